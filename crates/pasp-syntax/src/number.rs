@@ -1,0 +1,176 @@
+//! Numbers that stay exact while they can, so that `1 - 0.999999999999` is `1e-12` to the last digit.
+
+use std::cmp::Ordering;
+use std::{fmt, ops};
+
+use num_rational::Ratio;
+use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub};
+
+/// A fraction of 128-bit integers, or a float once that overflows.
+#[derive(Clone, Copy, Debug)]
+pub struct Number(Form);
+
+#[derive(Clone, Copy, Debug)]
+enum Form {
+    Exact(Ratio<i128>),
+    Float(f64),
+}
+
+impl Number {
+    /// 0.
+    pub const ZERO: Self = Self::integer(0);
+    /// 1.
+    pub const ONE: Self = Self::integer(1);
+
+    /// A whole number.
+    pub const fn integer(value: i32) -> Self {
+        Self(Form::Exact(Ratio::new_raw(value as i128, 1)))
+    }
+
+    /// An inexact number.
+    pub fn float(value: f64) -> Self {
+        Self(Form::Float(value))
+    }
+
+    /// Reads `0.25`, `.5`, `-1e-3` or `1/3`. Returns `None` also where a float would overflow or underflow.
+    pub fn parse(text: &str) -> Option<Self> {
+        if let Some((numerator, denominator)) = text.split_once('/') {
+            return Some(Self::parse(numerator)? / Self::parse(denominator)?).filter(|n| n.to_f64().is_finite());
+        }
+        let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+        let exact = || {
+            let mantissa: i128 = [whole, fraction].concat().parse().ok()?;
+            let shift = exponent.parse::<i32>().ok()?.checked_sub(fraction.len().try_into().ok()?)?;
+            let scale = 10i128.checked_pow(shift.unsigned_abs())?;
+            Self::exact(if shift < 0 { Ratio::new(mantissa, scale) } else { mantissa.checked_mul(scale)?.into() })
+        };
+        let is_zero = || !digits.contains(|c| ('1'..='9').contains(&c));
+        exact().or_else(|| text.parse().ok().filter(|x: &f64| x.is_normal() || *x == 0.0 && is_zero()).map(Self::float))
+    }
+
+    /// Leaves out the one numerator that cannot be negated.
+    fn exact(ratio: Ratio<i128>) -> Option<Self> {
+        (*ratio.numer() != i128::MIN).then_some(Self(Form::Exact(ratio)))
+    }
+
+    /// A spelling that [`Number::parse`] reads back unchanged.
+    pub fn lossless(self) -> String {
+        match self.0 {
+            Form::Exact(ratio) => ratio.to_string(),
+            Form::Float(value) => format!("{value:e}"),
+        }
+    }
+
+    /// The nearest float.
+    pub fn to_f64(self) -> f64 {
+        match self.0 {
+            Form::Exact(ratio) => *ratio.numer() as f64 / *ratio.denom() as f64,
+            Form::Float(value) => value,
+        }
+    }
+
+    /// The value, if it is a whole number that clingo can hold.
+    pub fn to_i32(self) -> Option<i32> {
+        match self.0 {
+            Form::Exact(_) => self.fraction().filter(|&(_, denominator)| denominator == 1).map(|(whole, _)| whole),
+            Form::Float(value) => (f64::from(value as i32) == value).then_some(value as i32),
+        }
+    }
+
+    /// The numerator and denominator, if both fit clingo's integers.
+    pub fn fraction(self) -> Option<(i32, i32)> {
+        let Form::Exact(ratio) = self.0 else { return None };
+        Some(((*ratio.numer()).try_into().ok()?, (*ratio.denom()).try_into().ok()?))
+    }
+
+    /// Whether the number lies in [0, 1].
+    pub fn is_probability(self) -> bool {
+        Self::ZERO <= self && self <= Self::ONE
+    }
+}
+
+macro_rules! operator {
+    ($trait:ident, $method:ident, $checked:ident) => {
+        impl ops::$trait for Number {
+            type Output = Number;
+
+            fn $method(self, other: Number) -> Number {
+                let exact = match (self.0, other.0) {
+                    (Form::Exact(left), Form::Exact(right)) => left.$checked(&right).and_then(Number::exact),
+                    _ => None,
+                };
+                exact.unwrap_or_else(|| Number::float(self.to_f64().$method(other.to_f64())))
+            }
+        }
+    };
+}
+operator!(Add, add, checked_add);
+operator!(Sub, sub, checked_sub);
+operator!(Mul, mul, checked_mul);
+operator!(Div, div, checked_div);
+
+impl PartialEq for Number {
+    fn eq(&self, other: &Self) -> bool {
+        self.partial_cmp(other) == Some(Ordering::Equal)
+    }
+}
+
+impl PartialOrd for Number {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        match (self.0, other.0, self.to_f64().partial_cmp(&other.to_f64())) {
+            (Form::Exact(left), Form::Exact(right), Some(Ordering::Equal)) => left.partial_cmp(&right),
+            (_, _, order) => order,
+        }
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(whole) = self.to_i32() {
+            return write!(f, "{whole}");
+        }
+        if let Form::Exact(ratio) = self.0 {
+            // A fraction with a finite decimal expansion is printed in full.
+            let places = (1..=38).find(|&places| 10i128.pow(places) % ratio.denom() == 0);
+            let scaled =
+                |places: u32| Some((places, i128::checked_mul(*ratio.numer(), 10i128.pow(places) / ratio.denom())?));
+            if let Some((places, digits)) = places.and_then(scaled) {
+                let (sign, unit) = (if digits < 0 { "-" } else { "" }, 10u128.pow(places));
+                let (whole, fraction) = (digits.unsigned_abs() / unit, digits.unsigned_abs() % unit);
+                return write!(f, "{sign}{whole}.{fraction:0width$}", width = places as usize);
+            }
+        }
+        write!(f, "{:?}", self.to_f64())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn number(text: &str) -> Number {
+        Number::parse(text).unwrap()
+    }
+
+    #[test]
+    fn complements_keep_their_digits() {
+        assert_eq!((Number::ONE - number("0.999999999999")).to_f64(), 1e-12);
+        assert_eq!(number("0.1") + number("0.2") + number(".7"), Number::ONE);
+    }
+
+    #[test]
+    fn spellings_come_back() {
+        for text in ["0.25", "-0.005", "3", "1e-300", "10000000000.0"] {
+            assert_eq!(number(text).to_string(), text);
+        }
+        assert_eq!(number(&number("1/3").lossless()) * number("3"), Number::ONE);
+    }
+
+    #[test]
+    fn numbers_out_of_range_are_refused() {
+        for text in ["1e-400", "1e400", "1/0", "nan", ""] {
+            assert!(Number::parse(text).is_none(), "{text}");
+        }
+    }
+}
