@@ -1,0 +1,157 @@
+//! Clingo's output to a ground program: helper atoms go, and random variables come in.
+
+use pasp_syntax::core::{Choice, Core, Weight};
+use pasp_syntax::{Fault, Number, Span, Term};
+use rustc_hash::FxHashMap;
+
+use crate::choices::{Chains, Values};
+use crate::clingo::{Symbol, Value};
+use crate::emit::Input;
+use crate::grounder::Record;
+use crate::names::{Helper, number};
+use crate::{Atom, Grounding, Lit, Mentioned, Name, Program, Rule};
+
+/// `facts` has the outcomes of `input.facts`, one after another.
+pub(crate) fn assemble(
+    core: Core,
+    input: &Input,
+    facts: &[(Symbol, Atom)],
+    record: Record,
+) -> Result<Grounding, Fault> {
+    let mut program = Program::default();
+    let greatest =
+        record.symbols.iter().map(|&(_, atom)| Atom(atom)).chain(record.externals.iter().map(|&(atom, _)| atom)).max();
+    program.reserve(Atom::at(record.program.atom_count()).max(greatest.unwrap_or(Atom::FALSE)));
+    let mut helpers = vec![None; program.atom_count()];
+    let (mut instances, mut mentions) = (Vec::new(), Vec::new());
+    for &(symbol, atom) in record.symbols.iter().filter(|&&(_, atom)| atom != 0) {
+        helpers[atom as usize] = Helper::of(symbol);
+        match helpers[atom as usize] {
+            None => program.names[atom as usize] = Some(Name(symbol)),
+            Some((Helper::Choice, index)) => instances.push((index, symbol, Atom(atom))),
+            Some((Helper::Mention, _)) => mentions.push(symbol),
+            Some(_) => {}
+        }
+    }
+
+    let mut chains = Chains::default();
+    let conditions = add_choices(&mut program, &mut chains, input, facts, instances)?;
+    for rule in record.program.rules() {
+        add_rule(&mut program, rule, &helpers, &conditions);
+    }
+    add_externals(&mut program, &record.externals);
+    let mentioned = resolve(&core, &program, mentions);
+    Ok(Grounding { program, mentioned, families: chains.families, warnings: [core.warnings, record.warnings].concat() })
+}
+
+fn given_probabilities(choice: &Choice) -> Vec<Number> {
+    let given = |(_, weight): &(Term, Weight)| if let Weight::Given(term) = weight { term.constant() } else { None };
+    choice.outcomes.iter().map(|outcome| given(outcome).unwrap_or(Number::ZERO)).collect()
+}
+
+/// Adds the variables in the order of their statements. Returns, for each choice atom, the conditions of its outcomes.
+fn add_choices(
+    program: &mut Program,
+    chains: &mut Chains,
+    input: &Input,
+    mut facts: &[(Symbol, Atom)],
+    mut instances: Vec<(usize, Symbol, Atom)>,
+) -> Result<FxHashMap<Atom, Vec<Vec<Lit>>>, Fault> {
+    instances.sort_unstable();
+    let mut instances = instances.into_iter().peekable();
+    let ground = input.facts.iter().map(|entry| (entry, None));
+    let mut all: Vec<(&(Choice, Span), Option<usize>)> =
+        ground.chain(input.choices.iter().zip((0..).map(Some))).collect();
+    all.sort_by_key(|((choice, _), _)| choice.statement);
+    let mut conditions = FxHashMap::default();
+    for ((choice, span), index) in all {
+        let Some(index) = index else {
+            let outcomes = facts.split_off(..choice.outcomes.len()).unwrap_or_default();
+            let atoms: Vec<Symbol> = outcomes.iter().map(|&(symbol, _)| symbol).collect();
+            let values = Values { key: &[], per: &[], probabilities: &given_probabilities(choice), atoms: &atoms };
+            for (condition, &(_, atom)) in chains.add(program, choice, &values, *span)?.iter().zip(outcomes) {
+                program.add_normal(atom, condition);
+            }
+            continue;
+        };
+        while let Some((_, symbol, atom)) = instances.next_if(|instance| instance.0 == index) {
+            let [key, per, probabilities, atoms] = [0, 1, 2, 3].map(|at| symbol.arguments()[at].arguments());
+            let probability = |&value: &Symbol| {
+                number(value).ok_or_else(|| Fault::new(*span, format!("`{}` is not a probability", Name(value))))
+            };
+            let probabilities = &probabilities.iter().map(probability).collect::<Result<Vec<_>, _>>()?;
+            conditions.insert(atom, chains.add(program, choice, &Values { key, per, probabilities, atoms }, *span)?);
+        }
+        // A learnable rule that never fires still has its parameters.
+        if choice.per.is_empty() && choice.outcomes.iter().any(|(_, weight)| matches!(weight, Weight::Learnable(_))) {
+            chains.family(choice, &[], pasp_syntax::core::leftover(&given_probabilities(choice), *span)?.to_f64());
+        }
+    }
+    Ok(conditions)
+}
+
+fn add_rule(
+    program: &mut Program,
+    rule: Rule,
+    helpers: &[Option<(Helper, usize)>],
+    conditions: &FxHashMap<Atom, Vec<Vec<Lit>>>,
+) {
+    let helper = |atom: Atom| helpers[atom.index()];
+    let is_choice_atom = match rule.head.first().and_then(|&atom| helper(atom)) {
+        Some((Helper::Choice, _)) => true,
+        Some(_) => return,
+        None => false,
+    };
+    let mut body = Vec::with_capacity(rule.body.len());
+    for &lit in rule.body {
+        match helper(lit.atom()) {
+            Some((Helper::Demand | Helper::Domain, _)) => {}
+            Some((Helper::Outcome, outcome)) => {
+                body.extend(
+                    rule.body.iter().filter_map(|lit| conditions.get(&lit.atom())).flat_map(|all| &all[outcome]),
+                );
+            }
+            _ => body.push(lit),
+        }
+    }
+    if is_choice_atom {
+        rule.head.iter().for_each(|&head| program.add(Rule { is_choice: false, head: &[head], body: &body, ..rule }));
+    } else {
+        program.add(Rule { body: &body, ..rule });
+    }
+}
+
+/// As in clingo, an atom that a rule derives is not external.
+fn add_externals(program: &mut Program, externals: &[(Atom, Option<bool>)]) {
+    if externals.is_empty() {
+        return;
+    }
+    let mut is_defined = vec![false; program.atom_count()];
+    program.rules().flat_map(|rule| rule.head).for_each(|atom| is_defined[atom.index()] = true);
+    for &(atom, value) in externals.iter().rev() {
+        if !std::mem::replace(&mut is_defined[atom.index()], true) && value != Some(false) {
+            program.add(Rule { is_choice: value.is_none(), head: &[atom], body: &[], threshold: None });
+        }
+    }
+}
+
+/// Looks up the atoms of each instance `mention(index, atoms, value)`.
+fn resolve(core: &Core, program: &Program, mut mentions: Vec<Symbol>) -> Vec<Mentioned> {
+    mentions.sort_unstable();
+    let names_of = |mention: &Symbol| mention.arguments()[1].arguments().iter().map(|&symbol| Name(symbol));
+    let mut atoms: FxHashMap<Name, Atom> = mentions.iter().flat_map(names_of).map(|name| (name, Atom::FALSE)).collect();
+    for (index, name) in program.names.iter().enumerate() {
+        if let Some(atom) = name.and_then(|name| atoms.get_mut(&name)) {
+            *atom = Atom::at(index);
+        }
+    }
+    let instance = |symbol: &Symbol| {
+        let Value::Int(index) = symbol.arguments()[0].value() else { return None };
+        let mention = &core.mentions[index as usize];
+        let literals =
+            names_of(symbol).zip(&mention.signs).map(|(name, &positive)| Lit::new(atoms[&name], positive)).collect();
+        let value = number(symbol.arguments()[2]);
+        Some(Mentioned { role: mention.role, literals, names: names_of(symbol).collect(), value, span: mention.span })
+    };
+    mentions.iter().filter_map(instance).collect()
+}

@@ -1,0 +1,98 @@
+//! Clingo's ground terms.
+//!
+//! A `Symbol` is only ever made by clingo, which interns symbols in a locked table and never frees them. So a symbol
+//! is valid on any thread, and its name and arguments live as long as the process.
+
+use std::ptr::null;
+
+use clingo_sys::*;
+
+use super::{c_string, check, slice, text};
+use crate::Error;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub(crate) struct Symbol(pub(super) clingo_symbol_t);
+
+/// What a symbol is made of.
+#[derive(Clone, Copy)]
+pub(crate) enum Value {
+    Infimum,
+    Supremum,
+    Int(i32),
+    Str(&'static str),
+    Function { name: &'static str, arguments: &'static [Symbol], positive: bool },
+}
+
+impl Symbol {
+    pub fn int(value: i32) -> Self {
+        let mut symbol = 0;
+        // SAFETY: writes to a local.
+        unsafe { clingo_symbol_create_number(value, &mut symbol) };
+        Self(symbol)
+    }
+
+    pub fn string(value: &str) -> Result<Self, Error> {
+        let mut symbol = 0;
+        // SAFETY: clingo copies the string, and writes to a local.
+        check(unsafe { clingo_symbol_create_string(c_string(value).as_ptr(), &mut symbol) })?;
+        Ok(Self(symbol))
+    }
+
+    pub fn function(name: &str, arguments: &[Symbol], positive: bool) -> Result<Self, Error> {
+        let (name, mut symbol) = (c_string(name), 0);
+        // SAFETY: clingo copies the name and the arguments, which have its own layout, and writes to a local.
+        check(unsafe {
+            clingo_symbol_create_function(
+                name.as_ptr(),
+                arguments.as_ptr().cast(),
+                arguments.len(),
+                positive,
+                &mut symbol,
+            )
+        })?;
+        Ok(Self(symbol))
+    }
+
+    pub fn value(self) -> Value {
+        let (mut number, mut name, mut arguments, mut arity, mut positive) = (0, null(), null(), 0, true);
+        // SAFETY: each accessor is called for its own type only, so none fails; see the module for the lifetimes.
+        unsafe {
+            let is = |kind: clingo_symbol_type_e| clingo_symbol_type(self.0) as clingo_symbol_type_e == kind;
+            if is(clingo_symbol_type_e_clingo_symbol_type_function) {
+                clingo_symbol_name(self.0, &mut name);
+                clingo_symbol_arguments(self.0, &mut arguments, &mut arity);
+                clingo_symbol_is_positive(self.0, &mut positive);
+                Value::Function { name: text(name), arguments: slice(arguments.cast(), arity), positive }
+            } else if is(clingo_symbol_type_e_clingo_symbol_type_number) {
+                clingo_symbol_number(self.0, &mut number);
+                Value::Int(number)
+            } else if is(clingo_symbol_type_e_clingo_symbol_type_string) {
+                clingo_symbol_string(self.0, &mut name);
+                Value::Str(text(name))
+            } else if is(clingo_symbol_type_e_clingo_symbol_type_infimum) {
+                Value::Infimum
+            } else {
+                Value::Supremum
+            }
+        }
+    }
+
+    /// The arguments of a function or tuple.
+    pub fn arguments(self) -> &'static [Symbol] {
+        if let Value::Function { arguments, .. } = self.value() { arguments } else { &[] }
+    }
+}
+
+impl Ord for Symbol {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        // SAFETY: both are valid symbols.
+        unsafe { clingo_symbol_is_less_than(other.0, self.0).cmp(&clingo_symbol_is_less_than(self.0, other.0)) }
+    }
+}
+
+impl PartialOrd for Symbol {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
+}

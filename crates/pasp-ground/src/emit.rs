@@ -1,0 +1,128 @@
+//! Prepared rules to clingo's input.
+//!
+//! A probabilistic rule `P::h :- body` becomes `{ choice(key, per, P, h) } :- body.` and
+//! `h :- choice(key, ..), outcome(0).` The braces and the marker only keep clingo from taking anything as a fact;
+//! [`crate::assemble`] puts the random variables in their place.
+
+use std::fmt::Write;
+
+use pasp_syntax::ast::{Literal, Sign};
+use pasp_syntax::core::{Choice, Effect, Rule, Weight};
+use pasp_syntax::{Body, Joined, Span, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::names::{Helper, encode, is_symbol};
+
+/// What clingo is given.
+#[derive(Default)]
+pub(crate) struct Input {
+    pub text: String,
+    /// For each line, its statement and whether its arithmetic is strict.
+    pub lines: Vec<(Span, bool)>,
+    /// The choices that need grounding, by the number of their helper predicate.
+    pub choices: Vec<(Choice, Span)>,
+    /// The choices that are ground already. They skip clingo's parser, which is slow on many statements.
+    pub facts: Vec<(Choice, Span)>,
+}
+
+impl Input {
+    pub fn new(rules: Vec<Rule>) -> Self {
+        // Clingo adds the constraint between `p` and `-p` only for atoms that it has parsed.
+        let defined = rules.iter().flat_map(Rule::defined).flat_map(Term::alternatives).filter_map(Term::signature);
+        let negated: FxHashSet<String> =
+            defined.filter(|predicate| predicate.negated).map(|predicate| predicate.name.to_owned()).collect();
+        let is_ground = |(atom, weight): &(Term, Weight)| {
+            is_symbol(atom)
+                && atom.signature().is_some_and(|predicate| !negated.contains(predicate.name))
+                && !matches!(weight, Weight::Given(term) if term.constant().is_none())
+        };
+        let (mut input, mut numbers) = (Self::default(), FxHashMap::default());
+        for mut rule in rules {
+            let origin = (rule.span, rule.strict);
+            rule.body.iter_mut().for_each(|literal| literal.terms_mut(&mut |_, term| encode(term)));
+            let body = Body(&rule.body);
+            match rule.effect {
+                Effect::Derive(mut head) => {
+                    head.terms_mut(&mut |_, term| encode(term));
+                    let is_empty = head == pasp_syntax::ast::Head::Disjunction(Vec::new());
+                    input.line(origin, format_args!("{}{head}{body}.", if is_empty { "#false" } else { "" }));
+                }
+                Effect::External(atom, value) => {
+                    input.line(
+                        origin,
+                        format_args!("#external {} : {}. [{value}]", encoded(atom), Joined(&rule.body, ", ")),
+                    );
+                }
+                Effect::Mention(index, atoms, value) => {
+                    let mention = Helper::Mention.atom(0, vec![Term::Int(index as i32), Term::tuple(atoms), value]);
+                    input.line(origin, format_args!("{}{body}.", encoded(mention)));
+                }
+                Effect::Choose(choice)
+                    if rule.body.is_empty() && choice.per.is_empty() && choice.outcomes.iter().all(is_ground) =>
+                {
+                    input.facts.push((choice, rule.span));
+                }
+                Effect::Choose(choice) => {
+                    let number = *numbers.entry((choice.statement, choice.copy)).or_insert(input.choices.len());
+                    input.choice(origin, number, &choice, &body);
+                    if number == input.choices.len() {
+                        input.outcomes(origin, number, &choice);
+                        input.choices.push((choice, rule.span));
+                    }
+                }
+            }
+        }
+        if let Some((choice, span)) = input.choices.iter().max_by_key(|(choice, _)| choice.outcomes.len()) {
+            let markers: Vec<Term> = (0..choice.outcomes.len()).map(marker).collect();
+            input.line((*span, false), format_args!("{{ {} }}.", Joined(&markers, "; ")));
+        }
+        // Clingo would spend time on the names of atoms to show.
+        input.text += "#show.\n";
+        input
+    }
+
+    fn line(&mut self, origin: (Span, bool), text: std::fmt::Arguments) {
+        _ = writeln!(self.text, "{text}");
+        self.lines.push(origin);
+    }
+
+    fn choice(&mut self, origin: (Span, bool), number: usize, choice: &Choice, body: &Body) {
+        let probability =
+            |(_, weight): &(Term, Weight)| if let Weight::Given(term) = weight { term.clone() } else { Term::Int(0) };
+        let atoms = choice.outcomes.iter().map(|(atom, _)| atom.clone()).collect();
+        let parts = [choice.key.clone(), choice.per.clone(), choice.outcomes.iter().map(probability).collect(), atoms];
+        self.line(
+            origin,
+            format_args!("{{ {} }}{body}.", encoded(Helper::Choice.atom(number, parts.map(Term::tuple).into()))),
+        );
+    }
+
+    /// Derives each outcome by matching it in the choice atom, so that its arithmetic is done once.
+    fn outcomes(&mut self, origin: (Span, bool), number: usize, choice: &Choice) {
+        let variable = |name: String| Term::Var(name);
+        for (index, (atom, _)) in choice.outcomes.iter().enumerate() {
+            let (mut pattern, mut count) = (atom.clone(), 0);
+            pattern.for_arguments(&mut |argument| {
+                count += 1;
+                if !argument.is_value() {
+                    *argument = variable(format!("A{count}"));
+                }
+            });
+            let slot = |at: usize| if at == index { pattern.clone() } else { variable(format!("H{at}")) };
+            let mut parts = ["Key", "Per", "Probabilities"].map(|name| variable(name.to_owned())).to_vec();
+            parts.push(Term::tuple((0..choice.outcomes.len()).map(slot).collect()));
+            let body = [encoded(Helper::Choice.atom(number, parts)), marker(index)]
+                .map(|atom| Literal::Atom(Sign::Positive, atom));
+            self.line(origin, format_args!("{}{}.", encoded(pattern), Body(&body)));
+        }
+    }
+}
+
+fn marker(outcome: usize) -> Term {
+    encoded(Helper::Outcome.atom(outcome, Vec::new()))
+}
+
+fn encoded(mut term: Term) -> Term {
+    encode(&mut term);
+    term
+}
