@@ -1,0 +1,11 @@
+//! Circuits as text.
+
+mod d4;
+mod dot;
+mod equation;
+mod nnf;
+
+pub use d4::{MalformedNnf, read_d4};
+pub use dot::dot;
+pub use equation::equations;
+pub use nnf::nnf;

@@ -1,0 +1,62 @@
+//! Folds the variables whose probabilities are known into constants.
+
+use crate::semiring::{Semiring, Wide};
+use crate::{Builder, Circuit, Leaf, NodeId};
+
+impl Circuit {
+    /// The same roots over `count` open variables. `role` gives each variable's new number, or its fixed weights.
+    ///
+    /// A root that is 0 for all weights of the open variables becomes [`NodeId::ZERO`].
+    pub fn specialize(&self, count: usize, role: impl Fn(usize) -> Result<usize, [f64; 2]>) -> Circuit {
+        let mut builder = Builder::new(count);
+        // What each id became. A constant gets an id only once an open node uses it.
+        let mut parts: Vec<Result<NodeId, u32>> = Vec::with_capacity(self.size());
+        let mut constants: Vec<(Wide, Option<NodeId>)> = Vec::new();
+        let constant = |constants: &mut Vec<_>, value: Wide| {
+            constants.push((value, None));
+            Err(constants.len() as u32 - 1)
+        };
+        for leaf in self.leaves() {
+            parts.push(match leaf {
+                Leaf::Constant(value) => constant(&mut constants, value),
+                Leaf::Literal(variable, value) => match role(variable) {
+                    Ok(open) => Ok(NodeId::literal(open, value)),
+                    Err(weights) => constant(&mut constants, weights[usize::from(!value)].into()),
+                },
+            });
+        }
+        let id_of = |builder: &mut Builder, constants: &mut [(Wide, Option<NodeId>)], part: Result<NodeId, u32>| {
+            part.unwrap_or_else(|at| {
+                let (value, id) = &mut constants[at as usize];
+                *id.get_or_insert_with(|| builder.constant(*value))
+            })
+        };
+        for &node in &self.nodes {
+            let part = match node.inputs().map(|input| parts[input.index()]) {
+                [Err(yes), Err(no), Err(then), Err(otherwise)] => {
+                    let term =
+                        |guard: u32, branch: u32| constants[guard as usize].0.times(constants[branch as usize].0);
+                    let value = term(yes, then).plus(term(no, otherwise));
+                    constant(&mut constants, value)
+                }
+                _ => {
+                    let node = node.map(|input| id_of(&mut builder, &mut constants, parts[input.index()]));
+                    Ok(builder.decision(node.guards, node.branches))
+                }
+            };
+            parts.push(part);
+        }
+        let roots = self.roots.iter().map(|root| id_of(&mut builder, &mut constants, parts[root.index()])).collect();
+        builder.finish(roots)
+    }
+
+    /// For each id, its degree as a polynomial in the variables, counted up to 2.
+    pub fn degrees(&self) -> Vec<u8> {
+        let mut degrees: Vec<u8> = self.leaves().map(|leaf| u8::from(matches!(leaf, Leaf::Literal(..)))).collect();
+        for node in &self.nodes {
+            let terms = node.terms().map(|[guard, branch]| degrees[guard.index()] + degrees[branch.index()]);
+            degrees.push(terms.max().unwrap_or(0).min(2));
+        }
+        degrees
+    }
+}
