@@ -1,0 +1,1 @@
+//! Generates, runs and plots benchmarks for pasp and its peers

@@ -1,0 +1,135 @@
+//! The options that several commands share, and the parsers of their values.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use pasp::{Bound, Dialect, Engine, Monitor, Program, ReadOptions, Semantics};
+
+/// Parses one of `names` to its value.
+pub fn one_of<T: Clone + Send + Sync + 'static>(
+    names: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let find = move |chosen: String| {
+        names.iter().find(|(name, _)| *name == chosen).map(|(_, value)| value.clone()).ok_or("unknown value")
+    };
+    PossibleValuesParser::new(names.iter().map(|(name, _)| *name)).try_map(find)
+}
+
+pub const BOUNDS: &[(&str, Bound)] = &[("upper", Bound::Upper), ("lower", Bound::Lower)];
+const ENGINES: &[(&str, Engine)] = &[
+    ("auto", Engine::Auto),
+    ("diagram", Engine::Diagram),
+    ("x-first", Engine::XFirst),
+    ("d4", Engine::D4),
+    ("enumerate", Engine::Enumerate),
+];
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&seconds| seconds > 0.0)
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected a positive number of seconds")
+}
+
+fn bytes(text: &str) -> Result<u64, &'static str> {
+    let text = text.to_ascii_uppercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let power = match unit.trim_end_matches("IB") {
+        "" => Some(2),
+        unit => ["B", "K", "M", "G", "T"]
+            .iter()
+            .position(|prefix| unit.strip_prefix(prefix).is_some_and(|rest| rest.is_empty() || rest == "B")),
+    };
+    let size = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .zip(power)
+        .map(|(number, power)| (number * 1024f64.powi(power as i32)) as u64);
+    size.filter(|&size| size > 0).ok_or("expected a size such as 512M or 4G")
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Options of every command")]
+pub struct Common {
+    /// Print the result as one JSON object
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Report the time and size of each stage
+    #[arg(long, global = true)]
+    pub stats: bool,
+    /// Stop after this long; a search then reports its best answer so far
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Stop at this much memory, such as 512M or 4G; a bare number is in MiB [default: 90% of the machine's]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = bytes)]
+    pub max_memory: Option<u64>,
+    /// Use this many threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Seed everything random
+    #[arg(long, global = true, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// How the program is compiled
+    #[arg(long, global = true, default_value = "auto", value_parser = one_of(ENGINES))]
+    pub engine: Engine,
+    /// How a world's mass goes to its answer sets
+    #[arg(long, global = true, default_value = "credal", value_parser = one_of(&[("credal", Semantics::Credal), ("maxent", Semantics::MaxEnt)]))]
+    pub semantics: Semantics,
+}
+
+/// How a program's files are read.
+#[derive(Args)]
+pub struct Reading {
+    /// Set a constant, overriding `#const`
+    #[arg(short = 'c', long = "const", value_name = "NAME=VALUE")]
+    constants: Vec<String>,
+    /// Read all files in this dialect [default: prolog for .pl and .cpl, else asp]
+    #[arg(long, value_parser = one_of(&[("asp", Dialect::Asp), ("prolog", Dialect::Prolog)]))]
+    dialect: Option<Dialect>,
+}
+
+impl Reading {
+    pub fn read(&self, files: &[PathBuf], monitor: &Monitor) -> Result<Program, pasp::Error> {
+        let mut options = ReadOptions::default();
+        (options.dialect, options.constants, options.monitor) = (self.dialect, self.constants.clone(), monitor.clone());
+        Program::read(files, &options)
+    }
+}
+
+/// The files of a program.
+#[derive(Args)]
+pub struct Input {
+    /// The files of the program; `-` is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Input {
+    pub fn read(&self, monitor: &Monitor) -> Result<Program, pasp::Error> {
+        self.reading.read(&self.files, monitor)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn sizes_have_binary_units() {
+        for (text, size) in [
+            ("512", 512 << 20),
+            ("512M", 512 << 20),
+            ("1.5GiB", 3 << 29),
+            ("2 gb", 2 << 30),
+            ("64k", 64 << 10),
+            ("9B", 9),
+        ] {
+            assert_eq!(super::bytes(text), Ok(size));
+        }
+        assert!(["", "0", "-1G", "lots", "1X"].iter().all(|text| super::bytes(text).is_err()));
+    }
+}

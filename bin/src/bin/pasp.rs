@@ -1,0 +1,5 @@
+//! The `pasp` command.
+
+fn main() -> std::process::ExitCode {
+    pasp_cli::pasp()
+}

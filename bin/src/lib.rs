@@ -1,0 +1,70 @@
+//! The command line: arguments, printing, progress and limits. All logic is in the `pasp` crate.
+
+mod arguments;
+mod commands;
+mod context;
+mod exit;
+mod files;
+mod plot;
+mod table;
+mod watchdog;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use arguments::Common;
+use commands::{Command, learn};
+use context::Context;
+
+/// Exact inference, learning and optimization for probabilistic answer set programs.
+#[derive(Parser)]
+#[command(
+    name = "pasp",
+    version,
+    propagate_version = true,
+    after_help = "Exit status: 0 answered, 1 no answer exists, 2 bad input, 3 a limit was reached."
+)]
+struct Pasp {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+/// Learn parameters from interpretations; the same as `pasp learn`.
+#[derive(Parser)]
+#[command(name = "pasp-learn", version, after_help = "Example:\n  pasp-learn --interp data.json --output learned.lp")]
+struct PaspLearn {
+    #[command(flatten)]
+    learn: learn::Arguments,
+    #[command(flatten)]
+    common: Common,
+}
+
+/// Runs `pasp`.
+pub fn pasp() -> ExitCode {
+    let Pasp { command, common } = Pasp::parse();
+    run(command, common)
+}
+
+/// Runs `pasp-learn`.
+pub fn pasp_learn() -> ExitCode {
+    let PaspLearn { learn, common } = PaspLearn::parse();
+    run(Command::Learn(learn), common)
+}
+
+fn run(command: Command, common: Common) -> ExitCode {
+    let context = Context::start(common);
+    let result = command.run(&context);
+    context.finish(result)
+}
+
+fn completions(shell: clap_complete::Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Pasp::command(), "pasp", &mut script);
+    if shell != clap_complete::Shell::Zsh {
+        clap_complete::generate(shell, &mut PaspLearn::command(), "pasp-learn", &mut script);
+    }
+    String::from_utf8_lossy(&script).into_owned()
+}

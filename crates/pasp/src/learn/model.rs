@@ -1,0 +1,64 @@
+//! Compiles the events to circuits over the parameters, in shards that are built and evaluated side by side.
+
+use pasp_compile::{Bound, Compiler, Goal};
+use pasp_ground::Lit;
+use pasp_learn::{CredalModel, Model};
+use rayon::prelude::*;
+
+use crate::error::Failure;
+use crate::task::Task;
+use crate::variables::Variables;
+
+/// Events share nodes only within a shard, so shards are large. Their number depends on the data alone, so that
+/// results do not depend on the thread count.
+const LEAST_SHARD: usize = 128;
+const LARGE_SHARD: usize = 2000;
+const MAX_SHARDS: usize = 16;
+/// `em-credal` passes over a whole shard for each of its rows.
+const CREDAL_SHARD: usize = 16;
+
+/// How the program's variables stand to the parameters.
+pub(super) struct Parameters<'a> {
+    pub variables: &'a Variables,
+    /// The parameter of each open variable.
+    pub ties: Vec<usize>,
+    pub count: usize,
+}
+
+impl Parameters<'_> {
+    pub fn model(
+        &self,
+        task: &Task,
+        compiler: &Compiler,
+        events: &[Vec<Lit>],
+        target: Bound,
+    ) -> Result<Model, Failure> {
+        let count = if events.len() < 2 * LEAST_SHARD {
+            1
+        } else {
+            events.len().div_ceil(LARGE_SHARD).next_multiple_of(2).min(MAX_SHARDS)
+        };
+        let shard = |events: &[Vec<Lit>]| {
+            let goals: Vec<Goal> = events.iter().map(|event| Goal::new(target, event.clone())).collect();
+            let mut compiled = compiler.clone().compile(&goals)?;
+            compiled.circuit = compiled
+                .circuit
+                .specialize(self.count, |variable| self.variables.role(variable).map(|open| self.ties[open]));
+            Ok(compiled)
+        };
+        let shards = events.par_chunks(events.len().div_ceil(count)).map(shard).collect::<Result<Vec<_>, Failure>>()?;
+        task.describe_circuit(shards.iter().map(|shard| shard.circuit.node_count()).sum(), &shards[0]);
+        Ok(Model { shards: shards.into_iter().map(|shard| shard.circuit).collect(), parameters: self.count })
+    }
+
+    pub fn credal(&self, compiler: &Compiler, events: &[Vec<Lit>], target: Bound) -> Result<CredalModel, Failure> {
+        let shard = |events: &[Vec<Lit>]| {
+            let goals = events
+                .iter()
+                .flat_map(|event| [Bound::Upper, Bound::Lower].map(|bound| Goal::new(bound, event.clone())));
+            Ok(self.variables.specialize(&compiler.clone().compile(&goals.collect::<Vec<_>>())?.circuit))
+        };
+        let shards = events.par_chunks(CREDAL_SHARD).map(shard).collect::<Result<_, Failure>>()?;
+        Ok(CredalModel { shards, ties: self.ties.clone(), targets_upper: target == Bound::Upper })
+    }
+}

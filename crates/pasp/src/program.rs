@@ -1,0 +1,55 @@
+//! Reading a program.
+
+use std::path::Path;
+
+use pasp_syntax::{Document, Fault};
+
+use crate::{Dialect, Error, Monitor};
+
+/// A probabilistic answer set program that has been read but not grounded. It can be asked any number of things.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub(crate) document: Document,
+}
+
+/// How files are read.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The dialect of all files; by default each file's name decides.
+    pub dialect: Option<Dialect>,
+    /// Definitions such as `n=3`, which override `#const`.
+    pub constants: Vec<String>,
+    /// Follows the reading.
+    pub monitor: Monitor,
+}
+
+impl Program {
+    /// Reads a program from text, in the ASP dialect.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        Self::build(|document| document.add_text("<text>", text, Dialect::Asp))
+    }
+
+    /// Reads files as one program; `-` is standard input.
+    pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Self, Error> {
+        options.monitor.begin("parsing", false);
+        let program = Self::build(|document| {
+            options.constants.iter().try_for_each(|definition| document.define(definition))?;
+            paths.iter().try_for_each(|path| document.add_file(path.as_ref(), options.dialect))
+        })?;
+        let count = program.document.statements.len();
+        options.monitor.describe(count, format_args!("{count} statements"));
+        Ok(program)
+    }
+
+    /// Whether the text that a task writes for this program would be read the same way under the name `path`.
+    pub fn reads_alike_as(&self, path: &Path) -> bool {
+        !self.document.differs_from(Dialect::of(path))
+    }
+
+    fn build(add: impl FnOnce(&mut Document) -> Result<(), Fault>) -> Result<Self, Error> {
+        let mut document = Document::default();
+        add(&mut document).map_err(|fault| Error::Input(fault.locate(&document.sources)))?;
+        Ok(Self { document })
+    }
+}

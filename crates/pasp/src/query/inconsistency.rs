@@ -1,0 +1,69 @@
+//! Worlds without an answer set.
+
+use pasp_circuit::Circuit;
+use pasp_circuit::semiring::{Semiring, Wide};
+use pasp_compile::{Compiler, Goal};
+use pasp_ground::Grounding;
+use pasp_syntax::Fault;
+
+use crate::error::Failure;
+use crate::task::Task;
+
+/// How many choices of a world are spelled out.
+const SHOWN: usize = 12;
+
+/// What to do about worlds without an answer set. Their mass is always reported.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Inconsistency {
+    /// Count them toward neither bound, and show one in a warning.
+    #[default]
+    Warn,
+    /// Show one, and fail.
+    Error,
+    /// Divide by the mass of the other worlds.
+    Normalize,
+}
+
+/// Reports `mass` with a likely world from the first root of `circuit`.
+pub(super) fn describe(
+    grounding: &Grounding,
+    circuit: &Circuit,
+    mass: f64,
+    chances: impl Fn(usize) -> [f64; 2],
+) -> Fault {
+    let mut world = circuit.witness(circuit.roots()[0], chances).unwrap_or_default();
+    world.sort_by_key(|&(_, value)| !value);
+    let variables = &grounding.program.variables;
+    let Some(&(first, _)) = world.first() else { return Fault::unlocated("no world has an answer set") };
+    let spelled =
+        |&(variable, value): &(usize, bool)| format!("{}{}", if value { "" } else { "not " }, variables[variable].name);
+    let shown: Vec<String> = world.iter().take(SHOWN).map(spelled).collect();
+    let more = if world.len() > SHOWN { format!(", and {} more", world.len() - SHOWN) } else { String::new() };
+    let mass = format!("{mass:.5e}").parse::<f64>().unwrap_or(mass);
+    Fault::new(
+        variables[first].span,
+        format!(
+            "worlds with a total probability of {mass:?} have no answer set, such as any that chooses: {}{more}",
+            shown.join(", ")
+        ),
+    )
+}
+
+/// The worlds without an answer set, for the tasks that report their mass at the parameters that they find.
+pub(crate) struct Inconsistent(Circuit);
+
+impl Inconsistent {
+    pub fn compile(compiler: &mut Compiler) -> Result<Self, Failure> {
+        Ok(Self(compiler.compile(&[Goal::Inconsistent])?.circuit))
+    }
+
+    /// Their mass, with a warning if there is any.
+    pub fn report(&self, task: &mut Task, grounding: &Grounding, chances: impl Fn(usize) -> [f64; 2]) -> f64 {
+        let mass = self.0.probabilities(&chances)[0];
+        if mass != Wide::ZERO {
+            task.warn(describe(grounding, &self.0, mass.to_f64(), chances).help("they count toward no probability"));
+        }
+        mass.to_f64().min(1.0)
+    }
+}

@@ -1,0 +1,25 @@
+//! What every task can be told.
+
+use std::time::Duration;
+
+use crate::{Engine, Monitor, Semantics};
+
+/// What every task can be told.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How the program is compiled.
+    pub engine: Engine,
+    /// How a world's mass goes to its answer sets.
+    pub semantics: Semantics,
+    /// The seed of everything random. The same seed gives the same result, on any number of threads.
+    pub seed: u64,
+    /// How many threads to use; by default one for each core.
+    pub threads: Option<usize>,
+    /// How long the task may take. A search then returns its best answer so far, and any other stage fails.
+    ///
+    /// Clingo notices only while it is producing rules, so a join that produces none can overrun.
+    pub timeout: Option<Duration>,
+    /// Follows the task, and can interrupt it.
+    pub monitor: Monitor,
+}
