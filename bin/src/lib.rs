@@ -1,5 +1,6 @@
 //! The command line: arguments, printing, progress and limits. All logic is in the `pasp` crate.
 
+mod allocator;
 mod arguments;
 mod commands;
 mod context;

@@ -17,6 +17,7 @@ const METHODS: &[(&str, LearnMethod)] = &[
     ("lbfgs", LearnMethod::Lbfgs),
     ("em", LearnMethod::Em),
     ("em-credal", LearnMethod::EmCredal),
+    ("em-conditional", LearnMethod::EmConditional),
 ];
 /// How many ids are listed in the table; the JSON has all.
 const SHOWN_IDS: usize = 30;

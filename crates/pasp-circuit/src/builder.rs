@@ -7,7 +7,7 @@ use crate::{Circuit, Node, NodeId};
 const CONSTANT: u32 = 1 << 31;
 
 /// A circuit under construction. The caller keeps it deterministic and decomposable.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Builder {
     variables: usize,
     constants: Vec<Wide>,
@@ -36,9 +36,6 @@ impl Builder {
         match (terms.next(), terms.next()) {
             (None, _) => NodeId::ZERO,
             (Some([NodeId::ONE, only] | [only, NodeId::ONE]), None) => only,
-            (Some([guard, branch]), None) => {
-                self.push(Node { guards: [guard, NodeId::ZERO], branches: [branch, NodeId::ZERO] })
-            }
             _ => self.push(node),
         }
     }
@@ -83,6 +80,7 @@ impl Builder {
             is_used.next() == Some(true)
         });
         roots.iter_mut().for_each(|root| *root = NodeId(ids[slot(*root)]));
-        Circuit { variables: self.variables, constants: self.constants, nodes: self.nodes, roots }
+        let runs = self.nodes.chunk_by(|a, b| a.guards == b.guards).map(|run| run.len() as u32).collect();
+        Circuit { variables: self.variables, constants: self.constants, nodes: self.nodes, runs, roots }
     }
 }

@@ -23,6 +23,7 @@ impl NodeId {
     }
 
     /// A position in a table of [`Circuit::size`] entries.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -74,6 +75,8 @@ pub struct Circuit {
     pub(crate) variables: usize,
     pub(crate) constants: Vec<Wide>,
     pub(crate) nodes: Vec<Node>,
+    /// The length of each run of nodes with the same guards.
+    pub(crate) runs: Vec<u32>,
     pub(crate) roots: Vec<NodeId>,
 }
 

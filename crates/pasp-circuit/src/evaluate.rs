@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 
 use crate::semiring::{Semiring, Wide};
-use crate::{Circuit, Leaf, Node, NodeId};
+use crate::{Circuit, Leaf, NodeId};
 
 /// The memory for evaluating one circuit any number of times without allocating.
 #[derive(Clone, Debug)]
@@ -48,7 +48,7 @@ impl<'c, S: Semiring> Evaluator<'c, S> {
         for (variable, pair) in self.values[2..self.circuit.first_constant()].chunks_exact_mut(2).enumerate() {
             pair.copy_from_slice(&weights(variable));
         }
-        forward(&self.circuit.nodes, &mut self.values);
+        forward(self.circuit, &mut self.values);
     }
 
     /// A value from the last forward pass.
@@ -64,7 +64,7 @@ impl<'c, S: Semiring> Evaluator<'c, S> {
         for (index, root) in self.circuit.roots.iter().map(|root| root.index()).enumerate() {
             self.adjoints[root] = self.adjoints[root].plus(seed(index, self.values[root]));
         }
-        backward(&self.circuit.nodes, &self.values, &mut self.adjoints);
+        backward(self.circuit, &self.values, &mut self.adjoints);
     }
 
     /// The derivatives by a variable's weights for true and for false, from the last backward pass.
@@ -81,26 +81,47 @@ impl Evaluator<'_, f64> {
     }
 }
 
-// Neither loop fuses a multiplication with an addition, so every processor gives the same digits.
+// Both loops go run by run and keep the guards in registers. Neither fuses a multiplication with an addition, so
+// every processor gives the same digits.
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn forward<S: Semiring>(nodes: &[Node], values: &mut [S]) {
-    let first = values.len() - nodes.len();
-    for (at, node) in nodes.iter().enumerate() {
-        let term = |side: usize| values[node.guards[side].index()].times(values[node.branches[side].index()]);
-        values[first + at] = term(0).plus(term(1));
+fn forward<S: Semiring>(circuit: &Circuit, values: &mut [S]) {
+    let (mut at, mut rest) = (circuit.first_node(), &circuit.nodes[..]);
+    for &length in &circuit.runs {
+        let run;
+        (run, rest) = rest.split_at(length as usize);
+        let (yes, no) = (values[run[0].guards[0].index()], values[run[0].guards[1].index()]);
+        for node in run {
+            values[at] = yes.times(values[node.branches[0].index()]).plus(no.times(values[node.branches[1].index()]));
+            at += 1;
+        }
     }
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn backward<S: Semiring>(nodes: &[Node], values: &[S], adjoints: &mut [S]) {
-    let (first, adjoints) = (values.len() - nodes.len(), &mut adjoints[..values.len()]);
-    for (at, node) in nodes.iter().enumerate().rev() {
-        let adjoint = std::mem::replace(&mut adjoints[first + at], S::ZERO);
-        for side in 0..2 {
-            let (guard, branch) = (node.guards[side].index(), node.branches[side].index());
-            adjoints[guard] = adjoints[guard].plus(adjoint.times(values[branch]));
-            adjoints[branch] = adjoints[branch].plus(adjoint.times(values[guard]));
+fn backward<S: Semiring>(circuit: &Circuit, values: &[S], adjoints: &mut [S]) {
+    let (mut at, mut rest, adjoints) = (values.len(), &circuit.nodes[..], &mut adjoints[..values.len()]);
+    for &length in circuit.runs.iter().rev() {
+        let run;
+        (rest, run) = rest.split_at(rest.len() - length as usize);
+        let (first, second) = (run[0].guards[0].index(), run[0].guards[1].index());
+        let (yes, no, mut by_yes, mut by_no) = (values[first], values[second], S::ZERO, S::ZERO);
+        // Nobody asks for the derivative by a constant, which saves reading the branches' values.
+        let is_constant = [first, second]
+            .iter()
+            .all(|guard| *guard < 2 || (circuit.first_constant()..circuit.first_node()).contains(guard));
+        for node in run.iter().rev() {
+            at -= 1;
+            let adjoint = std::mem::replace(&mut adjoints[at], S::ZERO);
+            let (then, otherwise) = (node.branches[0].index(), node.branches[1].index());
+            adjoints[then] = adjoints[then].plus(adjoint.times(yes));
+            adjoints[otherwise] = adjoints[otherwise].plus(adjoint.times(no));
+            if !is_constant {
+                (by_yes, by_no) =
+                    (by_yes.plus(adjoint.times(values[then])), by_no.plus(adjoint.times(values[otherwise])));
+            }
         }
+        adjoints[first] = adjoints[first].plus(by_yes);
+        adjoints[second] = adjoints[second].plus(by_no);
     }
 }

@@ -9,7 +9,8 @@ use crate::clingo::{Symbol, Value};
 use crate::emit::Input;
 use crate::grounder::Record;
 use crate::names::{Helper, number};
-use crate::{Atom, Grounding, Lit, Mentioned, Name, Program, Rule};
+use crate::padding::unpadded;
+use crate::{Atom, Error, Grounding, Lit, Mentioned, Name, Program, Rule};
 
 /// `facts` has the outcomes of `input.facts`, one after another.
 pub(crate) fn assemble(
@@ -17,7 +18,7 @@ pub(crate) fn assemble(
     input: &Input,
     facts: &[(Symbol, Atom)],
     record: Record,
-) -> Result<Grounding, Fault> {
+) -> Result<Grounding, Error> {
     let mut program = Program::default();
     let greatest =
         record.symbols.iter().map(|&(_, atom)| Atom(atom)).chain(record.externals.iter().map(|&(atom, _)| atom)).max();
@@ -27,7 +28,7 @@ pub(crate) fn assemble(
     for &(symbol, atom) in record.symbols.iter().filter(|&&(_, atom)| atom != 0) {
         helpers[atom as usize] = Helper::of(symbol);
         match helpers[atom as usize] {
-            None => program.names[atom as usize] = Some(Name(symbol)),
+            None => program.names[atom as usize] = Some(Name(unpadded(symbol)?)),
             Some((Helper::Choice, index)) => instances.push((index, symbol, Atom(atom))),
             Some((Helper::Mention, _)) => mentions.push(symbol),
             Some(_) => {}

@@ -12,6 +12,7 @@ use pasp_syntax::{Body, Joined, Span, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::names::{Helper, encode, is_symbol};
+use crate::padding::{pad, pad_rule};
 
 /// What clingo is given.
 #[derive(Default)]
@@ -39,6 +40,7 @@ impl Input {
         let (mut input, mut numbers) = (Self::default(), FxHashMap::default());
         for mut rule in rules {
             let origin = (rule.span, rule.strict);
+            pad_rule(&mut rule);
             rule.body.iter_mut().for_each(|literal| literal.terms_mut(&mut |_, term| encode(term)));
             let body = Body(&rule.body);
             match rule.effect {
@@ -113,6 +115,7 @@ impl Input {
             parts.push(Term::tuple((0..choice.outcomes.len()).map(slot).collect()));
             let body = [encoded(Helper::Choice.atom(number, parts)), marker(index)]
                 .map(|atom| Literal::Atom(Sign::Positive, atom));
+            pad(&mut pattern);
             self.line(origin, format_args!("{}{}.", encoded(pattern), Body(&body)));
         }
     }

@@ -8,6 +8,7 @@ use crate::arithmetic::{self, Problem};
 use crate::assemble::assemble;
 use crate::clingo::{Control, Listener, Symbol};
 use crate::emit::Input;
+use crate::padding::padded;
 use crate::{Atom, Error, Family, Lit, Name, Program, Rule, messages, names};
 
 /// How much of a program to ground.
@@ -57,7 +58,7 @@ pub fn ground(mut core: Core, scope: Scope, stop: &dyn Fn() -> bool) -> Result<G
     let facts = control.with_backend(|backend| {
         let atoms = input.facts.iter().flat_map(|(choice, _)| &choice.outcomes).map(|(atom, _)| names::symbol(atom));
         atoms
-            .map(|symbol| symbol.and_then(|symbol| Ok((symbol, Atom(backend.add_atom(Some(symbol))?)))))
+            .map(|symbol| symbol.and_then(|symbol| Ok((symbol, Atom(backend.add_atom(Some(padded(symbol)?))?)))))
             .collect::<Result<Vec<_>, _>>()
     })?;
     let grounded = control.ground(&input.text);
@@ -65,7 +66,7 @@ pub fn ground(mut core: Core, scope: Scope, stop: &dyn Fn() -> bool) -> Result<G
     let mut record = std::mem::take(&mut control.listener().record);
     record.symbols = control.atoms()?;
     drop(control);
-    Ok(assemble(core, &input, &facts, record)?)
+    assemble(core, &input, &facts, record)
 }
 
 /// Clingo's output.

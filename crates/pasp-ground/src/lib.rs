@@ -10,6 +10,7 @@ mod emit;
 mod grounder;
 mod messages;
 mod names;
+mod padding;
 mod prepare;
 mod program;
 mod solver;

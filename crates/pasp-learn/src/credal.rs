@@ -5,12 +5,9 @@ use pasp_circuit::semiring::{Semiring, Wide};
 use pasp_circuit::{Circuit, Evaluator};
 use rayon::prelude::*;
 
-use crate::fit::best;
+use crate::fit::{PAPER_TOLERANCE, best};
 use crate::run::Run;
 use crate::{Fit, Options, inside};
-
-/// The paper's default.
-const TOLERANCE: f64 = 5e-4;
 
 /// Both bounds of each row, over the ground learnable facts.
 #[derive(Clone, Debug)]
@@ -66,7 +63,7 @@ impl Shard<'_> {
     }
 }
 
-/// Like [`fit`](crate::fit), with the paper's update.
+/// Like [`fit`](crate::fit), for [`Method::EmConditional`](crate::Method::EmConditional).
 pub fn fit_credal(model: &CredalModel, weightings: &[Vec<f64>], start: &[f64], options: Options) -> Vec<Fit> {
     let fit = |weights: &Vec<f64>| {
         let runs: Vec<Run> =
@@ -79,7 +76,7 @@ pub fn fit_credal(model: &CredalModel, weightings: &[Vec<f64>], start: &[f64], o
 }
 
 fn iterate<'a>(model: &CredalModel, weights: &'a [f64], point: Vec<f64>, options: Options) -> Run<'a> {
-    let (limits, variables, mut rest) = (options.limits(TOLERANCE), model.ties.len(), weights);
+    let (limits, variables, mut rest) = (options.limits(PAPER_TOLERANCE), model.ties.len(), weights);
     let mut counts = vec![[0.0; 2]; point.len()];
     let mut run = Run::new(weights, point, limits);
     run.fit.informed.fill(false);

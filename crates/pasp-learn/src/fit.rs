@@ -5,13 +5,17 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
+use crate::em::Counted;
 use crate::run::{Limits, Run};
 use crate::{Fit, Likelihood, Model, Watch, em, inside, optimizer};
 
 /// How many iterations of EM `auto` gives each start before it picks the best to finish.
 const SCREENING: usize = 25;
-/// How many starts `auto` finishes.
+/// The tolerance of the paper's methods.
+pub(crate) const PAPER_TOLERANCE: f64 = 5e-4;
+/// How many starts `auto` finishes on a model with fewer than this many nodes. On a larger one it finishes the best.
 const FINALISTS: usize = 3;
+const FINALIST_NODES: usize = 10_000;
 /// How many times an optimizer that gave up early is started again from its best point.
 const RETRIES: usize = 5;
 /// A parameter this close to 0 or 1 is set to it, if that does not lower the likelihood.
@@ -32,14 +36,17 @@ pub enum Method {
     Lbfgs,
     /// Expectation maximization, which never lowers the likelihood.
     Em,
-    /// The update of Azzolini, Gentili and Riguzzi on credal conditionals, which may lower the likelihood.
+    /// EM as in the experiments of Azzolini, Gentili and Riguzzi, whose published results it reproduces. Each
+    /// conditional probability is a ratio within the chosen bound.
     EmCredal,
+    /// The same paper's update as it is written, on credal conditionals. It may lower the likelihood.
+    EmConditional,
 }
 
 /// How to search.
 #[derive(Clone, Copy)]
 pub struct Options<'a> {
-    /// The method. `EmCredal` has [a function of its own](crate::fit_credal).
+    /// The method. `EmConditional` has [a function of its own](crate::fit_credal).
     pub method: Method,
     /// How many random starts to try besides the given one.
     pub restarts: Option<usize>,
@@ -81,7 +88,7 @@ pub fn fit(model: &Model, weightings: &[Vec<f64>], start: &[f64], options: Optio
     };
     let starts = options.starts(start, restarts);
     let heaviest = weightings.iter().map(|weights| weights.iter().sum()).fold(0.0, f64::max);
-    let limits = options.limits(1e-10 * heaviest);
+    let limits = options.limits(if options.method == Method::EmCredal { PAPER_TOLERANCE } else { 1e-10 * heaviest });
     let informed: Vec<Vec<bool>> = weightings.iter().map(|weights| informed(model, weights)).collect();
     let runs = weightings.iter().zip(&informed).flat_map(|(weights, informed)| {
         starts.iter().map(move |point| {
@@ -92,10 +99,16 @@ pub fn fit(model: &Model, weightings: &[Vec<f64>], start: &[f64], options: Optio
     });
     let mut runs: Vec<Run> = runs.collect();
     match options.method {
-        Method::Em | Method::EmCredal => em::maximize(model, &mut runs, limits),
+        Method::Em => em::maximize(model, &mut runs, Counted::Relevant, limits),
+        Method::EmCredal => em::maximize(model, &mut runs, Counted::All, limits),
         Method::Auto => {
             let screening = if starts.len() > 1 { SCREENING } else { 2 };
-            em::maximize(model, &mut runs, Limits { iterations: limits.iterations.min(screening), ..limits });
+            em::maximize(
+                model,
+                &mut runs,
+                Counted::Relevant,
+                Limits { iterations: limits.iterations.min(screening), ..limits },
+            );
         }
         _ => {}
     }
@@ -104,7 +117,7 @@ pub fn fit(model: &Model, weightings: &[Vec<f64>], start: &[f64], options: Optio
 
 /// The parameters that a row with some weight depends on.
 fn informed(model: &Model, mut weights: &[f64]) -> Vec<bool> {
-    let mut informed = vec![false; model.parameters];
+    let mut informed = vec![false; model.groundings.len()];
     for shard in &model.shards {
         let rows = shard.roots().iter().zip(weights.split_off(..shard.roots().len()).unwrap_or_default());
         let roots: Vec<_> = rows.filter(|(_, weight)| **weight > 0.0).map(|(&root, _)| root).collect();
@@ -115,17 +128,17 @@ fn informed(model: &Model, mut weights: &[f64]) -> Vec<bool> {
 
 /// Takes the runs on one weighting to their ends, and returns the best.
 fn finish(model: &Model, mut runs: &mut [Run], start: &[f64], method: Method, limits: Limits) -> Fit {
-    let free: Vec<usize> = (0..model.parameters).filter(|&parameter| runs[0].fit.informed[parameter]).collect();
+    let free: Vec<usize> = (0..model.groundings.len()).filter(|&parameter| runs[0].fit.informed[parameter]).collect();
     let algorithm = match method {
         Method::Auto | Method::Lbfgs => Some(Algorithm::Lbfgs),
         Method::Slsqp => Some(Algorithm::Slsqp),
         Method::Cobyla => Some(Algorithm::Cobyla),
-        Method::Em | Method::EmCredal => None,
+        Method::Em | Method::EmCredal | Method::EmConditional => None,
     };
     if method == Method::Auto {
-        // The given start always stays, so that it wins a tie.
-        runs[1..].sort_by(|a, b| b.fit.log_likelihood.total_cmp(&a.fit.log_likelihood));
-        let count = runs.len().min(FINALISTS);
+        // The sort is stable, so the given start wins a tie.
+        runs.sort_by(|a, b| b.fit.log_likelihood.total_cmp(&a.fit.log_likelihood));
+        let count = if model.node_count() < FINALIST_NODES { runs.len().min(FINALISTS) } else { 1 };
         runs = &mut runs[..count];
     }
     if let Some(algorithm) = algorithm.filter(|_| !free.is_empty()) {
@@ -144,7 +157,7 @@ fn finish(model: &Model, mut runs: &mut [Run], start: &[f64], method: Method, li
     let best = best(runs, 1e3 * limits.tolerance);
     let mut fit = best.fit.clone();
     fit.converged |= free.is_empty();
-    settle(model, best.weights, &mut fit, start);
+    settle(model, best.weights, &mut fit, start, method != Method::EmCredal);
     fit
 }
 
@@ -155,7 +168,7 @@ pub(crate) fn best<'r, 'a>(runs: &'r [Run<'a>], margin: f64) -> &'r Run<'a> {
 }
 
 /// Restores what the data says nothing about, and moves converged parameters onto the bounds that they approach.
-fn settle(model: &Model, weights: &[f64], fit: &mut Fit, start: &[f64]) {
+fn settle(model: &Model, weights: &[f64], fit: &mut Fit, start: &[f64], may_snap: bool) {
     let mut likelihood = Likelihood::new(model, [weights]);
     fit.parameters
         .iter_mut()
@@ -164,7 +177,7 @@ fn settle(model: &Model, weights: &[f64], fit: &mut Fit, start: &[f64]) {
         .filter(|(_, informed)| !**informed)
         .for_each(|((parameter, &start), _)| *parameter = start);
     [fit.log_likelihood] = likelihood.evaluate([&fit.parameters]);
-    for reach in [SNAP, SNAP * SNAP].into_iter().filter(|_| fit.converged) {
+    for reach in [SNAP, SNAP * SNAP].into_iter().filter(|_| may_snap && fit.converged) {
         let snap = |(&parameter, &informed): (&f64, &bool)| {
             if informed && parameter.min(1.0 - parameter) < reach { parameter.round() } else { parameter }
         };

@@ -13,8 +13,8 @@ pub struct Model {
     /// Circuits whose variables are the parameters. Their roots, one after another, are the rows of the data.
     /// They are evaluated in parallel and summed in order, so no result depends on the thread count.
     pub shards: Vec<Circuit>,
-    /// How many parameters there are.
-    pub parameters: usize,
+    /// For each parameter, how many ground facts share it.
+    pub groundings: Vec<usize>,
 }
 
 impl Model {
@@ -60,7 +60,7 @@ impl<'m, const N: usize> Likelihood<'m, N> {
             evaluator: Evaluator::new(circuit),
             wide: None,
             total: [0.0; N],
-            derivatives: vec![[Lanes::ZERO; 2]; model.parameters],
+            derivatives: vec![[Lanes::ZERO; 2]; model.groundings.len()],
         };
         Self { shards: model.shards.iter().map(shard).collect(), is_parallel: model.node_count() > PARALLEL_NODES }
     }

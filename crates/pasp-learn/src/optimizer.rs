@@ -27,6 +27,20 @@ impl Coordinates {
         }
     }
 
+    /// The unit of each of the `free` coordinates. The curvature along an angle grows with how often the data needs
+    /// the parameter, so those units even it out.
+    fn scales(self, likelihood: &mut Likelihood<1>, point: &[f64], free: &[usize], total_weight: f64) -> Vec<f64> {
+        if let Self::Box = self {
+            return vec![1.0; free.len()];
+        }
+        likelihood.evaluate([point]);
+        let uses = |&index: &usize| {
+            let [by_yes, by_no] = likelihood.derivatives(0, index);
+            (point[index] * by_yes + (1.0 - point[index]) * by_no) / total_weight
+        };
+        free.iter().map(uses).map(|uses| uses.max(1e-6).powf(-0.5)).collect()
+    }
+
     /// The parameter and its derivative.
     fn parameter(self, coordinate: f64) -> (f64, f64) {
         match self {
@@ -40,8 +54,11 @@ impl Coordinates {
 pub(crate) fn maximize(model: &Model, run: &mut Run, algorithm: Algorithm, free: &[usize], limits: Limits) {
     let coordinates = if matches!(algorithm, Algorithm::Lbfgs) { Coordinates::Angles } else { Coordinates::Box };
     let total_weight: f64 = run.weights.iter().sum();
-    let mut start: Vec<f64> = free.iter().map(|&index| coordinates.of(run.fit.parameters[index])).collect();
-    let state = (Likelihood::new(model, [run.weights]), run.fit.parameters.clone(), &mut *run);
+    let mut likelihood = Likelihood::new(model, [run.weights]);
+    let scales = coordinates.scales(&mut likelihood, &run.fit.parameters, free, total_weight);
+    let mut start: Vec<f64> =
+        free.iter().zip(&scales).map(|(&index, scale)| coordinates.of(run.fit.parameters[index]) / scale).collect();
+    let state = (likelihood, run.fit.parameters.clone(), &mut *run);
     let objective = |at: &[f64],
                      gradient: Option<&mut [f64]>,
                      (likelihood, point, run): &mut (Likelihood<1>, Vec<f64>, &mut Run)| {
@@ -49,11 +66,17 @@ pub(crate) fn maximize(model: &Model, run: &mut Run, algorithm: Algorithm, free:
             gradient.into_iter().for_each(|gradient| gradient.fill(0.0));
             return 2.0 * STOP_VALUE;
         }
-        free.iter().zip(at).for_each(|(&index, &coordinate)| point[index] = coordinates.parameter(coordinate).0);
+        let parameters = || {
+            free.iter()
+                .zip(at)
+                .zip(&scales)
+                .map(|((&index, at), scale)| (index, coordinates.parameter(at * scale), scale))
+        };
+        parameters().for_each(|(index, (parameter, _), _)| point[index] = parameter);
         let [total] = likelihood.evaluate([point]);
-        for ((slope, &index), &coordinate) in gradient.into_iter().flatten().zip(free).zip(at) {
+        for (slope, (index, (_, derivative), scale)) in gradient.into_iter().flatten().zip(parameters()) {
             let [by_yes, by_no] = likelihood.derivatives(0, index);
-            *slope = (by_no - by_yes) * coordinates.parameter(coordinate).1 / total_weight;
+            *slope = (by_no - by_yes) * derivative * scale / total_weight;
         }
         if total > run.fit.log_likelihood {
             run.fit.log_likelihood = total;

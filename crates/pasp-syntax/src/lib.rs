@@ -22,7 +22,7 @@ mod visit;
 pub use diagnostic::{Diagnostic, Fault, Location};
 pub use lexer::Dialect;
 pub use load::Document;
-pub use lower::{Fresh, OpenMeans, Vocabulary, lower};
+pub use lower::{Fresh, OpenMeans, Vocabulary, distinct_variables, lower};
 pub use number::Number;
 pub use parser::{parse_comparison, parse_conjunction, parse_expression};
 pub use print::{Body, Joined};

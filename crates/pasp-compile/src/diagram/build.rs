@@ -9,13 +9,15 @@ use crate::formula::{Gate, Sort};
 use crate::order::Order;
 
 /// A build that goes on for as long as it is given work.
+#[derive(Clone)]
 pub(super) struct Build {
     pub order: Order,
     pub operations: Operations,
     levels: FxHashMap<usize, u32>,
     /// The diagram of each gate that is done.
     diagrams: FxHashMap<usize, Edge>,
-    members: FxHashMap<usize, Vec<Edge>>,
+    /// For each fixpoint, which members were solved for, and their diagrams.
+    members: FxHashMap<usize, (Vec<bool>, Vec<Edge>)>,
     supports: FxHashMap<(usize, Sort), Vec<u32>>,
     /// The position in the cone that is next.
     next: usize,
@@ -48,15 +50,27 @@ impl Build {
     }
 
     /// The diagram of a gate that is done.
-    pub fn diagram(&self, edge: Edge) -> Edge {
+    fn diagram(&self, edge: Edge) -> Edge {
         self.diagrams[&edge.node()].negated_if(edge.is_negated())
     }
 
-    /// Turns to a larger region with the same leaves, keeping what is built.
-    pub fn widen(&mut self) {
+    /// The diagrams of the roots, once all gates are done.
+    pub fn roots(&self, region: &Region) -> Vec<Edge> {
+        region.roots.iter().map(|&root| self.diagram(root)).collect()
+    }
+
+    /// Turns to another region with no new leaves, keeping what is built.
+    pub fn start_over(&mut self, region: &Region) {
         self.next = 0;
-        // More of their members may be wanted now.
-        self.members.drain().for_each(|(fixpoint, _)| _ = self.diagrams.remove(&fixpoint));
+        for (fixpoint, wanted) in &region.wanted {
+            if self
+                .members
+                .get(fixpoint)
+                .is_some_and(|(solved, _)| wanted.iter().zip(solved).any(|(wanted, solved)| wanted > solved))
+            {
+                self.diagrams.remove(fixpoint);
+            }
+        }
     }
 
     /// Works until the total work is `limit`, and tells whether all of `region` is built.
@@ -92,10 +106,10 @@ impl Build {
                 let (system, wanted) = (formula.system(system), &region.wanted[&node]);
                 let order = self.order.members.entry(node).or_insert_with(|| system.sparse_order(wanted));
                 let members = self.operations.attempt(|operations| system.solve(operations, &inputs, order, wanted))?;
-                self.members.insert(node, members);
+                self.members.insert(node, (wanted.clone(), members));
                 Some(Edge::TRUE)
             }
-            Gate::Member(member) => Some(self.members[&formula.inputs(node)[0].node()][member as usize]),
+            Gate::Member(member) => Some(self.members[&formula.inputs(node)[0].node()].1[member as usize]),
             _ => self.operations.attempt(|operations| operations.all(inputs)),
         }
     }

@@ -21,6 +21,7 @@ struct Node {
 /// Two operands, the operation and the result. Operation 0 is conjunction, and the others also quantify.
 type Entry = [u32; 4];
 
+#[derive(Clone)]
 pub(crate) struct Manager {
     nodes: Vec<Node>,
     /// Open addressing. A slot has a node's hash above its number, and is 0 if empty.
@@ -147,11 +148,14 @@ impl Manager {
             }
             self.slots[at] = slot;
         }
-        if self.cache_bits < MAX_CACHE_BITS {
-            self.cache_bits += 1;
-            for entry in std::mem::replace(&mut self.cache, vec![[0; 4]; 1 << self.cache_bits]) {
-                self.cache[index(hash(entry[0], entry[1], entry[2]), self.cache_bits)] = entry;
-            }
+    }
+
+    /// The cache follows the work and not the nodes: an operation can need many entries and make no node.
+    #[cold]
+    fn grow_cache(&mut self) {
+        self.cache_bits += 1;
+        for entry in std::mem::replace(&mut self.cache, vec![[0; 4]; 1 << self.cache_bits]) {
+            self.cache[index(hash(entry[0], entry[1], entry[2]), self.cache_bits)] = entry;
         }
     }
 
@@ -171,6 +175,9 @@ impl Manager {
         self.work += 1;
         if self.is_exhausted() {
             return Edge::FALSE;
+        }
+        if self.work >> self.cache_bits > 1 && self.cache_bits < MAX_CACHE_BITS {
+            self.grow_cache();
         }
         let result = compute(self, self.level(left).min(self.level(right)));
         if !self.is_exhausted() {
@@ -192,6 +199,18 @@ impl Manager {
             let (high, low) = (manager.and(lefts[0], rights[0]), manager.and(lefts[1], rights[1]));
             if manager.is_exhausted() { Edge::FALSE } else { manager.decision(level, high, low) }
         })
+    }
+
+    /// `high` where `condition` holds, and `low` elsewhere.
+    pub fn choose(&mut self, condition: Edge, [high, low]: [Edge; 2]) -> Edge {
+        match (high, low) {
+            (Edge::TRUE, _) => !self.and(!condition, !low),
+            (_, Edge::TRUE) => !self.and(condition, !high),
+            _ => {
+                let (then, otherwise) = (self.and(condition, high), self.and(!condition, low));
+                !self.and(!then, !otherwise)
+            }
+        }
     }
 
     /// Whether some values of the quantified variables make both operands true.

@@ -10,6 +10,7 @@ use crate::algebra::{Algebra, Edge};
 
 /// A manager that journals the steps of the current operation. An operation that is tried again takes the same
 /// steps, so it gets their results from the journal.
+#[derive(Clone)]
 pub(super) struct Operations {
     pub manager: Manager,
     journal: Vec<Edge>,

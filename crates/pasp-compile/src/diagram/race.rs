@@ -1,14 +1,15 @@
-//! Races variable orders against each other, since no one heuristic wins everywhere.
+//! Races variable orders and ways of building against each other, since none wins everywhere.
 //!
-//! The race goes in rounds with a growing allowance of work. The build that has come furthest gets the most.
+//! The race goes in rounds with a growing allowance of work, of which those who have come furthest get the most.
 //! Work is counted in steps and not in time, so the winner does not depend on the machine or on the thread count.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::build::Build;
-use super::{Manager, Region};
+use super::entrant::Entrant;
+use super::sweep::Sweep;
+use super::{Diagrams, Region};
 use crate::algebra::Edge;
 use crate::order::{Order, Structure};
 use crate::{Error, Stop};
@@ -17,18 +18,8 @@ use crate::{Error, Stop};
 const SAMPLE: usize = 24;
 /// The work for each gate that the first order gets before any other is tried.
 const HEAD_START: u64 = 30;
-/// The work between two looks at whether to stop.
-const SLICE: u64 = 1 << 20;
-
-/// The diagrams of a region's roots.
-pub(crate) struct Diagrams {
-    pub manager: Manager,
-    /// The gate at each level.
-    pub leaves: Vec<usize>,
-    pub roots: Vec<Edge>,
-    /// The heuristic that won.
-    pub order: &'static str,
-}
+/// Work that is too little to matter.
+const SMALL_WORK: u64 = 5000;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Race<'a> {
@@ -39,139 +30,119 @@ pub(crate) struct Race<'a> {
     pub stop: Stop<'a>,
 }
 
+/// The outcome of a race, from which the diagrams of any of the region's roots can be had.
+#[derive(Clone)]
+pub(crate) struct Winner {
+    entrant: Entrant,
+    /// The roots that it has built.
+    roots: Vec<Edge>,
+}
+
+impl Winner {
+    /// The diagrams of `part`, whose roots are among those of the region that was raced on.
+    pub fn diagrams(self, part: &Region, stop: Stop) -> Result<Diagrams, Error> {
+        let mut entrant = if self.roots == part.roots { self.entrant } else { self.entrant.turned_to(part) };
+        entrant.advance(part, u64::MAX, stop, &|| false)?;
+        Ok(entrant.finish(part))
+    }
+}
+
 impl Race<'_> {
+    /// The diagrams of all roots.
     pub fn run(self, region: &Region) -> Result<Diagrams, Error> {
-        let sample = (region.roots.len() > SAMPLE).then(|| region.part(region.sample(SAMPLE)));
-        let mut winner = self.winner(sample.as_ref().unwrap_or(region), region.roots.len())?;
-        if sample.is_some() {
-            winner.widen();
-            self.advance(&mut winner, region, u64::MAX, &|| false)?;
-        }
-        let roots = region.roots.iter().map(|&root| winner.diagram(root)).collect();
-        let mut manager = winner.operations.manager;
-        manager.freeze();
-        Ok(Diagrams { manager, leaves: winner.order.leaves, roots, order: winner.order.name })
+        self.winner(region)?.diagrams(region, self.stop)
     }
 
-    /// The best build of `region`, which stands for `roots` roots.
-    fn winner(self, region: &Region, roots: usize) -> Result<Build, Error> {
+    pub fn winner(self, region: &Region) -> Result<Winner, Error> {
+        let sample = (region.roots.len() > SAMPLE).then(|| region.part(region.sample(SAMPLE)));
+        let course = sample.as_ref().unwrap_or(region);
+        // On a sample, the size stands for the work that the other roots will take.
+        let wants_small = self.wants_small || region.roots.len() > 4 * course.roots.len();
+        let mut entrants = self.race(course, wants_small)?;
+        let entrant = if wants_small { self.smallest(entrants, course)? } else { entrants.swap_remove(0) };
+        Ok(Winner { entrant, roots: course.roots.clone() })
+    }
+
+    /// Lets the others do a little more work than the winner, who is first, and returns the smallest.
+    fn smallest(self, entrants: Vec<Entrant>, region: &Region) -> Result<Entrant, Error> {
+        let limit = entrants[0].work() * 3 / 2 + SMALL_WORK;
+        let sized = entrants.into_par_iter().with_max_len(1).map(|mut entrant| {
+            let is_done = entrant.advance(region, limit, self.stop, &|| false)?;
+            Ok(is_done.then(|| (entrant.size(region), entrant)))
+        });
+        let sized = sized.collect::<Result<Vec<_>, Error>>()?;
+        sized.into_iter().flatten().min_by_key(|(size, _)| *size).map(|(_, entrant)| entrant).ok_or(Error::Stopped)
+    }
+
+    /// All entrants, with the winner first.
+    fn race(self, region: &Region, wants_small: bool) -> Result<Vec<Entrant>, Error> {
         let structure = Structure::of(region);
-        let start = |mut order: Order| {
-            if self.random_first {
-                order.leaves.sort_by_key(|&leaf| !region.formula.is_closed(leaf));
-            }
-            Build::new(order)
+        let arranged = |mut order: Order| {
+            order.leaves.sort_by_key(|&leaf| self.random_first && !region.formula.is_closed(leaf));
+            order
         };
-        let mut first = start(structure.first_order());
+        let mut entrants = vec![Entrant::new(region, arranged(structure.first_order()), false)];
         let mut allowance = HEAD_START * region.cone.nodes.len() as u64 + 2000;
-        let wants_small = self.wants_small || roots > region.roots.len();
-        if self.advance(&mut first, region, allowance, &|| false)?
-            && (!wants_small || first.work() * (roots as u64) < 500 * region.roots.len() as u64)
+        if entrants[0].advance(region, allowance, self.stop, &|| false)?
+            && (!wants_small || entrants[0].work() < SMALL_WORK / 10)
         {
-            return Ok(first);
+            return Ok(entrants);
         }
-        let mut builds = vec![first];
-        let mut effort = 0;
-        for round in 0.. {
-            for order in structure.more_orders(&mut effort, allowance) {
-                let build = start(order);
-                if builds.iter().all(|other| other.order != build.order) {
-                    builds.push(build);
+        let (ways, mut effort) = (if Sweep::applies_to(region) { &[false, true][..] } else { &[false] }, 0);
+        loop {
+            for order in structure.more_orders(&mut effort, allowance).into_iter().map(arranged) {
+                if entrants.iter().all(|other| *other.order() != order) || entrants.len() == 1 {
+                    entrants.extend(ways.iter().map(|&is_top_down| Entrant::new(region, order.clone(), is_top_down)));
                 }
             }
-            if let Some(rank) = self.round(&mut builds, region, allowance, round == 0)? {
-                if std::env::var_os("PASP_TRACE").is_some() {
-                    builds.iter().for_each(|b| {
-                        eprintln!(
-                            "{} work {} nodes {} progress {:?}",
-                            b.order.name,
-                            b.work(),
-                            b.operations.manager.len(),
-                            b.progress(region)
-                        )
-                    });
-                    eprintln!(
-                        "winner {rank} of {} gates {} leaves",
-                        region.cone.nodes.len(),
-                        builds[0].order.leaves.len()
-                    );
-                }
-                return if wants_small { self.smallest(builds, rank, region) } else { Ok(builds.swap_remove(rank)) };
+            if let Some(winner) = self.round(&mut entrants, region, allowance, !wants_small)? {
+                entrants.swap(0, winner);
+                return Ok(entrants);
             }
-            builds.sort_by(|a, b| {
-                let (a, b) = (a.progress(region), b.progress(region));
-                b.0.total_cmp(&a.0).then(a.1.cmp(&b.1))
-            });
             allowance += allowance / 2;
         }
-        unreachable!("the rounds do not end")
     }
 
-    /// Gives each build its share of `allowance`, and returns the first that is done.
+    /// Gives each entrant its share of `allowance`, and returns the best placed one that is done. If the losers
+    /// `are_dropped`, they may be cut off at a moment that depends on timing.
     fn round(
         self,
-        builds: &mut [Build],
+        entrants: &mut [Entrant],
         region: &Region,
         allowance: u64,
-        is_even: bool,
+        are_dropped: bool,
     ) -> Result<Option<usize>, Error> {
+        let progress: Vec<(f64, u64)> = entrants.iter().map(|entrant| entrant.progress(region)).collect();
+        let is_ahead = |a: usize, b: usize| {
+            progress[a].0 > progress[b].0 || progress[a].0 == progress[b].0 && (progress[a].1, a) < (progress[b].1, b)
+        };
+        let rank = |own: usize| {
+            (0..entrants.len())
+                .filter(|&other| entrants[other].is_top_down() == entrants[own].is_top_down() && is_ahead(other, own))
+                .count()
+        };
+        let ranks: Vec<usize> = (0..entrants.len()).map(rank).collect();
+        let mut field: Vec<(usize, &mut Entrant)> = entrants.iter_mut().enumerate().collect();
+        field.sort_by_key(|(index, entrant)| (ranks[*index], !entrant.is_top_down()));
+        let has_sweeps = field.iter().any(|(_, entrant)| entrant.is_top_down());
         let first_done = AtomicUsize::new(usize::MAX);
-        builds.iter_mut().enumerate().par_bridge().try_for_each(|(rank, build)| {
-            let share = if is_even || build.work() == 0 { allowance } else { allowance >> rank.min(5) };
-            let is_beaten = || first_done.load(Ordering::Relaxed) < rank;
-            if self.advance(build, region, share, &is_beaten)? {
-                first_done.fetch_min(rank, Ordering::Relaxed);
+        field.iter_mut().enumerate().par_bridge().try_for_each(|(place, (index, entrant))| {
+            // Sweeps are ranked by a fair estimate, so the best one is trusted with more.
+            let handicap =
+                if entrant.is_top_down() { 3 * ranks[*index] } else { 3 * ranks[*index] / 2 + usize::from(has_sweeps) };
+            let share = if entrant.work() > 0 {
+                allowance >> handicap.min(6)
+            } else if has_sweeps {
+                allowance / 8
+            } else {
+                allowance
+            };
+            let is_beaten = || are_dropped && first_done.load(Ordering::Relaxed) < place;
+            if !is_beaten() && entrant.advance(region, share, self.stop, &is_beaten)? {
+                first_done.fetch_min(place, Ordering::Relaxed);
             }
             Ok(())
         })?;
-        Ok(Some(first_done.into_inner()).filter(|&rank| rank != usize::MAX))
-    }
-
-    /// Gives the others a little more work than the winner took, and returns the one with the fewest nodes.
-    fn smallest(self, builds: Vec<Build>, winner: usize, region: &Region) -> Result<Build, Error> {
-        let limit = 2 * builds[winner].work();
-        // The builds behind the winner were cut off at a moment that depends on timing, so they start again.
-        let sized = builds.into_par_iter().enumerate().map(|(rank, build)| {
-            let mut build = if rank > winner { Build::new(build.order) } else { build };
-            let is_done = self.advance(&mut build, region, limit, &|| false)?;
-            let size = |build: &Build| {
-                build
-                    .operations
-                    .manager
-                    .reachable(&region.roots.iter().map(|&root| build.diagram(root)).collect::<Vec<_>>())
-                    .len()
-            };
-            Ok((if is_done { size(&build) } else { usize::MAX }, build))
-        });
-        let mut sized = sized.collect::<Result<Vec<_>, Error>>()?;
-        if std::env::var_os("PASP_TRACE").is_some() {
-            sized.iter().for_each(|(size, b)| eprintln!("  {} size {size}", b.order.name));
-        }
-        sized.sort_by_key(|(size, _)| *size);
-        Ok(sized.swap_remove(0).1)
-    }
-
-    /// Works on `build` until its total work is `limit`, and tells whether it is done.
-    fn advance(
-        self,
-        build: &mut Build,
-        region: &Region,
-        limit: u64,
-        is_beaten: &dyn Fn() -> bool,
-    ) -> Result<bool, Error> {
-        loop {
-            if (self.stop)() {
-                return Err(Error::Stopped);
-            }
-            if build.operations.manager.is_full() {
-                return Err(Error::Exhausted("the decision diagram has more than a billion nodes".to_owned()));
-            }
-            if build.advance(region, limit.min(build.work() + SLICE)) {
-                return Ok(true);
-            }
-            if build.work() >= limit || is_beaten() {
-                return Ok(false);
-            }
-        }
+        Ok(field.get(first_done.into_inner()).map(|(index, _)| *index))
     }
 }

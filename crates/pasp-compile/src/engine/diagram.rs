@@ -1,42 +1,65 @@
 //! The `diagram` engine: independent and exclusive parts are compiled apart, and the rest goes through diagrams.
 
-use pasp_circuit::{Builder, Circuit, NodeId};
-use rustc_hash::FxHashMap;
+use pasp_circuit::{Builder, NodeId};
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Compiler;
+use super::{Compiled, Compiler, Engine};
 use crate::algebra::Edge;
-use crate::diagram::{Diagrams, Race, Region};
+use crate::diagram::{Diagrams, Race, Region, Winner};
 use crate::formula::{Formula, Gate, Modules};
 use crate::{Error, Goal};
 
 /// The circuit of a gate and of its negation. Either is zero if nothing needs it.
 type Pair = [NodeId; 2];
 
+#[derive(Clone)]
 struct Assembly<'a> {
     builder: Builder,
     race: Race<'a>,
-    is_decision: &'a dyn Fn(usize) -> bool,
+    is_decision: &'a (dyn Fn(usize) -> bool + Sync),
     /// How many more gates may be copied to compile exclusive cases apart.
     copies: usize,
     /// The work of the largest diagram so far, and its order.
     largest: (u64, Option<&'static str>),
 }
 
+/// A formula whose modules are compiled, and whose other roots have their orders.
+#[derive(Clone)]
+struct Plan<'m> {
+    pairs: Vec<Pair>,
+    races: Vec<(&'m Region<'m>, Winner)>,
+}
+
 impl Compiler<'_> {
-    pub(super) fn diagram(&mut self, goals: &[Goal], order: &mut Option<&'static str>) -> Result<Circuit, Error> {
+    /// A circuit for each `size` of the goals. The shards share their modules and orders, and are built side by side.
+    pub(super) fn diagram(&mut self, goals: &[Goal], size: usize) -> Result<Vec<Compiled>, Error> {
         let roots = self.roots(goals);
-        let formula = &self.translation.formula;
         let mut assembly = Assembly {
             builder: Builder::new(self.program.variables.len()),
             race: self.race(false),
             is_decision: &|variable| self.is_decision(variable),
-            copies: 4 * formula.len(),
+            copies: 4 * self.translation.formula.len(),
             largest: (0, None),
         };
-        let roots = assembly.compile(formula, &roots)?;
-        *order = assembly.largest.1;
-        Ok(assembly.builder.finish(roots))
+        let modules = Modules::find(&self.translation.formula, &roots, assembly.is_decision);
+        let regions = entangled_regions(&modules);
+        let plan = assembly.plan(&modules, &regions)?;
+        let copies = rayon::iter::repeat_n((assembly, plan), goals.len().div_ceil(size).max(1));
+        let shard = |(index, (mut assembly, plan)): (usize, (Assembly, Plan))| {
+            let roots = assembly.complete(plan, modules.roots.chunks(size).nth(index).unwrap_or_default())?;
+            Ok(Compiled { circuit: assembly.builder.finish(roots), engine: Engine::Diagram, order: assembly.largest.1 })
+        };
+        copies.enumerate().map(shard).collect()
     }
+}
+
+fn entangled_regions(modules: &Modules) -> Vec<Region<'_>> {
+    modules
+        .entangled_roots()
+        .into_iter()
+        .map(|group| Region::new(&modules.formula, group, &|node| modules.is_module[node]))
+        .collect()
 }
 
 fn oriented([yes, no]: Pair, edge: Edge) -> Pair {
@@ -46,14 +69,21 @@ fn oriented([yes, no]: Pair, edge: Edge) -> Pair {
 impl Assembly<'_> {
     fn compile(&mut self, formula: &Formula, roots: &[Edge]) -> Result<Vec<NodeId>, Error> {
         let modules = Modules::find(formula, roots, self.is_decision);
-        let Modules { formula, roots, is_module } = &modules;
+        let regions = entangled_regions(&modules);
+        let plan = self.plan(&modules, &regions)?;
+        self.complete(plan, &modules.roots)
+    }
+
+    /// Compiles the modules, and races the regions.
+    fn plan<'m>(&mut self, modules: &Modules, regions: &'m [Region<'m>]) -> Result<Plan<'m>, Error> {
+        let Modules { formula, roots, is_module } = modules;
         let (mut wanted, mut cases) = (vec![[false; 2]; formula.len()], FxHashMap::default());
         roots.iter().for_each(|root| wanted[root.node()][usize::from(root.is_negated())] = true);
         for node in (0..formula.len()).rev() {
             if wanted[node] == [false; 2] {
                 continue;
             }
-            match is_module[node].then(|| self.exclusive_cases(&modules, node)).flatten() {
+            match is_module[node].then(|| self.exclusive_cases(modules, node)).flatten() {
                 Some(variable) => _ = cases.insert(node, variable),
                 None => formula.inputs(node).iter().for_each(|input| wanted[input.node()] = [true; 2]),
             }
@@ -78,13 +108,24 @@ impl Assembly<'_> {
                     pairs[node] = self.independent(inputs.iter().map(|&input| oriented(pairs[input.node()], input)));
                     continue;
                 }
-                _ => self.region(&Region::new(formula, edges, &|other| other != node && is_module[other]), &pairs)?,
+                _ => self.add(
+                    &self.race.run(&Region::new(formula, edges, &|other| other != node && is_module[other]))?,
+                    &pairs,
+                ),
             };
             sides.zip(built).for_each(|(side, id)| pairs[node][side] = id);
         }
-        for group in modules.entangled_roots() {
-            let region = Region::new(formula, group, &|node| is_module[node]);
-            for (root, id) in region.roots.iter().zip(self.region(&region, &pairs)?) {
+        let races =
+            regions.iter().map(|region| Ok((region, self.race.winner(region)?))).collect::<Result<_, Error>>()?;
+        Ok(Plan { pairs, races })
+    }
+
+    /// The circuits of some of the roots that `plan` was made for.
+    fn complete(&mut self, Plan { mut pairs, races }: Plan, roots: &[Edge]) -> Result<Vec<NodeId>, Error> {
+        let wanted: FxHashSet<Edge> = roots.iter().copied().collect();
+        for (region, winner) in races {
+            let part = region.part(region.roots.iter().copied().filter(|root| wanted.contains(root)).collect());
+            for (root, id) in part.roots.iter().zip(self.add(&winner.diagrams(&part, self.race.stop)?, &pairs)) {
                 pairs[root.node()][usize::from(root.is_negated())] = id;
             }
         }
@@ -130,22 +171,30 @@ impl Assembly<'_> {
             .collect())
     }
 
-    /// The circuits of a region's roots, where `pairs` has those of its leaves.
-    fn region(&mut self, region: &Region, pairs: &[Pair]) -> Result<Vec<NodeId>, Error> {
-        let diagrams = self.race.run(region)?;
+    /// The circuits of the roots of `diagrams`, where `pairs` has those of their leaves.
+    fn add(&mut self, diagrams: &Diagrams, pairs: &[Pair]) -> Vec<NodeId> {
         self.largest = self.largest.max((diagrams.manager.work, Some(diagrams.order)));
-        let guards: Vec<Pair> = diagrams.leaves.iter().map(|&leaf| pairs[leaf]).collect();
-        let mut ids = vec![None; 2 * diagrams.manager.len()];
-        (ids[Edge::TRUE.0 as usize], ids[Edge::FALSE.0 as usize]) = (Some(NodeId::ONE), Some(NodeId::ZERO));
-        Ok(diagrams.roots.iter().map(|&root| self.copy(&diagrams, &guards, root, &mut ids)).collect())
-    }
-
-    fn copy(&mut self, diagrams: &Diagrams, guards: &[Pair], edge: Edge, ids: &mut [Option<NodeId>]) -> NodeId {
-        if let Some(id) = ids[edge.0 as usize] {
-            return id;
+        let manager = &diagrams.manager;
+        // Nodes go in level by level, which makes the long runs of equal guards that evaluation is fast on.
+        let (mut levels, mut ids) = (vec![Vec::new(); diagrams.leaves.len()], vec![NodeId::ZERO; 2 * manager.len()]);
+        ids[Edge::TRUE.0 as usize] = NodeId::ONE;
+        let mut reach = |levels: &mut [Vec<Edge>], edge: Edge| {
+            if !edge.is_constant() && std::mem::replace(&mut ids[edge.0 as usize], NodeId::ONE) == NodeId::ZERO {
+                levels[manager.level(edge) as usize].push(edge);
+            }
+        };
+        diagrams.roots.iter().for_each(|&root| reach(&mut levels, root));
+        for level in 0..levels.len() {
+            let (above, edges) = (level as u32, std::mem::take(&mut levels[level]));
+            edges.iter().flat_map(|&edge| manager.cofactors(edge, above)).for_each(|branch| reach(&mut levels, branch));
+            levels[level] = edges;
         }
-        let level = diagrams.manager.level(edge);
-        let branches = diagrams.manager.cofactors(edge, level).map(|branch| self.copy(diagrams, guards, branch, ids));
-        *ids[edge.0 as usize].insert(self.builder.decision(guards[level as usize], branches))
+        for (level, edges) in levels.into_iter().enumerate().rev() {
+            for edge in edges {
+                let branches = manager.cofactors(edge, level as u32).map(|branch| ids[branch.0 as usize]);
+                ids[edge.0 as usize] = self.builder.decision(pairs[diagrams.leaves[level]], branches);
+            }
+        }
+        diagrams.roots.iter().map(|root| ids[root.0 as usize]).collect()
     }
 }

@@ -8,6 +8,7 @@ mod x_first;
 use pasp_circuit::semiring::{Counts, Semiring, Wide};
 use pasp_circuit::{Circuit, Shape, TwoLevel};
 use pasp_ground::{Law, Program};
+use rayon::prelude::*;
 
 use crate::algebra::Edge;
 use crate::cnf::Cnf;
@@ -68,7 +69,7 @@ pub struct Compiled {
     pub order: Option<&'static str>,
 }
 
-/// A translated program. Clones of it can compile different goals side by side.
+/// A translated program.
 #[derive(Clone)]
 pub struct Compiler<'a> {
     program: &'a Program,
@@ -109,16 +110,24 @@ impl<'a> Compiler<'a> {
         Ok(Self { program, options, translation: Translation::new(program, encoding) })
     }
 
-    /// Compiles `goals`.
+    /// Compiles `goals` to one circuit.
     pub fn compile(&mut self, goals: &[Goal]) -> Result<Compiled, Error> {
         let (engine, mut order) = (self.options.engine, None);
         let circuit = match engine {
             Engine::Enumerate => enumerate::compile(self.program, goals, self.options)?,
             Engine::XFirst => self.x_first(goals, &mut order)?,
             Engine::D4 => self.d4(goals)?,
-            Engine::Auto | Engine::Diagram => self.diagram(goals, &mut order)?,
+            Engine::Auto | Engine::Diagram => return Ok(self.diagram(goals, usize::MAX)?.swap_remove(0)),
         };
         Ok(Compiled { circuit, engine, order })
+    }
+
+    /// Compiles each `size` of the `goals` to a circuit of their own, on all threads.
+    pub fn compile_shards(&mut self, goals: &[Goal], size: usize) -> Result<Vec<Compiled>, Error> {
+        if self.options.engine == Engine::Diagram {
+            return self.diagram(goals, size);
+        }
+        goals.par_chunks(size).map(|goals| self.clone().compile(goals)).collect()
     }
 
     /// The two-level circuit of `goals`, before its inner level is counted. The engine must be `XFirst`.

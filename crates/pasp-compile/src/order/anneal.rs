@@ -93,7 +93,7 @@ impl Structure {
             } else {
                 _ = layout.shift(to, from)
             }
-            spent += 2 + from.abs_diff(to) as u64;
+            spent += 2 + (from.abs_diff(to) * (4 + around.len()) / 8) as u64;
         }
         if layout.cost() < self.cost(&start) { layout.vertices } else { start }
     }

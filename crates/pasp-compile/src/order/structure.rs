@@ -149,10 +149,6 @@ impl Structure {
         self.len() + self.neighbours.iter().map(Vec::len).sum::<usize>()
     }
 
-    pub(super) fn is_leaf(&self, vertex: usize) -> bool {
-        matches!(self.meanings[vertex], Meaning::Leaf(_))
-    }
-
     /// The place of each vertex in `layout`.
     pub(super) fn places(&self, layout: &[usize]) -> Vec<usize> {
         let mut places = vec![0; self.len()];
@@ -163,23 +159,17 @@ impl Structure {
     /// The order of a layout. `key` places a cell, given the places of its owner and of its first and last vertex.
     pub(super) fn order(&self, name: &'static str, layout: &[usize], key: fn([usize; 3]) -> [usize; 2]) -> Order {
         let places = self.places(layout);
-        let mut cells: Vec<&Cell> = self.cells.iter().collect();
-        cells.sort_by_cached_key(|cell| {
-            let own = places[cell.owner];
-            let inputs = cell.inputs.iter().map(|&vertex| places[vertex]);
+        let of_cell = |cell: &Cell| {
+            let (own, inputs) = (places[cell.owner], cell.inputs.iter().map(|&vertex| places[vertex]));
             key([own, inputs.clone().fold(own, usize::min), inputs.fold(own, usize::max)])
+        };
+        let private = self.cells.iter().flat_map(|cell| cell.leaves.iter().map(move |&leaf| (of_cell(cell), leaf)));
+        let shared = self.meanings.iter().zip(&places).filter_map(|(meaning, &place)| {
+            if let Meaning::Leaf(leaf) = *meaning { Some(([place; 2], leaf)) } else { None }
         });
-        // A shared leaf goes with the first cell that uses it.
-        let (mut leaves, mut is_placed) = (Vec::new(), vec![false; self.len()]);
-        let shared = cells.iter().map(|cell| (&cell.inputs[..], &cell.leaves[..])).chain([(layout, &[][..])]);
-        for (vertices, private) in shared {
-            for &vertex in vertices.iter().filter(|&&vertex| !std::mem::replace(&mut is_placed[vertex], true)) {
-                if let Meaning::Leaf(node) = self.meanings[vertex] {
-                    leaves.push(node);
-                }
-            }
-            leaves.extend(private);
-        }
+        let mut leaves: Vec<([usize; 2], usize)> = shared.chain(private).collect();
+        leaves.sort_by_key(|&(key, _)| key);
+        let leaves = leaves.into_iter().map(|(_, leaf)| leaf).collect();
         let mut members: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
         for &vertex in layout {
             if let Meaning::Member(fixpoint, member) = self.meanings[vertex] {

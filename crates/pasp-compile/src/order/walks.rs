@@ -47,7 +47,7 @@ impl Structure {
         let heights = self.heights();
         let [_, mut left] = self.walk(|vertex| Reverse(heights[vertex]));
         left.reverse();
-        self.leaves_with_users(left)
+        left
     }
 
     /// Each vertex after all that read it, level by level.
@@ -60,12 +60,6 @@ impl Structure {
             }
         }
         layout.sort_by_key(|&vertex| depths[vertex]);
-        self.leaves_with_users(layout)
-    }
-
-    /// Moves the shared leaves to the front, so that they do not decide where a cell goes.
-    fn leaves_with_users(&self, mut layout: Vec<usize>) -> Vec<usize> {
-        layout.sort_by_key(|&vertex| !self.is_leaf(vertex));
         layout
     }
 }

@@ -6,7 +6,7 @@
 
 use pasp_syntax::ast::{Head, Literal, Relation, Sign};
 use pasp_syntax::core::{Effect, Rule};
-use pasp_syntax::{Place, Term};
+use pasp_syntax::{Place, Term, distinct_variables};
 
 use super::binding::{Bound, links};
 use super::predicates::{Predicate, Predicates};
@@ -89,14 +89,29 @@ impl<'a> Plan<'a> {
                 continue;
             }
             for guard in self.guards(&rule) {
+                let derive = |head: Term, body: &[Literal]| Rule {
+                    effect: Effect::Derive(Head::atom(head)),
+                    body: body.to_vec(),
+                    span: rule.span,
+                    strict: false,
+                };
+                let mut last_context = Vec::new();
                 self.calls(&rule, guard.clone(), &mut |call| {
-                    let effects = self.demand(call.atom, Term::clone).map(|demand| Effect::Derive(Head::atom(demand)));
-                    guarded.extend(effects.map(|effect| Rule {
-                        effect,
-                        body: call.context.to_vec(),
-                        span: rule.span,
-                        strict: false,
-                    }));
+                    if let Some(demand) = self.demand(call.atom, Term::clone) {
+                        guarded.push(derive(demand, call.context));
+                        last_context = call.context.to_vec();
+                    }
+                });
+                // When a callee gains an atom, clingo might scan all demands for a match. One atom that holds all
+                // the variables bound before the call gives it an index to use instead.
+                let guard = guard.map(|guard| {
+                    if last_context.len() < 2 {
+                        return guard;
+                    }
+                    let variables = distinct_variables(last_context.iter().flat_map(Literal::global_terms));
+                    let joined = Helper::Demand.atom(self.given.len() + guarded.len(), variables);
+                    guarded.push(derive(joined.clone(), &last_context));
+                    Literal::Atom(Sign::Positive, joined)
                 });
                 guarded
                     .push(Rule { body: guard.into_iter().chain(rule.body.iter().cloned()).collect(), ..rule.clone() });

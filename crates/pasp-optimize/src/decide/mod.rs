@@ -19,7 +19,7 @@ pub type Sum = Vec<(usize, f64)>;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Solver {
-    /// Whichever is faster for the kind of problem.
+    /// `Search`, which has measured faster on every kind of problem tried.
     #[default]
     Auto,
     /// The circuit as a mixed-integer program, solved by HiGHS.

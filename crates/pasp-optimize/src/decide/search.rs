@@ -50,9 +50,7 @@ pub(super) fn solve(problem: &Problem, start: Option<Vec<bool>>, patience: Patie
     start.iter().for_each(|decisions| search.offer(decisions));
     let count = circuit.variable_count();
     let mut pending = vec![Branch { partial: vec![None; count], bound: f64::INFINITY, worth: vec![0.0; count] }];
-    let mut visited = 0u64;
     while let Some(mut branch) = pending.pop() {
-        visited += 1;
         if search.narrow(&mut branch).is_some() {
             let free = (0..count).filter(|&at| branch.partial[at].is_none());
             match free.max_by(|&a, &b| branch.worth[a].abs().total_cmp(&branch.worth[b].abs())) {
@@ -68,9 +66,6 @@ pub(super) fn solve(problem: &Problem, start: Option<Vec<bool>>, patience: Patie
         if (patience.stop)() {
             break;
         }
-    }
-    if std::env::var_os("PASP_TRACE").is_some() {
-        eprintln!("visited {visited} nodes {}", circuit.node_count());
     }
     Outcome { best: search.best, open: pending.iter().map(|branch| branch.bound).reduce(f64::max) }
 }

@@ -68,7 +68,7 @@ impl Fresh {
 }
 
 /// The named variables of `terms`, each once.
-pub(super) fn distinct_variables<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Term> {
+pub fn distinct_variables<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Term> {
     let mut names: Vec<&str> = terms.into_iter().flat_map(Term::variables).filter(|&name| name != "_").collect();
     names.sort_unstable();
     names.dedup();

@@ -6,7 +6,7 @@ mod constants;
 mod statistical;
 mod vocabulary;
 
-pub use choice::Fresh;
+pub use choice::{Fresh, distinct_variables};
 pub(crate) use constants::Constants;
 pub use vocabulary::Vocabulary;
 

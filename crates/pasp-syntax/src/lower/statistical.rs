@@ -1,7 +1,6 @@
 //! Statistical statements to a choice rule and one linear constraint for each side.
 
-use super::choice::distinct_variables;
-use super::{Fresh, Lowering};
+use super::{Fresh, Lowering, distinct_variables};
 use crate::ast::{Aggregate, Element, Head, Literal, Relation, Sign};
 use crate::core::Effect;
 use crate::{Fault, Number, Result, Term};

@@ -86,9 +86,9 @@ impl Program {
         let parameters = model::Parameters { variables: &variables, ties: ties.collect(), count: start.len() };
         let mut compiler = task.compiler(&grounding.program, false)?;
         let inconsistent = Inconsistent::compile(&mut compiler)?;
-        let model = parameters.model(task, &compiler, &examples.events, options.target)?;
-        let credal = (options.method == LearnMethod::EmCredal)
-            .then(|| parameters.credal(&compiler, &examples.events, options.target))
+        let model = parameters.model(task, &mut compiler, &examples.events, options.target)?;
+        let credal = (options.method == LearnMethod::EmConditional)
+            .then(|| parameters.credal(&mut compiler, &examples.events, options.target))
             .transpose()?;
 
         task.search_stage("learning");

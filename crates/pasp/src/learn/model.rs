@@ -14,7 +14,7 @@ use crate::variables::Variables;
 const LEAST_SHARD: usize = 128;
 const LARGE_SHARD: usize = 2000;
 const MAX_SHARDS: usize = 16;
-/// `em-credal` passes over a whole shard for each of its rows.
+/// `em-conditional` passes over a whole shard for each of its rows.
 const CREDAL_SHARD: usize = 16;
 
 /// How the program's variables stand to the parameters.
@@ -29,7 +29,7 @@ impl Parameters<'_> {
     pub fn model(
         &self,
         task: &Task,
-        compiler: &Compiler,
+        compiler: &mut Compiler,
         events: &[Vec<Lit>],
         target: Bound,
     ) -> Result<Model, Failure> {
@@ -38,27 +38,21 @@ impl Parameters<'_> {
         } else {
             events.len().div_ceil(LARGE_SHARD).next_multiple_of(2).min(MAX_SHARDS)
         };
-        let shard = |events: &[Vec<Lit>]| {
-            let goals: Vec<Goal> = events.iter().map(|event| Goal::new(target, event.clone())).collect();
-            let mut compiled = compiler.clone().compile(&goals)?;
-            compiled.circuit = compiled
-                .circuit
-                .specialize(self.count, |variable| self.variables.role(variable).map(|open| self.ties[open]));
-            Ok(compiled)
-        };
-        let shards = events.par_chunks(events.len().div_ceil(count)).map(shard).collect::<Result<Vec<_>, Failure>>()?;
+        let goals: Vec<Goal> = events.iter().map(|event| Goal::new(target, event.clone())).collect();
+        let mut shards = compiler.compile_shards(&goals, events.len().div_ceil(count))?;
+        let role = |variable: usize| self.variables.role(variable).map(|open| self.ties[open]);
+        shards.par_iter_mut().for_each(|shard| shard.circuit = shard.circuit.specialize(self.count, role));
         task.describe_circuit(shards.iter().map(|shard| shard.circuit.node_count()).sum(), &shards[0]);
-        Ok(Model { shards: shards.into_iter().map(|shard| shard.circuit).collect(), parameters: self.count })
+        let mut groundings = vec![0; self.count];
+        self.ties.iter().for_each(|&parameter| groundings[parameter] += 1);
+        Ok(Model { shards: shards.into_iter().map(|shard| shard.circuit).collect(), groundings })
     }
 
-    pub fn credal(&self, compiler: &Compiler, events: &[Vec<Lit>], target: Bound) -> Result<CredalModel, Failure> {
-        let shard = |events: &[Vec<Lit>]| {
-            let goals = events
-                .iter()
-                .flat_map(|event| [Bound::Upper, Bound::Lower].map(|bound| Goal::new(bound, event.clone())));
-            Ok(self.variables.specialize(&compiler.clone().compile(&goals.collect::<Vec<_>>())?.circuit))
-        };
-        let shards = events.par_chunks(CREDAL_SHARD).map(shard).collect::<Result<_, Failure>>()?;
+    pub fn credal(&self, compiler: &mut Compiler, events: &[Vec<Lit>], target: Bound) -> Result<CredalModel, Failure> {
+        let goals =
+            events.iter().flat_map(|event| [Bound::Upper, Bound::Lower].map(|bound| Goal::new(bound, event.clone())));
+        let shards = compiler.compile_shards(&goals.collect::<Vec<_>>(), 2 * CREDAL_SHARD)?;
+        let shards = shards.par_iter().map(|shard| self.variables.specialize(&shard.circuit)).collect();
         Ok(CredalModel { shards, ties: self.ties.clone(), targets_upper: target == Bound::Upper })
     }
 }
