@@ -54,7 +54,12 @@ pub fn likelihood(path: &Path, learned: &Learned) -> Result<(), Failure> {
             .build_cartesian_2d(0..learned.iterations.max(1), low - margin..high + margin)?;
         let mut mesh = chart.configure_mesh();
         mesh.x_desc("iteration").y_desc("log-likelihood").y_label_formatter(&|&value| number(value, 7));
-        mesh.label_style(TEXT).axis_desc_style(TEXT).max_light_lines(0).bold_line_style(GRID).draw()?;
+        mesh.label_style(TEXT)
+            .axis_desc_style(TEXT)
+            .max_light_lines(1)
+            .light_line_style(TRANSPARENT)
+            .bold_line_style(GRID)
+            .draw()?;
         chart.draw_series(LineSeries::new(points(), INK.stroke_width(2)))?;
         Ok(())
     })
@@ -78,7 +83,8 @@ pub fn histogram(path: &Path, histogram: &Histogram) -> Result<(), Failure> {
         mesh.label_style(TEXT)
             .axis_desc_style(TEXT)
             .disable_x_mesh()
-            .max_light_lines(0)
+            .max_light_lines(1)
+            .light_line_style(TRANSPARENT)
             .bold_line_style(GRID)
             .draw()?;
         chart.configure_secondary_axes().y_desc("cumulative share").label_style(TEXT).axis_desc_style(TEXT).draw()?;

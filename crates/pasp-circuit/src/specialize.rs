@@ -49,14 +49,4 @@ impl Circuit {
         let roots = self.roots.iter().map(|root| id_of(&mut builder, &mut constants, parts[root.index()])).collect();
         builder.finish(roots)
     }
-
-    /// For each id, its degree as a polynomial in the variables, counted up to 2.
-    pub fn degrees(&self) -> Vec<u8> {
-        let mut degrees: Vec<u8> = self.leaves().map(|leaf| u8::from(matches!(leaf, Leaf::Literal(..)))).collect();
-        for node in &self.nodes {
-            let terms = node.terms().map(|[guard, branch]| degrees[guard.index()] + degrees[branch.index()]);
-            degrees.push(terms.max().unwrap_or(0).min(2));
-        }
-        degrees
-    }
 }

@@ -50,7 +50,12 @@ pub(crate) fn apply(function: &str, operands: &[Number]) -> Result<Number, Probl
     if let (Some(left), Some(right)) = (whole(0), if operands.len() == 1 { Some(0) } else { whole(1) })
         && let Some(result) = apply_whole(function, left, right)
     {
-        return result?.try_into().map(Number::integer).map_err(|_| Problem::Overflow);
+        return result?
+            .try_into()
+            .ok()
+            .filter(|&value| value != i32::MIN)
+            .map(Number::integer)
+            .ok_or(Problem::Overflow);
     }
     let float = |apply: fn(f64) -> f64| Number::float(apply(operands[0].to_f64()));
     let value = match (function, operands) {

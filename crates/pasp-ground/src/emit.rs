@@ -78,9 +78,27 @@ impl Input {
             let markers: Vec<Term> = (0..choice.outcomes.len()).map(marker).collect();
             input.line((*span, false), format_args!("{{ {} }}.", Joined(&markers, "; ")));
         }
+        input.declare_facts();
         // Clingo would spend time on the names of atoms to show.
         input.text += "#show.\n";
         input
+    }
+
+    /// Clingo takes a predicate without rules to hold only facts, and then grounds `q :- p(X).` for just one `X`.
+    /// So each predicate of the facts gets a choice rule that never fires.
+    fn declare_facts(&mut self) {
+        let predicates = self
+            .facts
+            .iter()
+            .flat_map(|(choice, span)| choice.outcomes.iter().filter_map(|(atom, _)| Some((atom.signature()?, *span))));
+        let mut seen = FxHashSet::default();
+        let rules = predicates.filter(|(predicate, _)| seen.insert(*predicate)).map(|(predicate, span)| {
+            let variables: Vec<Term> = (0..2 * predicate.arity).map(|at| Term::Var(format!("A{at}"))).collect();
+            (encoded(Term::func(predicate.name, variables.clone())), encoded(Helper::Never.atom(0, variables)), span)
+        });
+        for (head, body, span) in rules.collect::<Vec<_>>() {
+            self.line((span, false), format_args!("{{ {head} }} :- {body}."));
+        }
     }
 
     fn line(&mut self, origin: (Span, bool), text: std::fmt::Arguments) {

@@ -50,7 +50,7 @@ pub(crate) fn problem(problem: Problem, operation: &str, span: Span) -> Fault {
             Fault::new(span, format!("{operation} is undefined")).help("arithmetic needs numbers, and no division by 0")
         }
         Problem::Overflow => Fault::new(span, format!("{operation} is not an integer of 32 bits"))
-            .help("integers range from -2147483648 to 2147483647"),
+            .help("integers range from -2147483647 to 2147483647"),
         Problem::Decimal => {
             Fault::new(span, "a decimal stands in an aggregate or an interval").help("scale the numbers to integers")
         }

@@ -30,10 +30,12 @@ pub(crate) enum Helper {
     Domain,
     /// An instance of a mention.
     Mention,
+    /// Is never true.
+    Never,
 }
 
 impl Helper {
-    const ALL: [Helper; 5] = [Self::Choice, Self::Outcome, Self::Demand, Self::Domain, Self::Mention];
+    const ALL: [Helper; 6] = [Self::Choice, Self::Outcome, Self::Demand, Self::Domain, Self::Mention, Self::Never];
 
     /// An atom of the helper predicate with this `number`. Until it is encoded, a NUL marks its name.
     pub fn atom(self, number: usize, arguments: Vec<Term>) -> Term {

@@ -70,12 +70,14 @@ impl Number {
         }
     }
 
-    /// The value, if it is a whole number that clingo can hold.
+    /// The value, if it is a whole number that clingo can hold. It cannot hold `i32::MIN`: dividing that by -1
+    /// crashes it.
     pub fn to_i32(self) -> Option<i32> {
-        match self.0 {
+        let whole = match self.0 {
             Form::Exact(_) => self.fraction().filter(|&(_, denominator)| denominator == 1).map(|(whole, _)| whole),
             Form::Float(value) => (f64::from(value as i32) == value).then_some(value as i32),
-        }
+        };
+        whole.filter(|&whole| whole != i32::MIN)
     }
 
     /// The numerator and denominator, if both fit clingo's integers.

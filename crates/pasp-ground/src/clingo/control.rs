@@ -7,7 +7,7 @@ use std::ptr::{null, null_mut};
 
 use clingo_sys::*;
 
-use super::{Listener, Symbol, c_string, callbacks, check};
+use super::{EXCLUSIVE, Listener, Symbol, c_string, callbacks, check};
 use crate::Error;
 
 /// How many warnings clingo reports before it falls silent.
@@ -26,6 +26,7 @@ pub(crate) struct Model(*const clingo_model_t);
 
 impl<L: Listener> Control<L> {
     pub fn new(options: &[&str], listener: L) -> Result<Self, Error> {
+        let _exclusive = EXCLUSIVE.lock();
         let options: Vec<_> = options.iter().map(|option| c_string(option)).collect();
         let pointers: Vec<_> = options.iter().map(|option| option.as_ptr()).collect();
         let mut control = Self { raw: null_mut(), listener: Box::into_raw(Box::new(listener)) };
@@ -54,6 +55,7 @@ impl<L: Listener> Control<L> {
     }
 
     pub fn with_backend<T>(&mut self, add: impl FnOnce(&mut Backend) -> Result<T, Error>) -> Result<T, Error> {
+        let _exclusive = EXCLUSIVE.lock();
         let mut backend = Backend(null_mut());
         check(unsafe { clingo_control_backend(self.raw, &mut backend.0) && clingo_backend_begin(backend.0) })?;
         let added = add(&mut backend);
@@ -61,6 +63,7 @@ impl<L: Listener> Control<L> {
     }
 
     pub fn ground(&mut self, program: &str) -> Result<(), Error> {
+        let _exclusive = EXCLUSIVE.lock();
         check(unsafe { clingo_control_add(self.raw, c"base".as_ptr(), null(), 0, c_string(program).as_ptr()) })?;
         let part = clingo_part_t { name: c"base".as_ptr(), params: null(), size: 0 };
         check(unsafe { clingo_control_ground(self.raw, &part, 1, Some(callbacks::call::<L>), self.listener.cast()) })
@@ -68,6 +71,7 @@ impl<L: Listener> Control<L> {
 
     /// Every atom that has a symbol, with its number.
     pub fn atoms(&self) -> Result<Vec<(Symbol, u32)>, Error> {
+        let _exclusive = EXCLUSIVE.lock();
         let (mut atoms, mut at, mut valid, mut found) = (null(), 0, false, Vec::new());
         check(unsafe {
             clingo_control_symbolic_atoms(self.raw, &mut atoms) && clingo_symbolic_atoms_begin(atoms, null(), &mut at)
@@ -86,6 +90,7 @@ impl<L: Listener> Control<L> {
 
     /// Shows `visit` each answer set under `assumptions`, until it returns false.
     pub fn solve(&mut self, assumptions: &[i32], mut visit: impl FnMut(&Model) -> bool) -> Result<(), Error> {
+        let _exclusive = EXCLUSIVE.lock();
         let (mode, mut handle, mut model) = (clingo_solve_mode_e_clingo_solve_mode_yield, null_mut(), Model(null()));
         check(unsafe {
             clingo_control_solve(self.raw, mode, assumptions.as_ptr(), assumptions.len(), None, null_mut(), &mut handle)

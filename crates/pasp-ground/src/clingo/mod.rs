@@ -2,6 +2,9 @@
 //!
 //! Clingo's functions return false on failure and leave a thread-local message. They never keep a pointer past the
 //! call, except for the callback data that [`Control`] owns. They may pass null for an empty array.
+//!
+//! Clingo 5.6 reads its table of symbols after it has unlocked it, so two threads that make symbols can get each
+//! other's. Every call that may make one therefore holds [`EXCLUSIVE`].
 #![allow(unsafe_code)]
 
 mod callbacks;
@@ -15,6 +18,9 @@ pub(crate) use control::Control;
 pub(crate) use symbol::{Symbol, Value};
 
 use crate::Error;
+
+/// Reentrant, since callbacks make symbols too.
+static EXCLUSIVE: parking_lot::ReentrantMutex<()> = parking_lot::ReentrantMutex::new(());
 
 /// Turns the status of a call into a result.
 fn check(succeeded: bool) -> Result<(), Error> {

@@ -1,13 +1,13 @@
 //! Clingo's ground terms.
 //!
-//! A `Symbol` is only ever made by clingo, which interns symbols in a locked table and never frees them. So a symbol
+//! A `Symbol` is only ever made by clingo, which interns symbols and never frees them. So a symbol
 //! is valid on any thread, and its name and arguments live as long as the process.
 
 use std::ptr::null;
 
 use clingo_sys::*;
 
-use super::{c_string, check, slice, text};
+use super::{EXCLUSIVE, c_string, check, slice, text};
 use crate::Error;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,6 +33,7 @@ impl Symbol {
     }
 
     pub fn string(value: &str) -> Result<Self, Error> {
+        let _exclusive = EXCLUSIVE.lock();
         let mut symbol = 0;
         // SAFETY: clingo copies the string, and writes to a local.
         check(unsafe { clingo_symbol_create_string(c_string(value).as_ptr(), &mut symbol) })?;
@@ -40,6 +41,7 @@ impl Symbol {
     }
 
     pub fn function(name: &str, arguments: &[Symbol], positive: bool) -> Result<Self, Error> {
+        let _exclusive = EXCLUSIVE.lock();
         let (name, mut symbol) = (c_string(name), 0);
         // SAFETY: clingo copies the name and the arguments, which have its own layout, and writes to a local.
         check(unsafe {

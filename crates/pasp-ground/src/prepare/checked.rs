@@ -120,6 +120,10 @@ impl Checker {
     /// Folds what is constant, and calls out for the rest. A linear term stays if `bound` lacks its variable.
     fn term(&mut self, term: &mut Term, bound: Option<&Bound>) {
         term.rewrite(&mut |term| {
+            // Clingo counts one past the end of an interval, and would never get there.
+            if matches!(term, Term::Binary(BinaryOp::Range, _, end) if **end == Term::Int(i32::MAX)) {
+                self.overflow = Some(Term::binary(BinaryOp::Add, Term::Int(i32::MAX), Term::Int(1)));
+            }
             let Some(function) = function_of(term) else { return };
             let literal =
                 |term: &Term| if matches!(term, Term::Int(_) | Term::Real(_)) { term.constant() } else { None };

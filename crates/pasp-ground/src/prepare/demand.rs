@@ -47,6 +47,13 @@ impl<'a> Plan<'a> {
             .collect();
         let mut plan = Self { predicates, given };
         let callers = || rules.iter().filter(|rule| is_caller(rule));
+        // A demand can only be matched against the arguments of a head that need no arithmetic.
+        let is_pattern = |term: &Term| term.is_ground() || is_matchable(term, &Bound::default());
+        for head in callers().flat_map(Rule::defined) {
+            if let Some(number) = head.signature().and_then(|signature| predicates.number(signature)) {
+                plan.given[number] &= positions(head, is_pattern);
+            }
+        }
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for rule in callers() {
@@ -97,7 +104,7 @@ impl<'a> Plan<'a> {
                 };
                 let mut last_context = Vec::new();
                 self.calls(&rule, guard.clone(), &mut |call| {
-                    if let Some(demand) = self.demand(call.atom, Term::clone) {
+                    if let Some(demand) = self.demand(call.atom) {
                         guarded.push(derive(demand, call.context));
                         last_context = call.context.to_vec();
                     }
@@ -121,26 +128,17 @@ impl<'a> Plan<'a> {
     }
 
     /// The demand for `atom`, if its predicate is narrowed.
-    fn demand(&self, atom: &Term, mut argument: impl FnMut(&Term) -> Term) -> Option<Term> {
+    fn demand(&self, atom: &Term) -> Option<Term> {
         let number = self.predicates.number(atom.signature()?).filter(|&number| self.given[number] != 0)?;
         let given =
             atom.arguments().iter().take(MAX_ARITY).enumerate().filter(|(at, _)| self.given[number] >> at & 1 == 1);
-        Some(Helper::Demand.atom(number, given.map(|(_, term)| argument(term)).collect()))
+        Some(Helper::Demand.atom(number, given.map(|(_, term)| term.clone()).collect()))
     }
 
     /// The demands under each of which `rule` fires; `None` is "always".
     fn guards(&self, rule: &Rule) -> Vec<Option<Literal>> {
-        let mut unused = 0;
-        let mut pattern = |term: &Term| {
-            let is_pattern = !term
-                .contains(&|term| matches!(term, Term::Unary(..) | Term::Binary(..) | Term::Pool(_) | Term::Call(..)));
-            unused += 1;
-            if is_pattern { term.clone() } else { Term::Var(format!("#{unused}")) }
-        };
-        let guards = rule
-            .defined()
-            .into_iter()
-            .map(|atom| self.demand(atom, &mut pattern).map(|atom| Literal::Atom(Sign::Positive, atom)));
+        let guards =
+            rule.defined().into_iter().map(|atom| self.demand(atom).map(|atom| Literal::Atom(Sign::Positive, atom)));
         let guards: Vec<Option<Literal>> = guards.collect();
         if guards.is_empty() || guards.contains(&None) { vec![None] } else { guards }
     }
@@ -165,12 +163,7 @@ impl<'a> Plan<'a> {
                         matches!(term, Term::Var(_)) && matched.covers(term) || term.is_ground()
                     }
                 };
-                let arguments = atom.arguments().iter().take(MAX_ARITY).enumerate();
-                visit(Call {
-                    atom,
-                    given: arguments.fold(0, |bits, (at, term)| bits | u64::from(is_given(term)) << at),
-                    context,
-                });
+                visit(Call { atom, given: positions(atom, is_given), context });
             }
         };
 
@@ -208,6 +201,11 @@ impl<'a> Plan<'a> {
             atoms.iter().for_each(|atom| call(atom, &matched, &known, &context));
         }
     }
+}
+
+/// The arguments of `atom` that pass `test`, as bits.
+fn positions(atom: &Term, test: impl Fn(&Term) -> bool) -> u64 {
+    atom.arguments().iter().take(MAX_ARITY).enumerate().fold(0, |bits, (at, term)| bits | u64::from(test(term)) << at)
 }
 
 /// Whether a rule is more than a ground fact, which needs no demand and makes none.

@@ -114,7 +114,7 @@ impl Problem {
 
     /// Solves a linear problem exactly, and any other from many starts.
     pub fn solve(&self, options: Options, patience: Patience) -> Result<Solution, Error> {
-        let (degrees, all) = (self.circuit.degrees(), Vec::from_iter(0..self.ranges.len()));
+        let (degrees, all) = (point::degrees(&self.circuit), Vec::from_iter(0..self.ranges.len()));
         let mut middle = Point::new(&self.circuit, self.ranges.iter().map(|range| range.middle()).collect(), &all);
         let mut slopes = vec![0.0; all.len()];
         middle.gradient(&self.objective, 1.0, &mut slopes);
@@ -180,8 +180,10 @@ impl Problem {
             );
         }
         let outcome = model.solve(patience.deadline)?;
+        // Fourteen digits hide the solver's rounding.
+        let rounded = |value: f64| format!("{value:.13e}").parse().unwrap_or(value);
         let clamp = |values: Vec<f64>| {
-            values.iter().zip(&self.ranges).map(|(value, range)| value.clamp(range.low, range.high)).collect()
+            values.iter().zip(&self.ranges).map(|(&value, range)| rounded(value).clamp(range.low, range.high)).collect()
         };
         Ok(outcome.values.filter(|_| outcome.is_proven).map(clamp))
     }

@@ -1,6 +1,8 @@
 //! Values and exact gradients of expressions at one point.
 
 use pasp_circuit::{Circuit, Evaluator, Leaf, NodeId};
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::Expression;
 
@@ -61,4 +63,28 @@ impl<'c> Point<'c> {
         }
         gradient.iter_mut().zip(self.free).for_each(|(slope, &variable)| *slope = slopes[variable]);
     }
+}
+
+/// For each leaf and root, its degree as a polynomial in the parameters, counted up to 2.
+///
+/// The circuit of a linear function may hold products that cancel. So a root counts as linear if it has the same
+/// gradient at two arbitrary points.
+pub(super) fn degrees(circuit: &Circuit) -> Vec<u8> {
+    let mut degrees: Vec<u8> = circuit.leaves().map(|leaf| u8::from(matches!(leaf, Leaf::Literal(..)))).collect();
+    degrees.resize(circuit.size(), 2);
+    let (all, mut rng) = (Vec::from_iter(0..circuit.variable_count()), Xoshiro256PlusPlus::seed_from_u64(0));
+    let mut points =
+        [(); 2].map(|()| Point::new(circuit, all.iter().map(|_| rng.random_range(0.1..0.9)).collect(), &all));
+    for &root in circuit.roots().iter().filter(|&&root| circuit.node(root).is_some()) {
+        let [first, second] = points.each_mut().map(|point| {
+            let mut slopes = vec![0.0; all.len()];
+            point.gradient(&Expression::Probability(root), 1.0, &mut slopes);
+            slopes
+        });
+        let steepest = first.iter().fold(0.0, |most: f64, slope| most.max(slope.abs()));
+        if first.iter().zip(second).all(|(first, second)| (first - second).abs() < 1e-12 * steepest) {
+            degrees[root.index()] = 1;
+        }
+    }
+    degrees
 }

@@ -125,7 +125,7 @@ impl Parser<'_> {
                 });
                 let Some(term) = found else { return Ok(None) };
                 if self.eat("?::") {
-                    return Ok(Some(Annotation::Learnable(Some(term), Vec::new())));
+                    return Ok(Some(term_annotation(Term::func("t", vec![term]))));
                 }
                 if self.sees(":") {
                     let fault = Fault::new(self.peek().span, "a probability is followed by two colons");

@@ -109,7 +109,7 @@ impl Parser<'_> {
         let minus = |term: Term| Term::Unary(UnaryOp::Minus, Box::new(term));
         Ok(match self.nested(Self::operand)? {
             Term::Pool(items) => Term::Pool(items.into_iter().map(minus).collect()),
-            Term::Int(value) if value != i32::MIN => Term::Int(-value),
+            Term::Int(value) => Term::Int(-value),
             Term::Real(value) => Term::number(Number::ZERO - *value),
             term => minus(term),
         })
@@ -161,10 +161,9 @@ fn number(token: Token, negative: bool) -> Result<Term> {
             Number::parse(digits).ok_or_else(|| Fault::new(token.span, "this number does not fit a 64-bit float"))?;
         return Ok(Term::number(if negative { Number::ZERO - value } else { value }));
     }
-    let value = i64::from_str_radix(digits, radix).ok().map(|value| if negative { -value } else { value });
-    value.and_then(|value| value.try_into().ok()).map(Term::Int).ok_or_else(|| {
+    i32::from_str_radix(digits, radix).map(|value| Term::Int(if negative { -value } else { value })).map_err(|_| {
         Fault::new(token.span, "this is not an integer of 32 bits").help(
-            "integers range from -2147483648 to 2147483647; quote a long identifier, or write a large number as `1e10`",
+            "integers range from -2147483647 to 2147483647; quote a long identifier, or write a large number as `1e10`",
         )
     })
 }

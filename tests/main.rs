@@ -1,0 +1,17 @@
+//! The tests that span crates. They are one executable, since each would link clingo and HiGHS anew.
+
+mod commands;
+mod data_files;
+mod decide;
+mod diagnostics;
+mod docs;
+mod emit;
+mod engines;
+mod generate;
+mod grounding;
+mod histogram;
+mod intervals;
+mod language;
+mod learn;
+mod optimize;
+mod support;
