@@ -1,0 +1,48 @@
+//! One benchmark: a program and what is asked of it.
+
+use std::path::PathBuf;
+
+/// The commands of pasp that can be timed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Task {
+    Query,
+    Learn,
+    Optimize,
+    Decide,
+    Histogram,
+}
+
+#[derive(Clone, Debug)]
+pub enum Source {
+    /// A generated program, one statement to a line, and the atom that it asks about.
+    Generated { program: String, query: String },
+    /// A user's own file, which every tool gets as it is.
+    File(PathBuf),
+}
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub name: String,
+    pub family: String,
+    pub size: usize,
+    pub task: Task,
+    pub source: Source,
+    /// More arguments for pasp.
+    pub arguments: Vec<String>,
+    /// Whether each world has one answer set, so that ProbLog and aspmc can run it.
+    pub is_stratified: bool,
+}
+
+/// The name of an enum's value on the command line.
+pub fn name_of(value: &impl clap::ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+impl Case {
+    /// A generated program, under a comment that says how to run it.
+    pub fn text(&self) -> String {
+        let Source::Generated { program, .. } = &self.source else { return String::new() };
+        let arguments: String = self.arguments.iter().map(|argument| format!(" '{argument}'")).collect();
+        format!("% pasp {} FILE{arguments}\n{program}", name_of(&self.task))
+    }
+}

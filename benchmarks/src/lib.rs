@@ -1,1 +1,0 @@
-//! Generates, runs and plots benchmarks for pasp and its peers
