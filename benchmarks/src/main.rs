@@ -41,7 +41,9 @@ enum Command {
         seed: u64,
     },
     /// Run a suite or a folder of programs, adding to the results that are already there
-    #[command(after_help = "Example:\n  pasp-bench run --suite papers --results results.csv --peer problog=problog --plots plots")]
+    #[command(
+        after_help = "Example:\n  pasp-bench run --suite papers --results results.csv --peer problog=problog --plots plots"
+    )]
     Run(run::Arguments),
     /// Compare the tools in result files, such as those of several shards
     #[command(after_help = "Example:\n  pasp-bench report shard-*.csv --plots plots")]

@@ -27,8 +27,12 @@ impl std::str::FromStr for Peer {
 
     fn from_str(text: &str) -> std::result::Result<Self, String> {
         let expected = || "expected NAME=COMMAND, where NAME is pasta, problog or aspmc".to_owned();
-        let (name, command) = text.split_once('=').filter(|(_, command)| !command.trim().is_empty()).ok_or_else(expected)?;
-        Ok(Self { kind: Kind::from_str(name, true).map_err(|_| expected())?, words: command.split_whitespace().map(str::to_owned).collect() })
+        let (name, command) =
+            text.split_once('=').filter(|(_, command)| !command.trim().is_empty()).ok_or_else(expected)?;
+        Ok(Self {
+            kind: Kind::from_str(name, true).map_err(|_| expected())?,
+            words: command.split_whitespace().map(str::to_owned).collect(),
+        })
     }
 }
 
@@ -63,7 +67,9 @@ impl Peer {
     /// The command for `case`, whose files are written to `folder`, or `None` if the peer cannot do it.
     /// `query` is the first that pasp answered.
     pub fn command(&self, case: &Case, query: &str, folder: &Path) -> Result<Option<Vec<String>>> {
-        let write = |name: &str, text: &str| std::fs::write(folder.join(name), text).map(|()| folder.join(name).display().to_string());
+        let write = |name: &str, text: &str| {
+            std::fs::write(folder.join(name), text).map(|()| folder.join(name).display().to_string())
+        };
         let file = |adapt: fn(&str) -> String| match &case.source {
             Source::Generated { program, .. } => write("peer.lp", &adapt(program)),
             Source::File(path) => Ok(path.display().to_string()),
@@ -79,7 +85,13 @@ impl Peer {
             (Kind::Problog, Task::Query, _) => vec![file(str::to_owned)?, "-k".into(), "sdd".into()],
             (Kind::Problog, Task::Learn, Source::Generated { program, .. }) => {
                 let [model, evidence] = for_lfi(program);
-                vec!["lfi".into(), write("model.pl", &model)?, write("evidence.pl", &evidence)?, "-k".into(), "sdd".into()]
+                vec![
+                    "lfi".into(),
+                    write("model.pl", &model)?,
+                    write("evidence.pl", &evidence)?,
+                    "-k".into(),
+                    "sdd".into(),
+                ]
             }
             (Kind::Aspmc, Task::Query, _) => vec!["-m".into(), "problog".into(), "-c".into(), file(str::to_owned)?],
             _ => return Ok(None),
@@ -91,10 +103,20 @@ impl Peer {
     pub fn result(&self, task: Task, query: &str, output: &str) -> Option<Vec<f64>> {
         let last_of = |line: &str| numbers(line).pop();
         let found: Vec<f64> = match (self.kind, task) {
-            (Kind::Pasta, Task::Learn) => return Some(vec![output.lines().rfind(|line| line.starts_with("LL")).and_then(last_of)?]),
+            (Kind::Pasta, Task::Learn) => {
+                return Some(vec![output.lines().rfind(|line| line.starts_with("LL")).and_then(last_of)?]);
+            }
             (_, Task::Learn) => return Some(vec![*numbers(output.lines().last()?).first()?]),
-            (Kind::Pasta, _) => output.lines().filter(|line| line.contains("probability for the query")).filter_map(last_of).collect(),
-            _ => output.lines().filter(|line| line.trim_start_matches("[RESULT] aspmc:").replace(' ', "").starts_with(&format!("{query}:"))).filter_map(last_of).collect(),
+            (Kind::Pasta, _) => {
+                output.lines().filter(|line| line.contains("probability for the query")).filter_map(last_of).collect()
+            }
+            _ => output
+                .lines()
+                .filter(|line| {
+                    line.trim_start_matches("[RESULT] aspmc:").replace(' ', "").starts_with(&format!("{query}:"))
+                })
+                .filter_map(last_of)
+                .collect(),
         };
         Some(vec![*found.first()?, *found.last()?])
     }
@@ -102,11 +124,14 @@ impl Peer {
 
 /// Compares a peer's result to the start of ours. ProbLog prints eight digits.
 pub fn verdict(task: Task, theirs: &[f64], ours: &[f64]) -> Option<Verdict> {
-    let mut differences = theirs.iter().zip(ours.get(..theirs.len())?).map(|(theirs, ours)| (theirs - ours, ours.abs()));
+    let mut differences =
+        theirs.iter().zip(ours.get(..theirs.len())?).map(|(theirs, ours)| (theirs - ours, ours.abs()));
     Some(match (task, differences.clone().next()?.0) {
         (Task::Learn, gain) if gain < -1e-2 => Verdict::Worse,
         (Task::Learn, gain) if gain <= 1e-2 => Verdict::Agrees,
-        (Task::Query, _) if differences.all(|(difference, size)| difference.abs() <= 1e-6 * size + 1e-12) => Verdict::Agrees,
+        (Task::Query, _) if differences.all(|(difference, size)| difference.abs() <= 1e-6 * size + 1e-12) => {
+            Verdict::Agrees
+        }
         _ => Verdict::Disagrees,
     })
 }

@@ -30,13 +30,19 @@ pub struct Measured {
 /// A process and all its descendants.
 fn tree(pid: i32) -> Vec<i32> {
     let threads = std::fs::read_dir(format!("/proc/{pid}/task")).into_iter().flatten().flatten();
-    let children: String = threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok()).collect();
-    std::iter::once(pid).chain(children.split_whitespace().filter_map(|child| child.parse().ok()).flat_map(tree)).collect()
+    let children: String =
+        threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok()).collect();
+    std::iter::once(pid)
+        .chain(children.split_whitespace().filter_map(|child| child.parse().ok()).flat_map(tree))
+        .collect()
 }
 
 fn resident_mib(pid: i32) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
-    Some(status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?.split_whitespace().next()?.parse::<f64>().ok()? / 1024.0)
+    Some(
+        status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?.split_whitespace().next()?.parse::<f64>().ok()?
+            / 1024.0,
+    )
 }
 
 /// Waits for a child, and returns whether it succeeded and its peak memory in MiB.
@@ -61,8 +67,13 @@ pub fn measure(words: &[String], limits: Limits) -> Result<Measured> {
         }
         let processes = tree(pid);
         peak = peak.max(processes.iter().copied().filter_map(resident_mib).sum());
-        stopped = stopped.or((peak > limits.mib).then_some(Status::Memory)).or((start.elapsed().as_secs_f64() > limits.seconds).then_some(Status::Timeout));
-        processes.iter().filter(|_| stopped.is_some()).for_each(|&process| _ = unsafe { libc::kill(process, libc::SIGKILL) });
+        stopped = stopped
+            .or((peak > limits.mib).then_some(Status::Memory))
+            .or((start.elapsed().as_secs_f64() > limits.seconds).then_some(Status::Timeout));
+        processes
+            .iter()
+            .filter(|_| stopped.is_some())
+            .for_each(|&process| _ = unsafe { libc::kill(process, libc::SIGKILL) });
     };
     let [output, errors] = files.map(|mut file| {
         let mut bytes = Vec::new();

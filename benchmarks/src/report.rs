@@ -26,7 +26,10 @@ fn cell(row: &Row) -> String {
 /// The best peer's time over pasp's; at least that much if no peer finished.
 fn ratio(rows: &[&Row]) -> Option<String> {
     let own = rows.iter().find(|row| row.tool == PASP && row.status == Status::Ok)?;
-    let best = rows.iter().filter(|row| row.tool != PASP && matches!(row.status, Status::Ok | Status::Timeout)).min_by(|a, b| a.seconds.total_cmp(&b.seconds))?;
+    let best = rows
+        .iter()
+        .filter(|row| row.tool != PASP && matches!(row.status, Status::Ok | Status::Timeout))
+        .min_by(|a, b| a.seconds.total_cmp(&b.seconds))?;
     Some(format!("{}{}", if best.status == Status::Ok { "" } else { "over " }, short(best.seconds / own.seconds)))
 }
 
@@ -37,7 +40,12 @@ pub fn table(rows: &[Row]) -> (String, bool) {
     let mut text = format!("| case |{headings} best peer / pasp |\n|---|{}\n", "--:|".repeat(tools.len() + 1));
     for case in distinct(rows, |row| &row.case) {
         let own: Vec<&Row> = rows.iter().filter(|row| row.case == *case).collect();
-        let cells: String = tools.iter().map(|tool| format!(" {} |", own.iter().find(|row| row.tool == **tool).map(|row| cell(row)).unwrap_or_default())).collect();
+        let cells: String = tools
+            .iter()
+            .map(|tool| {
+                format!(" {} |", own.iter().find(|row| row.tool == **tool).map(|row| cell(row)).unwrap_or_default())
+            })
+            .collect();
         text += &format!("| {case} |{cells} {} |\n", ratio(&own).unwrap_or_default());
     }
     (text, rows.iter().all(|row| row.verdict != Some(Verdict::Disagrees)))

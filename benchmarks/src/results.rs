@@ -64,7 +64,10 @@ fn whole_lines(bytes: &[u8]) -> usize {
 fn parse(path: &Path, bytes: &[u8]) -> Result<Vec<Row>> {
     let located = |error: &dyn std::fmt::Display| format!("{} is not a result file: {error}", path.display()).into();
     if is_json(path) {
-        return serde_json::Deserializer::from_slice(bytes).into_iter().map(|row| row.map_err(|error| located(&error))).collect();
+        return serde_json::Deserializer::from_slice(bytes)
+            .into_iter()
+            .map(|row| row.map_err(|error| located(&error)))
+            .collect();
     }
     let mut reader = csv::Reader::from_reader(bytes);
     if !bytes.is_empty() && !reader.headers().is_ok_and(|headers| headers.get(0) == Some("case")) {
@@ -76,7 +79,9 @@ fn parse(path: &Path, bytes: &[u8]) -> Result<Vec<Row>> {
 /// The rows of `bytes`, and how many bytes hold them. A last line without its end counts if it is whole.
 fn intact(path: &Path, bytes: &[u8]) -> Result<(Vec<Row>, usize)> {
     let (whole, could_be_cut) = (whole_lines(bytes), bytes.starts_with(b"case,") || bytes.starts_with(b"{\"case\""));
-    parse(path, bytes).map(|rows| (rows, bytes.len())).or_else(|error| if could_be_cut { Ok((parse(path, &bytes[..whole])?, whole)) } else { Err(error) })
+    parse(path, bytes)
+        .map(|rows| (rows, bytes.len()))
+        .or_else(|error| if could_be_cut { Ok((parse(path, &bytes[..whole])?, whole)) } else { Err(error) })
 }
 
 pub fn read(path: &Path) -> Result<Vec<Row>> {
@@ -86,7 +91,12 @@ pub fn read(path: &Path) -> Result<Vec<Row>> {
 
 /// Locks the file, so that shards may share it, and drops a last line that was cut short.
 pub fn open(path: &Path) -> Result<(File, Vec<Row>)> {
-    let mut file = File::options().read(true).append(true).create(true).open(path).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+    let mut file = File::options()
+        .read(true)
+        .append(true)
+        .create(true)
+        .open(path)
+        .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
     file.lock()?;
     let mut bytes = Vec::new();
     file.read_to_end(&mut bytes)?;

@@ -92,13 +92,32 @@ impl Runner<'_> {
         let words = self.pasp_command(case)?;
         self.record(case, PASP, &words, |row, output| {
             let json: Value = serde_json::from_str(output).ok()?;
-            let bounds = json["queries"].as_array().filter(|_| case.task == Task::Query).into_iter().flatten().flat_map(|query| [&query["lower"], &query["upper"]]);
-            row.result = joined(&bounds.chain(["log_likelihood", "objective", "mean"].map(|key| &json[key])).filter_map(Value::as_f64).collect::<Vec<_>>());
-            row.circuit_nodes = json["stats"].as_array()?.iter().find(|stage| stage["name"] == "compiling").and_then(|stage| stage["size"].as_u64());
+            let bounds = json["queries"]
+                .as_array()
+                .filter(|_| case.task == Task::Query)
+                .into_iter()
+                .flatten()
+                .flat_map(|query| [&query["lower"], &query["upper"]]);
+            row.result = joined(
+                &bounds
+                    .chain(["log_likelihood", "objective", "mean"].map(|key| &json[key]))
+                    .filter_map(Value::as_f64)
+                    .collect::<Vec<_>>(),
+            );
+            row.circuit_nodes = json["stats"]
+                .as_array()?
+                .iter()
+                .find(|stage| stage["name"] == "compiling")
+                .and_then(|stage| stage["size"].as_u64());
             row.query = json["queries"][0]["query"].as_str().unwrap_or_default().to_owned();
             Some(())
         })?;
-        let (ours, query) = self.row(case, PASP).map(|row| (row.result.split(' ').filter_map(|word| word.parse().ok()).collect::<Vec<f64>>(), row.query.clone())).unwrap_or_default();
+        let (ours, query) = self
+            .row(case, PASP)
+            .map(|row| {
+                (row.result.split(' ').filter_map(|word| word.parse().ok()).collect::<Vec<f64>>(), row.query.clone())
+            })
+            .unwrap_or_default();
         let query = if let Source::Generated { query, .. } = &case.source { query } else { &query };
         for peer in &self.arguments.peer {
             let Some(words) = peer.command(case, query, self.folder)? else { continue };
@@ -118,20 +137,44 @@ impl Runner<'_> {
         if let Source::Generated { .. } = case.source {
             std::fs::write(&file, case.text())?;
         }
-        let words = [executable.display().to_string(), name_of(&case.task), file.display().to_string(), "--json".into(), "--stats".into()];
+        let words = [
+            executable.display().to_string(),
+            name_of(&case.task),
+            file.display().to_string(),
+            "--json".into(),
+            "--stats".into(),
+        ];
         Ok([&words[..], &case.arguments, &self.arguments.extra].concat())
     }
 
     /// Runs `words` unless the result is there already. `read` fills in the row from the output.
-    fn record(&mut self, case: &Case, tool: &str, words: &[String], read: impl FnOnce(&mut Row, &str) -> Option<()>) -> Result<()> {
+    fn record(
+        &mut self,
+        case: &Case,
+        tool: &str,
+        words: &[String],
+        read: impl FnOnce(&mut Row, &str) -> Option<()>,
+    ) -> Result<()> {
         if self.row(case, tool).is_some() {
             return Ok(());
         }
-        let is_out = |row: &Row| row.family == case.family && row.tool == tool && row.size < case.size && matches!(row.status, Status::Timeout | Status::Memory);
-        let Measured { status, seconds, mib, output, errors } = match self.arguments.skip_larger && self.rows.iter().any(is_out) {
-            true => Measured { status: Status::Skipped, seconds: 0.0, mib: 0.0, output: String::new(), errors: String::new() },
-            false => measure(words, Limits { seconds: self.arguments.timeout, mib: self.arguments.max_memory })?,
+        let is_out = |row: &Row| {
+            row.family == case.family
+                && row.tool == tool
+                && row.size < case.size
+                && matches!(row.status, Status::Timeout | Status::Memory)
         };
+        let Measured { status, seconds, mib, output, errors } =
+            match self.arguments.skip_larger && self.rows.iter().any(is_out) {
+                true => Measured {
+                    status: Status::Skipped,
+                    seconds: 0.0,
+                    mib: 0.0,
+                    output: String::new(),
+                    errors: String::new(),
+                },
+                false => measure(words, Limits { seconds: self.arguments.timeout, mib: self.arguments.max_memory })?,
+            };
         let mut row = Row {
             case: case.name.clone(),
             family: case.family.clone(),
@@ -148,7 +191,10 @@ impl Runner<'_> {
         };
         if status == Status::Ok && read(&mut row, &output).is_none() || status == Status::Error {
             let lines = || output.lines().chain(errors.lines());
-            let line = lines().rfind(|line| line.to_lowercase().contains("error")).or(lines().next_back()).unwrap_or("no answer in the output");
+            let line = lines()
+                .rfind(|line| line.to_lowercase().contains("error"))
+                .or(lines().next_back())
+                .unwrap_or("no answer in the output");
             (row.status, row.message) = (Status::Error, line.chars().filter(|c| !c.is_control()).take(200).collect());
         }
         eprintln!("{} {tool}: {:?}, {seconds:.3} s {}", case.name, row.status, row.message);

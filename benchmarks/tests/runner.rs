@@ -3,7 +3,9 @@
 use std::path::Path;
 use std::process::Command;
 
-use pasp::{AnnotatedProgram, DecideOptions, HistogramOptions, LearnOptions, OptimizeOptions, Program, QueryOptions, Status};
+use pasp::{
+    AnnotatedProgram, DecideOptions, HistogramOptions, LearnOptions, OptimizeOptions, Program, QueryOptions, Status,
+};
 
 /// The exit status and standard output.
 fn bench(folder: &Path, arguments: &[&str]) -> (i32, String) {
@@ -17,7 +19,9 @@ fn setup(peer: &str) -> tempfile::TempDir {
     let pasp = r#"#!/bin/sh
 echo "$2" >> calls
 echo '{"queries": [{"query": "q", "lower": 0.25, "upper": 0.25}], "stats": [{"name": "compiling", "size": 7}]}'"#;
-    let script = format!("touch p-1.lp p-2.lp p-3.lp; cat > pasp <<'END'\n{pasp}\nEND\nchmod +x pasp; cat > peer <<'END'\n{peer}\nEND");
+    let script = format!(
+        "touch p-1.lp p-2.lp p-3.lp; cat > pasp <<'END'\n{pasp}\nEND\nchmod +x pasp; cat > peer <<'END'\n{peer}\nEND"
+    );
     assert!(Command::new("sh").args(["-c", &script]).current_dir(folder.path()).status().unwrap().success());
     folder
 }
@@ -54,20 +58,40 @@ fn peers_are_compared_and_limited() {
     let (status, table) = run(folder.path(), "r.csv", &["--peer", "problog=sh peer", "--timeout", "2"]);
     let rows = std::fs::read_to_string(folder.path().join("r.csv")).unwrap();
     assert!(status == 1 && table.matches("DISAGREES").count() == 1, "{table}");
-    assert!(["p-1.lp,p,1,pasp,ok", ",7,q,0.25 0.25,", "0.25 0.25,agrees", "0.3 0.3,disagrees", "problog,timeout"].iter().all(|part| rows.contains(part)), "{rows}");
+    assert!(
+        ["p-1.lp,p,1,pasp,ok", ",7,q,0.25 0.25,", "0.25 0.25,agrees", "0.3 0.3,disagrees", "problog,timeout"]
+            .iter()
+            .all(|part| rows.contains(part)),
+        "{rows}"
+    );
 }
 
 #[test]
 fn every_family_is_a_task_that_pasp_solves() {
-    let generate = |arguments: &str| bench(Path::new("."), &[&["generate"], &arguments.split(' ').collect::<Vec<_>>()[..]].concat()).1;
+    let generate = |arguments: &str| {
+        bench(Path::new("."), &[&["generate"], &arguments.split(' ').collect::<Vec<_>>()[..]].concat()).1
+    };
     let program = |arguments: &str| Program::parse(&generate(arguments)).unwrap();
     let learnable = ["coloring", "path", "shop", "smoke", "smoke-plain"];
-    for family in learnable.iter().chain(&["lanes", "branches", "parachutes", "blood-type", "growing-head", "growing-negated-body"]) {
+    for family in learnable.iter().chain(&[
+        "lanes",
+        "branches",
+        "parachutes",
+        "blood-type",
+        "growing-head",
+        "growing-negated-body",
+    ]) {
         let answers = program(&format!("{family} 4")).query(&QueryOptions::default()).unwrap();
-        assert!(answers.warnings.is_empty() && 0.0 < answers.queries[0].upper && answers.queries[0].lower < 1.0, "{family}: {answers:?}");
+        assert!(
+            answers.warnings.is_empty() && 0.0 < answers.queries[0].upper && answers.queries[0].lower < 1.0,
+            "{family}: {answers:?}"
+        );
     }
     for family in learnable {
-        assert!(program(&format!("{family} 4 --interpretations 9")).learn(&LearnOptions::default()).unwrap().converged, "{family}");
+        assert!(
+            program(&format!("{family} 4 --interpretations 9")).learn(&LearnOptions::default()).unwrap().converged,
+            "{family}"
+        );
     }
     for family in ["complete", "network"] {
         let mut options = OptimizeOptions::default();
@@ -77,6 +101,17 @@ fn every_family_is_a_task_that_pasp_solves() {
     assert_eq!(program("viral 6").decide(&DecideOptions::default()).unwrap().decisions.len(), 6);
     let mut options = HistogramOptions::default();
     options.query = "a0".to_owned();
-    assert!(AnnotatedProgram::parse(&generate("annotated 6")).unwrap().histogram(&options).unwrap().sampling.unwrap().converged);
-    assert!(generate("smoke 9 --seed 1") == generate("smoke 9 --seed 1") && generate("smoke 9 --seed 1") != generate("smoke 9"));
+    assert!(
+        AnnotatedProgram::parse(&generate("annotated 6"))
+            .unwrap()
+            .histogram(&options)
+            .unwrap()
+            .sampling
+            .unwrap()
+            .converged
+    );
+    assert!(
+        generate("smoke 9 --seed 1") == generate("smoke 9 --seed 1")
+            && generate("smoke 9 --seed 1") != generate("smoke 9")
+    );
 }

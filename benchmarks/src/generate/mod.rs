@@ -116,7 +116,16 @@ pub fn case(request: &Request) -> Result<Case> {
         model.facts.iter().for_each(|fact| model.rules += &format!("{}::{fact}.\n", probability(rng, 10, 90)));
         model.rules += &format!("query({}).\n", model.query);
     }
-    let name = if interpretations > 0 { format!("{family}-{size}-{interpretations}") } else { format!("{family}-{size}") };
+    let name =
+        if interpretations > 0 { format!("{family}-{size}-{interpretations}") } else { format!("{family}-{size}") };
     let source = Source::Generated { program: model.rules, query: model.query };
-    Ok(Case { name: if seed == 0 { name } else { format!("{name}-seed{seed}") }, family, size, task, source, arguments, is_stratified: !model.branches })
+    Ok(Case {
+        name: if seed == 0 { name } else { format!("{name}-seed{seed}") },
+        family,
+        size,
+        task,
+        source,
+        arguments,
+        is_stratified: !model.branches,
+    })
 }
