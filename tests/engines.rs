@@ -95,6 +95,30 @@ fn raced_diagrams_match_a_dynamic_program_on_any_number_of_threads() {
     }
 }
 
+/// Long enough that the forward simulation wins the race.
+#[test]
+fn a_hidden_markov_model_matches_the_forward_algorithm() {
+    let (moves, shows) = ([[0.7, 0.2, 0.1], [0.1, 0.7, 0.2], [0.2, 0.2, 0.6]], [0.9, 0.5, 0.1]);
+    let mut text =
+        "t(1..150). s(0,0). evidence(o(T),true) :- t(T), T\\3 = 0. evidence(o(T),false) :- t(T), T\\3 > 0.\n"
+            .to_owned();
+    for (from, [a, b, c]) in moves.iter().enumerate() {
+        text += &format!(
+            "{a}::s(T,0); {b}::s(T,1); {c}::s(T,2) :- t(T), s(T-1,{from}). {}::o(T) :- t(T), s(T,{from}).\n",
+            shows[from]
+        );
+    }
+    let belief = (1..=150).fold([1.0, 0.0, 0.0], |belief: [f64; 3], time| {
+        let seen = |to: usize| if time % 3 == 0 { shows[to] } else { 1.0 - shows[to] };
+        [0, 1, 2].map(|to| seen(to) * (0..3).map(|from| belief[from] * moves[from][to]).sum::<f64>())
+    });
+    assert_exact(
+        Program::parse(&text).unwrap().probability("s(150,1)").unwrap().lower,
+        belief[1] / belief.iter().sum::<f64>(),
+        "",
+    );
+}
+
 #[test]
 fn circuits_have_their_properties() {
     for mut rng in cases(200) {

@@ -11,7 +11,7 @@ use crate::order::Order;
 /// A build that goes on for as long as it is given work.
 #[derive(Clone)]
 pub(super) struct Build {
-    pub order: Order,
+    order: Order,
     pub operations: Operations,
     levels: FxHashMap<usize, u32>,
     /// The diagram of each gate that is done.

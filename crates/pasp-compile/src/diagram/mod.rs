@@ -6,6 +6,7 @@ mod manager;
 mod operations;
 mod race;
 mod region;
+mod simulation;
 mod sweep;
 
 pub(crate) use entrant::Diagrams;

@@ -7,8 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::entrant::Entrant;
-use super::sweep::Sweep;
+use super::entrant::{Entrant, Way};
 use super::{Diagrams, Region};
 use crate::algebra::Edge;
 use crate::order::{Order, Structure};
@@ -17,7 +16,7 @@ use crate::{Error, Stop};
 /// A region with more roots than this races on a sample of them.
 const SAMPLE: usize = 24;
 /// The work for each gate that the first order gets before any other is tried.
-const HEAD_START: u64 = 30;
+const HEAD_START: u64 = 12;
 /// Work that is too little to matter.
 const SMALL_WORK: u64 = 5000;
 
@@ -81,18 +80,20 @@ impl Race<'_> {
             order.leaves.sort_by_key(|&leaf| self.random_first && !region.formula.is_closed(leaf));
             order
         };
-        let mut entrants = vec![Entrant::new(region, arranged(structure.first_order()), false)];
+        let mut entrants = vec![Entrant::new(region, arranged(structure.first_order()), Way::Build)];
         let mut allowance = HEAD_START * region.cone.nodes.len() as u64 + 2000;
         if entrants[0].advance(region, allowance, self.stop, &|| false)?
             && (!wants_small || entrants[0].work() < SMALL_WORK / 10)
         {
             return Ok(entrants);
         }
-        let (ways, mut effort) = (if Sweep::applies_to(region) { &[false, true][..] } else { &[false] }, 0);
+        let (ways, mut effort) = (Way::all_for(region), 0);
         loop {
             for order in structure.more_orders(&mut effort, allowance).into_iter().map(arranged) {
-                if entrants.iter().all(|other| *other.order() != order) || entrants.len() == 1 {
-                    entrants.extend(ways.iter().map(|&is_top_down| Entrant::new(region, order.clone(), is_top_down)));
+                for &way in ways.iter().filter(|&&way| way.suits(order.direction)) {
+                    if entrants.iter().all(|other| other.way != way || other.order != order) {
+                        entrants.push(Entrant::new(region, order.clone(), way));
+                    }
                 }
             }
             if let Some(winner) = self.round(&mut entrants, region, allowance, !wants_small)? {
@@ -118,25 +119,24 @@ impl Race<'_> {
         };
         let rank = |own: usize| {
             (0..entrants.len())
-                .filter(|&other| entrants[other].is_top_down() == entrants[own].is_top_down() && is_ahead(other, own))
+                .filter(|&other| entrants[other].way == entrants[own].way && is_ahead(other, own))
                 .count()
         };
-        let ranks: Vec<usize> = (0..entrants.len()).map(rank).collect();
+        // Sweeps are ranked by a fair estimate, so the best one is trusted with the most. Each step of a handicap
+        // halves the share.
+        let has_sweeps = entrants.iter().any(|entrant| entrant.way == Way::Sweep);
+        let handicap = |own: usize| match entrants[own].way {
+            _ if entrants[own].work() == 0 => 3 * usize::from(has_sweeps),
+            Way::Sweep => 3 * rank(own),
+            Way::Build => 3 * rank(own) / 2 + 2 * usize::from(has_sweeps),
+            Way::Simulation => 2 * rank(own) + 2,
+        };
+        let handicaps: Vec<usize> = (0..entrants.len()).map(|own| handicap(own).min(6)).collect();
         let mut field: Vec<(usize, &mut Entrant)> = entrants.iter_mut().enumerate().collect();
-        field.sort_by_key(|(index, entrant)| (ranks[*index], !entrant.is_top_down()));
-        let has_sweeps = field.iter().any(|(_, entrant)| entrant.is_top_down());
+        field.sort_by_key(|(index, _)| handicaps[*index]);
         let first_done = AtomicUsize::new(usize::MAX);
         field.iter_mut().enumerate().par_bridge().try_for_each(|(place, (index, entrant))| {
-            // Sweeps are ranked by a fair estimate, so the best one is trusted with more.
-            let handicap =
-                if entrant.is_top_down() { 3 * ranks[*index] } else { 3 * ranks[*index] / 2 + usize::from(has_sweeps) };
-            let share = if entrant.work() > 0 {
-                allowance >> handicap.min(6)
-            } else if has_sweeps {
-                allowance / 8
-            } else {
-                allowance
-            };
+            let share = allowance >> handicaps[*index];
             let is_beaten = || are_dropped && first_done.load(Ordering::Relaxed) < place;
             if !is_beaten() && entrant.advance(region, share, self.stop, &is_beaten)? {
                 first_done.fetch_min(place, Ordering::Relaxed);

@@ -9,7 +9,6 @@ use std::cmp::Reverse;
 
 use super::{Manager, Region};
 use crate::algebra::Edge;
-use crate::formula::Gate;
 use crate::order::Order;
 
 /// A private conjunction of at most this many inputs is written out in its user's definition.
@@ -48,16 +47,6 @@ struct Slot {
 }
 
 impl Sweep {
-    /// Whether all gates of `region` are conjunctions.
-    pub fn applies_to(region: &Region) -> bool {
-        region
-            .cone
-            .nodes
-            .iter()
-            .zip(&region.cone.entered)
-            .all(|(&node, &is_entered)| !is_entered || region.formula.gate(node) == Gate::And)
-    }
-
     pub fn new(region: &Region, order: &Order) -> Self {
         let (formula, cone) = (region.formula, &region.cone);
         let mut uses = vec![0; cone.nodes.len()];

@@ -15,10 +15,21 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use structure::Structure;
 
+/// Which way an order runs through the gates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    /// From the roots to their inputs.
+    Downward,
+    /// From the inputs to the roots.
+    Upward,
+    Either,
+}
+
 /// An order of a region's leaves, from the top of the diagram down.
 #[derive(Clone, Debug)]
 pub(crate) struct Order {
     pub name: &'static str,
+    pub direction: Direction,
     pub leaves: Vec<usize>,
     /// For a fixpoint gate, its members in the same order.
     pub members: FxHashMap<usize, Vec<usize>>,
@@ -32,25 +43,18 @@ impl PartialEq for Order {
 
 type Rng = Xoshiro256PlusPlus;
 
-/// Places a cell with the vertex that it is an input of.
-fn with_owner([owner, _, last]: [usize; 3]) -> [usize; 2] {
-    [owner, last]
-}
-
-/// Places a cell as soon as all its vertices are placed.
-fn with_last([_, first, last]: [usize; 3]) -> [usize; 2] {
-    [last, first]
-}
-
-/// The mirror image of [`with_last`].
-fn with_first([_, first, last]: [usize; 3]) -> [usize; 2] {
-    [first, last]
+impl Order {
+    fn reversed(&self, name: &'static str) -> Self {
+        let mut reversed = Self { name, ..self.clone() };
+        reversed.members.values_mut().chain([&mut reversed.leaves]).for_each(|list| list.reverse());
+        reversed
+    }
 }
 
 impl Structure {
     /// The order to try before spending any time on others.
     pub fn first_order(&self) -> Order {
-        self.order("depth-first", &self.depth_first(), with_owner)
+        self.order("depth-first", Direction::Downward, &self.depth_first())
     }
 
     /// Orders that are worth their search once a build may take `allowance` steps. `effort` is the allowance at the
@@ -61,12 +65,14 @@ impl Structure {
         }
         let is_first = std::mem::replace(effort, allowance) == 0;
         let narrow = self.narrow(allowance);
-        let backwards: Vec<usize> = narrow.iter().rev().copied().collect();
-        let mut orders =
-            vec![self.order("narrow", &narrow, with_last), self.order("narrow, backwards", &backwards, with_first)];
+        let forwards = self.order("narrow", Direction::Either, &narrow);
+        let backwards = forwards.reversed("narrow, backwards");
+        let mut orders = vec![forwards, backwards];
         if is_first {
-            orders.push(self.order("top-down", &self.top_down(), with_owner));
-            orders.push(self.order("topological", &self.topological(), with_owner));
+            orders.push(self.order("top-down", Direction::Downward, &self.top_down()));
+            orders.push(self.order("topological", Direction::Downward, &self.topological()));
+            orders.push(self.order("inputs first", Direction::Upward, &self.inputs_first()));
+            orders.push(self.order("bottom-up", Direction::Upward, &self.bottom_up()));
         }
         orders
     }

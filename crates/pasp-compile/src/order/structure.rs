@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Order;
+use super::{Direction, Order};
 use crate::diagram::Region;
 use crate::formula::Gate;
 
@@ -156,12 +156,17 @@ impl Structure {
         places
     }
 
-    /// The order of a layout. `key` places a cell, given the places of its owner and of its first and last vertex.
-    pub(super) fn order(&self, name: &'static str, layout: &[usize], key: fn([usize; 3]) -> [usize; 2]) -> Order {
+    /// The order of a layout. If it has a direction, a cell goes with its owner, and otherwise with its last vertex.
+    pub(super) fn order(&self, name: &'static str, direction: Direction, layout: &[usize]) -> Order {
         let places = self.places(layout);
         let of_cell = |cell: &Cell| {
             let (own, inputs) = (places[cell.owner], cell.inputs.iter().map(|&vertex| places[vertex]));
-            key([own, inputs.clone().fold(own, usize::min), inputs.fold(own, usize::max)])
+            let (first, last) = (inputs.clone().fold(own, usize::min), inputs.fold(own, usize::max));
+            match direction {
+                Direction::Downward => [own, last],
+                Direction::Upward => [own, first],
+                Direction::Either => [last, first],
+            }
         };
         let private = self.cells.iter().flat_map(|cell| cell.leaves.iter().map(move |&leaf| (of_cell(cell), leaf)));
         let shared = self.meanings.iter().zip(&places).filter_map(|(meaning, &place)| {
@@ -176,6 +181,6 @@ impl Structure {
                 members.entry(fixpoint).or_default().push(member);
             }
         }
-        Order { name, leaves, members }
+        Order { name, direction, leaves, members }
     }
 }

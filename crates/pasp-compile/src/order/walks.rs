@@ -1,4 +1,4 @@
-//! Layouts that follow the direction of the gates, from the roots down.
+//! Layouts that follow the direction of the gates.
 
 use std::cmp::Reverse;
 
@@ -42,12 +42,28 @@ impl Structure {
         entered
     }
 
+    /// Each vertex after all that it reads, deep inputs first.
+    pub(super) fn inputs_first(&self) -> Vec<usize> {
+        let heights = self.heights();
+        let [_, left] = self.walk(|vertex| Reverse(heights[vertex]));
+        left
+    }
+
+    /// Each vertex as soon after all that it reads as can be.
+    pub(super) fn bottom_up(&self) -> Vec<usize> {
+        let mut layout = self.inputs_first();
+        let mut ready = self.places(&layout);
+        for &vertex in &layout {
+            ready[vertex] =
+                self.below[vertex].iter().map(|&input| ready[input]).max().map_or(ready[vertex], |last| last + 1);
+        }
+        layout.sort_by_key(|&vertex| ready[vertex]);
+        layout
+    }
+
     /// Each vertex after all that read it, finishing one branch before the next.
     pub(super) fn topological(&self) -> Vec<usize> {
-        let heights = self.heights();
-        let [_, mut left] = self.walk(|vertex| Reverse(heights[vertex]));
-        left.reverse();
-        left
+        self.inputs_first().into_iter().rev().collect()
     }
 
     /// Each vertex after all that read it, level by level.
