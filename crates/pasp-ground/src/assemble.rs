@@ -1,6 +1,7 @@
 //! Clingo's output to a ground program: helper atoms go, and random variables come in.
 
-use pasp_syntax::core::{Choice, Core, Weight};
+use pasp_syntax::ast::{Literal, Sign};
+use pasp_syntax::core::{self, Choice, Core, Effect, Weight};
 use pasp_syntax::{Fault, Number, Span, Term};
 use rustc_hash::FxHashMap;
 
@@ -8,15 +9,15 @@ use crate::choices::{Chains, Values};
 use crate::clingo::{Symbol, Value};
 use crate::emit::Input;
 use crate::grounder::Record;
-use crate::names::{Helper, number};
+use crate::names::{Helper, number, symbol};
 use crate::padding::unpadded;
 use crate::{Atom, Error, Grounding, Lit, Mentioned, Name, Program, Rule};
 
-/// `facts` has the outcomes of `input.facts`, one after another.
+/// `heads` has the heads of the direct rules, one after another.
 pub(crate) fn assemble(
     core: Core,
     input: &Input,
-    facts: &[(Symbol, Atom)],
+    heads: &[(Symbol, Atom)],
     record: Record,
 ) -> Result<Grounding, Error> {
     let mut program = Program::default();
@@ -36,12 +37,15 @@ pub(crate) fn assemble(
     }
 
     let mut chains = Chains::default();
-    let conditions = add_choices(&mut program, &mut chains, input, facts, instances)?;
+    add_direct(&mut program, &mut chains, &input.direct, heads)?;
+    let conditions = add_choices(&mut program, &mut chains, &input.choices, instances)?;
     for rule in record.program.rules() {
         add_rule(&mut program, rule, &helpers, &conditions);
     }
+    program.variables.sort_by_key(|variable| variable.statement);
     add_externals(&mut program, &record.externals);
     let mentioned = resolve(&core, &program, mentions);
+    chains.families.sort_by_key(|family| family.instance.statement);
     Ok(Grounding { program, mentioned, families: chains.families, warnings: [core.warnings, record.warnings].concat() })
 }
 
@@ -50,31 +54,47 @@ fn given_probabilities(choice: &Choice) -> Vec<Number> {
     choice.outcomes.iter().map(|outcome| given(outcome).unwrap_or(Number::ZERO)).collect()
 }
 
-/// Adds the variables in the order of their statements. Returns, for each choice atom, the conditions of its outcomes.
+fn add_direct(
+    program: &mut Program,
+    chains: &mut Chains,
+    rules: &[core::Rule],
+    mut heads: &[(Symbol, Atom)],
+) -> Result<(), Error> {
+    let mut tested = Vec::new();
+    for literal in rules.iter().flat_map(|rule| &rule.body) {
+        if let Literal::Atom(sign, atom) = literal {
+            tested.push((Name(symbol(atom)?), *sign == Sign::Positive));
+        }
+    }
+    let atoms = atoms_named(program, tested.iter().map(|&(name, _)| name));
+    let mut tested = tested.iter().map(|(name, positive)| Lit::new(atoms[name], *positive));
+    for rule in rules {
+        let body: Vec<Lit> = tested.by_ref().take(rule.body.len()).collect();
+        let (symbols, atoms): (Vec<Symbol>, Vec<Atom>) =
+            heads.split_off(..rule.defined().len()).into_iter().flatten().copied().unzip();
+        let mut conditions = vec![Vec::new()];
+        if let Effect::Choose(choice) = &rule.effect {
+            let values = Values { key: &[], per: &[], probabilities: &given_probabilities(choice), atoms: &symbols };
+            conditions = chains.add(program, choice, &values, rule.span)?;
+        }
+        atoms
+            .into_iter()
+            .zip(conditions)
+            .for_each(|(atom, condition)| program.add_normal(atom, &[&body[..], &condition].concat()));
+    }
+    Ok(())
+}
+
+/// Adds the variables of the choices that clingo grounded. Returns, for each choice atom, the conditions of its outcomes.
 fn add_choices(
     program: &mut Program,
     chains: &mut Chains,
-    input: &Input,
-    mut facts: &[(Symbol, Atom)],
+    choices: &[(Choice, Span)],
     mut instances: Vec<(usize, Symbol, Atom)>,
 ) -> Result<FxHashMap<Atom, Vec<Vec<Lit>>>, Fault> {
     instances.sort_unstable();
-    let mut instances = instances.into_iter().peekable();
-    let ground = input.facts.iter().map(|entry| (entry, None));
-    let mut all: Vec<(&(Choice, Span), Option<usize>)> =
-        ground.chain(input.choices.iter().zip((0..).map(Some))).collect();
-    all.sort_by_key(|((choice, _), _)| choice.statement);
-    let mut conditions = FxHashMap::default();
-    for ((choice, span), index) in all {
-        let Some(index) = index else {
-            let outcomes = facts.split_off(..choice.outcomes.len()).unwrap_or_default();
-            let atoms: Vec<Symbol> = outcomes.iter().map(|&(symbol, _)| symbol).collect();
-            let values = Values { key: &[], per: &[], probabilities: &given_probabilities(choice), atoms: &atoms };
-            for (condition, &(_, atom)) in chains.add(program, choice, &values, *span)?.iter().zip(outcomes) {
-                program.add_normal(atom, condition);
-            }
-            continue;
-        };
+    let (mut instances, mut conditions) = (instances.into_iter().peekable(), FxHashMap::default());
+    for (index, (choice, span)) in choices.iter().enumerate() {
         while let Some((_, symbol, atom)) = instances.next_if(|instance| instance.0 == index) {
             let [key, per, probabilities, atoms] = [0, 1, 2, 3].map(|at| symbol.arguments()[at].arguments());
             let probability = |&value: &Symbol| {
@@ -85,7 +105,7 @@ fn add_choices(
         }
         // A learnable rule that never fires still has its parameters.
         if choice.per.is_empty() && choice.outcomes.iter().any(|(_, weight)| matches!(weight, Weight::Learnable(_))) {
-            chains.family(choice, &[], pasp_syntax::core::leftover(&given_probabilities(choice), *span)?.to_f64());
+            chains.family(choice, &[], core::leftover(&given_probabilities(choice), *span)?.to_f64());
         }
     }
     Ok(conditions)
@@ -140,12 +160,7 @@ fn add_externals(program: &mut Program, externals: &[(Atom, Option<bool>)]) {
 fn resolve(core: &Core, program: &Program, mut mentions: Vec<Symbol>) -> Vec<Mentioned> {
     mentions.sort_unstable();
     let names_of = |mention: &Symbol| mention.arguments()[1].arguments().iter().map(|&symbol| Name(symbol));
-    let mut atoms: FxHashMap<Name, Atom> = mentions.iter().flat_map(names_of).map(|name| (name, Atom::FALSE)).collect();
-    for (index, name) in program.names.iter().enumerate() {
-        if let Some(atom) = name.and_then(|name| atoms.get_mut(&name)) {
-            *atom = Atom::at(index);
-        }
-    }
+    let atoms = atoms_named(program, mentions.iter().flat_map(names_of));
     let instance = |symbol: &Symbol| {
         let Value::Int(index) = symbol.arguments()[0].value() else { return None };
         let mention = &core.mentions[index as usize];
@@ -155,4 +170,15 @@ fn resolve(core: &Core, program: &Program, mut mentions: Vec<Symbol>) -> Vec<Men
         Some(Mentioned { role: mention.role, literals, names: names_of(symbol).collect(), value, span: mention.span })
     };
     mentions.iter().filter_map(instance).collect()
+}
+
+/// The atom of each of `names`, or [`Atom::FALSE`] if it cannot be derived.
+fn atoms_named(program: &Program, names: impl Iterator<Item = Name>) -> FxHashMap<Name, Atom> {
+    let mut atoms: FxHashMap<Name, Atom> = names.map(|name| (name, Atom::FALSE)).collect();
+    for (index, name) in program.names.iter().enumerate() {
+        if let Some(atom) = name.and_then(|name| atoms.get_mut(&name)) {
+            *atom = Atom::at(index);
+        }
+    }
+    atoms
 }

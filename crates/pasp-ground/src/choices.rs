@@ -23,6 +23,8 @@ pub struct Variable {
     pub name: Name,
     /// The statement that it comes from.
     pub span: Span,
+    /// The index of that statement, by which variables are ordered.
+    pub(crate) statement: usize,
 }
 
 /// How likely a variable is.
@@ -32,7 +34,7 @@ pub enum Law {
     Fixed([f64; 2]),
     /// Unknown within a range.
     Interval(f64, f64),
-    /// The learnable parameter with this index, counting through the heads of all families, and its start value.
+    /// The learnable parameter with this index, and its start value.
     Learnable(usize, f64),
     /// To be optimized within a range.
     Optimizable(f64, f64, Box<Instance>),
@@ -179,7 +181,13 @@ impl Chains {
         let (mut conditions, mut passed) = (vec![Vec::new(); laws.len()], Vec::new());
         for (at, law) in laws {
             let atom = program.add_atom();
-            program.variables.push(Variable { atom, law, name: Name(values.atoms[at]), span });
+            program.variables.push(Variable {
+                atom,
+                law,
+                name: Name(values.atoms[at]),
+                span,
+                statement: choice.statement,
+            });
             conditions[at] = passed.iter().copied().chain([Lit::new(atom, true)]).collect();
             passed.push(Lit::new(atom, false));
         }

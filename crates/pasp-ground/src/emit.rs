@@ -11,8 +11,9 @@ use pasp_syntax::core::{Choice, Effect, Rule, Weight};
 use pasp_syntax::{Body, Joined, Span, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::names::{Helper, encode, is_symbol};
+use crate::names::{Helper, encode};
 use crate::padding::{pad, pad_rule};
+use crate::prepare::Prepared;
 
 /// What clingo is given.
 #[derive(Default)]
@@ -22,22 +23,13 @@ pub(crate) struct Input {
     pub lines: Vec<(Span, bool)>,
     /// The choices that need grounding, by the number of their helper predicate.
     pub choices: Vec<(Choice, Span)>,
-    /// The choices that are ground already. They skip clingo's parser, which is slow on many statements.
-    pub facts: Vec<(Choice, Span)>,
+    /// The rules that are ground already.
+    pub direct: Vec<Rule>,
 }
 
 impl Input {
-    pub fn new(rules: Vec<Rule>) -> Self {
-        // Clingo adds the constraint between `p` and `-p` only for atoms that it has parsed.
-        let defined = rules.iter().flat_map(Rule::defined).flat_map(Term::alternatives).filter_map(Term::signature);
-        let negated: FxHashSet<String> =
-            defined.filter(|predicate| predicate.negated).map(|predicate| predicate.name.to_owned()).collect();
-        let is_ground = |(atom, weight): &(Term, Weight)| {
-            is_symbol(atom)
-                && atom.signature().is_some_and(|predicate| !negated.contains(predicate.name))
-                && !matches!(weight, Weight::Given(term) if term.constant().is_none())
-        };
-        let (mut input, mut numbers) = (Self::default(), FxHashMap::default());
+    pub fn new(Prepared { rules, direct }: Prepared) -> Self {
+        let (mut input, mut numbers) = (Self { direct, ..Self::default() }, FxHashMap::default());
         for mut rule in rules {
             let origin = (rule.span, rule.strict);
             pad_rule(&mut rule);
@@ -59,11 +51,6 @@ impl Input {
                     let mention = Helper::Mention.atom(0, vec![Term::Int(index as i32), Term::tuple(atoms), value]);
                     input.line(origin, format_args!("{}{body}.", encoded(mention)));
                 }
-                Effect::Choose(choice)
-                    if rule.body.is_empty() && choice.per.is_empty() && choice.outcomes.iter().all(is_ground) =>
-                {
-                    input.facts.push((choice, rule.span));
-                }
                 Effect::Choose(choice) => {
                     let number = *numbers.entry((choice.statement, choice.copy)).or_insert(input.choices.len());
                     input.choice(origin, number, &choice, &body);
@@ -78,19 +65,18 @@ impl Input {
             let markers: Vec<Term> = (0..choice.outcomes.len()).map(marker).collect();
             input.line((*span, false), format_args!("{{ {} }}.", Joined(&markers, "; ")));
         }
-        input.declare_facts();
+        input.declare_direct();
         // Clingo would spend time on the names of atoms to show.
         input.text += "#show.\n";
         input
     }
 
     /// Clingo takes a predicate without rules to hold only facts, and then grounds `q :- p(X).` for just one `X`.
-    /// So each predicate of the facts gets a choice rule that never fires.
-    fn declare_facts(&mut self) {
-        let predicates = self
-            .facts
-            .iter()
-            .flat_map(|(choice, span)| choice.outcomes.iter().filter_map(|(atom, _)| Some((atom.signature()?, *span))));
+    /// So each predicate of the direct rules gets a choice rule that never fires.
+    fn declare_direct(&mut self) {
+        let heads = self.direct.iter().flat_map(|rule| rule.defined().into_iter().map(|atom| (atom, rule.span)));
+        let predicates =
+            heads.filter_map(|(atom, span)| Some((atom.signature().filter(|predicate| predicate.arity > 0)?, span)));
         let mut seen = FxHashSet::default();
         let rules = predicates.filter(|(predicate, _)| seen.insert(*predicate)).map(|(predicate, span)| {
             let variables: Vec<Term> = (0..2 * predicate.arity).map(|at| Term::Var(format!("A{at}"))).collect();

@@ -27,7 +27,7 @@ pub struct Grounding {
     pub program: Program,
     /// The instances of the mentions, in the order of the mentions and then of their atoms.
     pub mentioned: Vec<Mentioned>,
-    /// The learnable parameters.
+    /// The learnable parameters, in the order of their statements.
     pub families: Vec<Family>,
     /// What looked like a slip.
     pub warnings: Vec<Fault>,
@@ -48,6 +48,16 @@ pub struct Mentioned {
     pub span: Span,
 }
 
+impl Grounding {
+    /// Each learnable parameter's family, and its place among that family's heads.
+    pub fn parameters(&self) -> Vec<(&Family, usize)> {
+        let mut parameters: Vec<_> =
+            self.families.iter().flat_map(|family| (0..family.heads.len()).map(move |at| (family, at))).collect();
+        parameters.sort_by_key(|(family, _)| family.first);
+        parameters
+    }
+}
+
 /// Grounds `core`, asking `stop` now and then whether to give up.
 pub fn ground(mut core: Core, scope: Scope, stop: &dyn Fn() -> bool) -> Result<Grounding, Error> {
     let input = Input::new(crate::prepare::prepare(&mut core, scope)?);
@@ -55,8 +65,8 @@ pub fn ground(mut core: Core, scope: Scope, stop: &dyn Fn() -> bool) -> Result<G
         Recorder { lines: &input.lines, stop, record: Record::default(), failure: None, warned: FxHashSet::default() };
     let mut control = Control::new(&["--warn=no-atom-undefined"], recorder)?;
     control.divert()?;
-    let facts = control.with_backend(|backend| {
-        let atoms = input.facts.iter().flat_map(|(choice, _)| &choice.outcomes).map(|(atom, _)| names::symbol(atom));
+    let heads = control.with_backend(|backend| {
+        let atoms = input.direct.iter().flat_map(|rule| rule.defined()).map(names::symbol);
         atoms
             .map(|symbol| symbol.and_then(|symbol| Ok((symbol, Atom(backend.add_atom(Some(padded(symbol)?))?)))))
             .collect::<Result<Vec<_>, _>>()
@@ -66,7 +76,7 @@ pub fn ground(mut core: Core, scope: Scope, stop: &dyn Fn() -> bool) -> Result<G
     let mut record = std::mem::take(&mut control.listener().record);
     record.symbols = control.atoms()?;
     drop(control);
-    assemble(core, &input, &facts, record)
+    assemble(core, &input, &heads, record)
 }
 
 /// Clingo's output.

@@ -181,6 +181,13 @@ impl Rule {
         literals
     }
 
+    /// Whether the atoms that it defines and tests have no variables.
+    pub fn is_ground(&self) -> bool {
+        let mut is_ground = self.defined().iter().all(|atom| atom.is_ground());
+        self.tested().iter().for_each(|literal| literal.terms(&mut |_, term| is_ground &= term.is_ground()));
+        is_ground
+    }
+
     /// Visits every top-level term, to change it.
     pub fn terms_mut<'a>(&'a mut self, visit: &mut dyn FnMut(Place, &'a mut Term)) {
         const ATOM: Place = Place::Atom(Sign::Positive);

@@ -156,8 +156,8 @@ fn equations(task: &mut Task, grounding: &Grounding, questions: &[Question]) -> 
 
     // The variables of one learnable parameter share a symbol, which is named after the first.
     let (mut text, mut taken) = (String::new(), FxHashSet::default());
-    let mut of_parameter: Vec<Option<String>> =
-        vec![None; grounding.families.iter().map(|family| family.heads.len()).sum()];
+    let parameters = grounding.parameters();
+    let mut of_parameter: Vec<Option<String>> = vec![None; parameters.len()];
     let mut symbol = |name: pasp_ground::Name| {
         let words: Vec<String> = name
             .to_string()
@@ -180,7 +180,7 @@ fn equations(task: &mut Task, grounding: &Grounding, questions: &[Question]) -> 
         };
         let own = of_parameter[parameter].get_or_insert_with(|| symbol(variable.name)).clone();
         // In a disjunction, a variable is its head's share of what the earlier heads leave.
-        let family = &grounding.families[grounding.families.partition_point(|family| family.first <= parameter) - 1];
+        let (family, _) = parameters[parameter];
         let earlier: String =
             of_parameter[family.first..parameter].iter().flatten().map(|earlier| format!(" - {earlier}")).collect();
         factors.push(if earlier.is_empty() && family.available == 1.0 {

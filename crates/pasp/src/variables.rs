@@ -22,7 +22,7 @@ impl Variables {
     pub fn new(task: &mut Task, grounding: &Grounding, opens: impl Fn(&Law) -> bool) -> Result<Self, Fault> {
         let (mut open, mut uses_default) = (Vec::new(), None);
         let unset: Vec<bool> =
-            grounding.families.iter().flat_map(|family| &family.heads).map(|head| head.start.is_none()).collect();
+            grounding.parameters().iter().map(|&(family, at)| family.heads[at].start.is_none()).collect();
         let role = |(index, Variable { law, span, name, .. }): (usize, &Variable)| {
             let refuse = |what: &str, command: &str| {
                 Err(Fault::new(*span, format!("`{name}` is {what}, and this task needs its probability"))

@@ -43,6 +43,16 @@ fn has_decimals(rule: &Rule) -> bool {
     found
 }
 
+/// Whether a term is a value, a variable, or a variable plus or minus a small number.
+fn is_offset(term: &Term) -> bool {
+    match term {
+        Term::Binary(BinaryOp::Add | BinaryOp::Subtract, left, right) => {
+            matches!((&**left, &**right), (Term::Var(_), Term::Int(0..1000)))
+        }
+        _ => matches!(term, Term::Var(_)) || term.is_value(),
+    }
+}
+
 struct Checker {
     has_decimals: bool,
     overflow: Option<Term>,
@@ -56,6 +66,9 @@ impl Checker {
                 self.literal(inner, &bound);
             }
             Literal::Aggregate(_, aggregate) => self.aggregate(aggregate, bound),
+            // Clingo can match `p(T-1)` against a new atom, where with a call it would try every `T`.
+            Literal::Atom(Sign::Positive, atom)
+                if !self.has_decimals && atom.arguments().iter().all(is_offset) && !atom.arguments().is_empty() => {}
             _ => literal.terms_mut(&mut |place, term| self.top(place, term, Some(bound))),
         }
         // Clingo would order a decimal as a function.

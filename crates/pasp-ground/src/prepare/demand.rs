@@ -34,7 +34,7 @@ fn may_narrow(predicate: &Predicate, scope: Scope, computes: bool) -> bool {
     // Callers are the only source of values for an open variable that arithmetic reaches.
     let must = predicate.is_open && (computes || !predicate.is_unstratified);
     let can = !predicate.is_unstratified && !predicate.is_reported && !predicate.is_needed_whole;
-    scope == Scope::Mentioned && predicate.has_rules && !predicate.branches && (can || must)
+    scope == Scope::Mentioned && predicate.has_rules && !predicate.branches && !predicate.has_twin && (can || must)
 }
 
 impl<'a> Plan<'a> {
@@ -140,7 +140,7 @@ impl<'a> Plan<'a> {
         let guards =
             rule.defined().into_iter().map(|atom| self.demand(atom).map(|atom| Literal::Atom(Sign::Positive, atom)));
         let guards: Vec<Option<Literal>> = guards.collect();
-        if guards.is_empty() || guards.contains(&None) { vec![None] } else { guards }
+        if guards.is_empty() || guards.contains(&None) || rule.is_ground() { vec![None] } else { guards }
     }
 
     /// Visits the calls of `rule`, passing bindings sideways from `guard` through the positive body.

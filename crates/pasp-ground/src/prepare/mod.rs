@@ -3,6 +3,7 @@
 mod binding;
 mod checked;
 mod demand;
+mod direct;
 mod domain;
 mod predicates;
 
@@ -12,8 +13,15 @@ use pasp_syntax::{Fault, Fresh, Place};
 use crate::Scope;
 use predicates::Predicates;
 
+pub(crate) struct Prepared {
+    /// The rules for clingo.
+    pub rules: Vec<Rule>,
+    /// The rules that are ground already.
+    pub direct: Vec<Rule>,
+}
+
 /// Makes every rule of `core` safe and its arithmetic checked, and narrows the rules to what `scope` needs.
-pub(crate) fn prepare(core: &mut Core, scope: Scope) -> Result<Vec<Rule>, Fault> {
+pub(crate) fn prepare(core: &mut Core, scope: Scope) -> Result<Prepared, Fault> {
     let mut rules = std::mem::take(&mut core.rules);
     for rule in &mut rules {
         // `keen(_).` is `keen(X).`
@@ -34,7 +42,7 @@ pub(crate) fn prepare(core: &mut Core, scope: Scope) -> Result<Vec<Rule>, Fault>
         core.warnings.extend(domain::close(&mut rules, constants));
     }
     checked::check_arithmetic(&mut rules)?;
-    Ok(rules)
+    Ok(Prepared { direct: direct::extract(&mut rules, &predicates), rules })
 }
 
 /// Evidence and rewards are fixed before any world is drawn, so their bodies cannot depend on one.

@@ -15,13 +15,15 @@ use super::binding::open_variables;
 pub(super) struct Predicate {
     /// Its strongly connected component.
     pub component: usize,
-    /// It has a rule that is more than a ground fact.
+    /// It has a rule with variables.
     pub has_rules: bool,
     pub is_recursive: bool,
     /// Its component has a cycle through negation or an aggregate.
     pub is_unstratified: bool,
-    /// Its rules can make or remove answer sets: it is chosen, in a disjunction, external, or has a classical twin.
+    /// Its rules can make or remove answer sets: it is chosen, in a disjunction or external.
     pub branches: bool,
+    /// The program also has its classical negation.
+    pub has_twin: bool,
     /// It has parameters or decisions, all of which are reported.
     pub is_reported: bool,
     /// It depends on a choice of any kind.
@@ -50,7 +52,7 @@ impl Predicates {
         let Self { index, graph } = &mut predicates;
         for twins in index.values() {
             for &((arity, negated), node) in twins {
-                graph[node].branches |= twins.iter().any(|(other, _)| *other == (arity, !negated));
+                graph[node].has_twin = twins.iter().any(|(other, _)| *other == (arity, !negated));
             }
         }
         // Components come with the tested predicates first.
@@ -83,14 +85,14 @@ impl Predicates {
     fn add(&mut self, rule: &Rule, whole: &mut Vec<NodeIndex>) {
         let heads: Vec<NodeIndex> =
             rule.defined().into_iter().flat_map(signatures).map(|head| self.node(head)).collect();
-        let is_fact = rule.body.is_empty() && rule.defined().iter().all(|atom| atom.is_ground());
+        let has_variables = !rule.is_ground();
         let (is_open, is_plain) = (
             !open_variables(rule).is_empty(),
             matches!(&rule.effect, Effect::Derive(head) if head.as_atom().is_some()),
         );
         for &head in &heads {
             let predicate = &mut self.graph[head];
-            predicate.has_rules |= !is_fact;
+            predicate.has_rules |= has_variables;
             predicate.is_open |= is_open;
             predicate.is_uncertain |= !is_plain;
             match &rule.effect {

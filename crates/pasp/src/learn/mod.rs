@@ -79,7 +79,7 @@ impl Program {
         let folds = examples.folds(options.folds, task.settings.seed)?;
 
         let start: Vec<f64> =
-            grounding.families.iter().flat_map(|family| family.start(options.init.unwrap_or(0.5))).collect();
+            grounding.parameters().iter().map(|&(family, at)| family.start(options.init.unwrap_or(0.5))[at]).collect();
         let ties = variables.open.iter().map(|&variable| {
             if let Law::Learnable(parameter, _) = grounding.program.variables[variable].law { parameter } else { 0 }
         });
