@@ -41,6 +41,8 @@ fn a_bad_row_is_reported_by_its_line() {
         ("b\n1\n\nmaybe\n", 4, "`maybe` is not a truth value for `b`"),
         ("b,edge(1,2)\n1,0\n1,0,1\n", 3, "3 cells"),
         ("1,0\n0,1\n", 1, "no heading"),
+        ("b,weight\n1,2\n0,\n", 3, "weight is empty"),
+        ("{\"b\": true, \"weight\": null}", 1, "`null` is not a weight"),
         ("evidence(b,true).\n---\nevidence(b,perhaps).", 3, "perhaps"),
     ] {
         let Err(Error::Input(diagnostic)) = learn(data) else { panic!("no error in {data}") };

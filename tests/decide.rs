@@ -7,14 +7,17 @@ use rand::seq::IndexedRandom;
 use crate::generate::{Ground, edges, probability};
 use crate::support::{Rng, asking, assert_near, cases, with};
 
+/// Atoms with their rewards.
+type Sum = Vec<(String, f64)>;
+
 /// A problem whose decisions are `f0..`, as parts that brute force can put together.
 struct Problem {
     rules: String,
     decisions: usize,
-    objective: Vec<(String, f64)>,
+    objective: Sum,
     maximizes: bool,
     /// A sum, whether it has a minimum or a maximum, and that bound.
-    constraints: Vec<(Vec<(String, f64)>, bool, f64)>,
+    constraints: Vec<(Sum, bool, f64)>,
     budget: Option<usize>,
     target: Bound,
 }

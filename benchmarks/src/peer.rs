@@ -104,7 +104,8 @@ impl Peer {
         let last_of = |line: &str| numbers(line).pop();
         let found: Vec<f64> = match (self.kind, task) {
             (Kind::Pasta, Task::Learn) => {
-                return Some(vec![output.lines().rfind(|line| line.starts_with("LL")).and_then(last_of)?]);
+                // Its closing `LL` line is about the test set.
+                return Some(vec![output.lines().rfind(|line| line.contains("ll1:")).and_then(last_of)?]);
             }
             (_, Task::Learn) => return Some(vec![*numbers(output.lines().last()?).first()?]),
             (Kind::Pasta, _) => {

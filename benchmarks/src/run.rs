@@ -90,7 +90,7 @@ impl Runner<'_> {
 
     fn case(&mut self, case: &Case) -> Result<()> {
         let words = self.pasp_command(case)?;
-        self.record(case, PASP, &words, |row, output| {
+        self.record(case, PASP, &words, |row, output, _| {
             let json: Value = serde_json::from_str(output).ok()?;
             let bounds = json["queries"]
                 .as_array()
@@ -121,8 +121,9 @@ impl Runner<'_> {
         let query = if let Source::Generated { query, .. } = &case.source { query } else { &query };
         for peer in &self.arguments.peer {
             let Some(words) = peer.command(case, query, self.folder)? else { continue };
-            self.record(case, &peer.name(), &words, |row, output| {
-                let theirs = peer.result(case.task, query, output)?;
+            self.record(case, &peer.name(), &words, |row, output, errors| {
+                // aspmc logs its answers to standard error.
+                let theirs = peer.result(case.task, query, &format!("{errors}\n{output}"))?;
                 (row.result, row.verdict) = (joined(&theirs), verdict(case.task, &theirs, &ours));
                 Some(())
             })?;
@@ -147,13 +148,13 @@ impl Runner<'_> {
         Ok([&words[..], &case.arguments, &self.arguments.extra].concat())
     }
 
-    /// Runs `words` unless the result is there already. `read` fills in the row from the output.
+    /// Runs `words` unless the result is there already. `read` fills in the row from the standard output and error.
     fn record(
         &mut self,
         case: &Case,
         tool: &str,
         words: &[String],
-        read: impl FnOnce(&mut Row, &str) -> Option<()>,
+        read: impl FnOnce(&mut Row, &str, &str) -> Option<()>,
     ) -> Result<()> {
         if self.row(case, tool).is_some() {
             return Ok(());
@@ -189,7 +190,7 @@ impl Runner<'_> {
             verdict: None,
             message: String::new(),
         };
-        if status == Status::Ok && read(&mut row, &output).is_none() || status == Status::Error {
+        if status == Status::Ok && read(&mut row, &output, &errors).is_none() || status == Status::Error {
             let lines = || output.lines().chain(errors.lines());
             let line = lines()
                 .rfind(|line| line.to_lowercase().contains("error"))

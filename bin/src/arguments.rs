@@ -116,6 +116,17 @@ impl Input {
     }
 }
 
+/// What is asked of a program.
+#[derive(Args)]
+pub struct Asked {
+    /// A conjunction such as 'a, not b'; repeatable [default: the program's queries]
+    #[arg(short, long, allow_hyphen_values = true)]
+    pub query: Vec<String>,
+    /// A conjunction that is observed; repeatable
+    #[arg(short, long, allow_hyphen_values = true)]
+    pub evidence: Vec<String>,
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

@@ -2,7 +2,7 @@
 
 use pasp::{Bound, Emit, EmitOptions};
 
-use crate::arguments::{BOUNDS, Input, one_of};
+use crate::arguments::{Asked, BOUNDS, Input, one_of};
 use crate::context::Context;
 use crate::exit::{Failure, say};
 
@@ -18,12 +18,8 @@ const FORMS: &[(&str, Emit)] = &[
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
-    /// A conjunction such as 'a, not b'; repeatable [default: the program's queries]
-    #[arg(short, long, allow_hyphen_values = true)]
-    query: Vec<String>,
-    /// A conjunction that is observed; repeatable
-    #[arg(short, long, allow_hyphen_values = true)]
-    evidence: Vec<String>,
+    #[command(flatten)]
+    asked: Asked,
     /// What to print
     #[arg(long, default_value = "equation", value_parser = one_of(FORMS))]
     emit: Emit,
@@ -35,7 +31,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, context: &Context) -> Result<(), Failure> {
         let (program, mut options) = (self.input.read(&context.monitor)?, EmitOptions::default());
-        (options.queries, options.evidence) = (self.query, self.evidence);
+        (options.queries, options.evidence) = (self.asked.query, self.asked.evidence);
         (options.emit, options.target, options.settings) = (self.emit, self.target, context.settings());
         let emitted = program.emit(&options)?;
         context.report(&emitted, &emitted.warnings, || {

@@ -2,7 +2,7 @@
 
 use pasp::{Assumption, Inconsistency, QueryOptions};
 
-use crate::arguments::{Input, one_of};
+use crate::arguments::{Asked, Input, one_of};
 use crate::context::Context;
 use crate::exit::Failure;
 use crate::table;
@@ -16,12 +16,8 @@ const ASSUMPTIONS: &[(&str, Assumption)] =
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
-    /// A conjunction such as 'a, not b'; repeatable [default: the program's queries]
-    #[arg(short, long, allow_hyphen_values = true)]
-    query: Vec<String>,
-    /// A conjunction that is observed; repeatable
-    #[arg(short, long, allow_hyphen_values = true)]
-    evidence: Vec<String>,
+    #[command(flatten)]
+    asked: Asked,
     /// What to do about worlds without an answer set
     #[arg(long, default_value = "warn", value_parser = one_of(POLICIES))]
     inconsistent: Inconsistency,
@@ -33,7 +29,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, context: &Context) -> Result<(), Failure> {
         let (program, mut options) = (self.input.read(&context.monitor)?, QueryOptions::default());
-        (options.queries, options.evidence) = (self.query, self.evidence);
+        (options.queries, options.evidence) = (self.asked.query, self.asked.evidence);
         (options.inconsistent, options.assume, options.settings) = (self.inconsistent, self.assume, context.settings());
         let answers = program.query(&options)?;
         context.report(&answers, &answers.warnings, || {

@@ -12,15 +12,17 @@ pub struct TwoLevel {
     pub outer: usize,
 }
 
+/// Takes a value of the inner level to the outer level.
+type Transform<I> = fn(I) -> Wide;
+
 impl TwoLevel {
     /// Evaluates the inner level in the semiring `I`, and leaves the outer level as a circuit for any outer semiring.
     ///
-    /// The result has a root for each of `wanted`: the index of a root here, and the transform that takes an inner
-    /// value to the outer level. A transform takes zero to zero.
+    /// The result has a root for each of `wanted`: the index of a root here, and a transform that takes zero to zero.
     pub fn fold<I: Semiring>(
         &self,
         inner_weights: impl Fn(usize) -> [I; 2],
-        wanted: &[(usize, fn(I) -> Wide)],
+        wanted: &[(usize, Transform<I>)],
     ) -> Circuit {
         let circuit = &self.circuit;
         let mut inner = Evaluator::new(circuit);

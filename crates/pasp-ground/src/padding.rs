@@ -34,15 +34,14 @@ pub(crate) fn pad_rule(rule: &mut Rule) {
     // A twin must be bound whenever its variable is, so the variable may be bound by nothing but a plain argument.
     let (mut plain, mut other) = (Vec::new(), Vec::new());
     for literal in rule.tested() {
-        literal.terms(&mut |place, term| match place {
-            Place::Atom(Sign::Positive) => {
+        literal.terms(&mut |place, term| {
+            if let Place::Atom(Sign::Positive) = place {
                 for argument in term.alternatives().iter().flat_map(Term::arguments) {
                     let is_plain = matches!(argument, Term::Var(_)) && !matches!(term, Term::Pool(_));
                     if is_plain { &mut plain } else { &mut other }
                         .extend(argument.variables().into_iter().map(str::to_owned));
                 }
             }
-            _ => {}
         });
         assigned(literal, &mut other);
     }

@@ -34,8 +34,11 @@ pub(super) struct Predicate {
     pub is_needed_whole: bool,
 }
 
+/// The arity of a predicate, and whether it is classically negated.
+type Shape = (usize, bool);
+
 pub(super) struct Predicates {
-    index: FxHashMap<String, Vec<((usize, bool), NodeIndex)>>,
+    index: FxHashMap<String, Vec<(Shape, NodeIndex)>>,
     /// An edge goes from a head to what its body tests, and tells whether the test is a plain positive atom.
     graph: DiGraph<Predicate, bool>,
 }

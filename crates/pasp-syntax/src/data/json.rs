@@ -113,8 +113,8 @@ impl Data {
                             .push((self.intern_text(&name, json.span(atom))?, side == "true" || side == "positive"));
                     }
                 }
-                "true" | "false" | "weight" | "id" if value.get() == "null" => {}
-                "weight" if !is_truth => count = weight(text, span)?,
+                "true" | "false" | "id" if value.get() == "null" => {}
+                "weight" if !is_truth || text == "null" => count = weight(text, span)?,
                 "id" if !is_truth => id = Some(json.read(value, "").map_or_else(|_| Id::parse(text), Id::Text)),
                 _ if text.starts_with(['[', '{']) => {
                     let help = "lists stand under `interpretations`, and atoms under `true` and `false`";

@@ -100,8 +100,12 @@ impl Data {
             return Err(Fault::new(span, format!("this row has {} cells, and the header has {needed}", cells.len())));
         }
         let (mut id, mut literals, mut count) = (None, Vec::new(), 1.0);
-        for (index, (column, cell)) in columns.iter().zip(cells).enumerate().filter(|(_, (_, cell))| !cell.is_empty()) {
+        for (index, (column, cell)) in columns.iter().zip(cells).enumerate() {
             match *column {
+                Column::Weight if cell.is_empty() => {
+                    return Err(Fault::new(span, "this row's weight is empty").help("write 1 to count it once"));
+                }
+                _ if cell.is_empty() => {}
                 Column::Atom(atom) => {
                     let observed = truth(cell).ok_or_else(|| not_a_truth(&headings[index], cell, span))?;
                     literals.extend(observed.map(|observed| (atom, observed)));
