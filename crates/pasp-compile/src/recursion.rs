@@ -80,17 +80,17 @@ impl System {
                 users[column].insert(rule.head);
             }
         }
-// A few wanted rows are cheaper to keep up to date than to solve for afterwards, through all rows before them.
-let keeps_wanted = wanted.iter().filter(|&&is_wanted| is_wanted).count() <= KEPT_ROWS;
+        // A few wanted rows are cheaper to keep up to date than to solve for afterwards, through all rows before them.
+        let keeps_wanted = wanted.iter().filter(|&&is_wanted| is_wanted).count() <= KEPT_ROWS;
         for (step, &pivot) in order.iter().rev().enumerate() {
             if algebra.is_exhausted() {
                 break;
             }
             algebra.report(step as f64 / order.len() as f64);
             let row = rows[pivot].clone();
-if !(keeps_wanted && wanted[pivot]) {
-            row.keys().for_each(|&column| _ = users[column].remove(&pivot));
-}
+            if !(keeps_wanted && wanted[pivot]) {
+                row.keys().for_each(|&column| _ = users[column].remove(&pivot));
+            }
             for user in std::mem::take(&mut users[pivot]) {
                 let through = rows[user].remove(&pivot).unwrap_or(Edge::FALSE);
                 for (&column, &onward) in row.iter().filter(|&(&column, _)| column != user) {
