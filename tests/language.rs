@@ -72,6 +72,7 @@ fn clingo_keeps_its_meaning() {
         "a.lp",
         &[
             ("0.5::a. 0.5::b. q :- a; b.", 0.25),
+            ("0.5::--b(1;2). q :- b(1), --b(2).", 0.25),
             ("0.5::a. %* 0.5::q. %* nested *% *% q :- a.", 0.5),
             ("0.5::a. #external e. #external t. [true] #external f. [free] q :- a, not e, t, f.", 0.5),
             ("0.5::a. #program later. q. #program base. q :- a. #show q/0. #defined z/1.", 0.5),

@@ -183,6 +183,10 @@ impl Display for Reward {
 impl Display for Alternative {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match &self.annotation {
+            // A constant's name could be read as a keyword.
+            Annotation::Probability(term) if term.to_string().starts_with(char::is_lowercase) => {
+                write!(f, "({term})::")
+            }
             Annotation::Probability(term) => write!(f, "{term}::"),
             Annotation::Interval(ends) => write!(f, "[{}]::", Joined(&ends[..], ",")),
             Annotation::Learnable(start, per) => {

@@ -21,6 +21,7 @@ query ( p ( _ ) ) . evidence ( \+ a , true ) . #query ( a | b , not c )
 1 { a ( X ) : b ( X ) ; c } 2 :- 1 <= #sum { - 1 , X : b ( X ) , not not c } < 3 , d ( X ) : e ( X ) ; f .
 a ( X ) : b ( X ) | c :- X = ( 1 , ) , 1 < Y <= #sup , not #false .
 #count { X : a ( X ) : b ( X ) } = 1 . :- a , b . #show a / 1 .
+1e-3 :: - - b ( 1 ; 2 , 3 ) . - - - c . d : optimizable .
 #positive ( 1 , a ) . #negative ( x , b ) . #train ( 1 .. 3 ) . #test ( 4 ) .
 prob_optimize ( p ( a ) , [ a + 2 * b ] , [ 0.1 < p ( a ) =< 0.6 ] , A ) .
 1.5 { m ( P ) => - 1 :- p ( P ) . } 8 . #maximize { not b => 0.5 . } .

@@ -106,7 +106,10 @@ impl Parser<'_> {
         if self.peek().class == Class::Number {
             return number(self.advance(), true);
         }
-        let minus = |term: Term| Term::Unary(UnaryOp::Minus, Box::new(term));
+        let minus = |term: Term| match term {
+            Term::Unary(UnaryOp::Minus, inner) if matches!(*inner, Term::Func(..)) => *inner,
+            term => Term::Unary(UnaryOp::Minus, Box::new(term)),
+        };
         Ok(match self.nested(Self::operand)? {
             Term::Pool(items) => Term::Pool(items.into_iter().map(minus).collect()),
             Term::Int(value) => Term::Int(-value),
