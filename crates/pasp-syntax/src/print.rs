@@ -116,12 +116,18 @@ impl Display for Relation {
     }
 }
 
+/// A term at the start of a literal, where its own `not` would be read as the literal's.
+fn leading(term: &Term) -> String {
+    let text = term.to_string();
+    if text.starts_with("not ") { format!("({text})") } else { text }
+}
+
 impl Display for Literal {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Atom(sign, atom) => write!(f, "{sign}{atom}"),
             Self::Compare(sign, first, rest) => {
-                write!(f, "{sign}{first}")?;
+                write!(f, "{sign}{}", leading(first))?;
                 rest.iter().try_for_each(|(relation, term)| write!(f, " {relation} {term}"))
             }
             Self::Bool(value) => write!(f, "#{value}"),
@@ -137,7 +143,7 @@ impl Display for Literal {
 
 impl Display for Aggregate {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.left.iter().try_for_each(|(term, relation)| write!(f, "{term} {relation} "))?;
+        self.left.iter().try_for_each(|(term, relation)| write!(f, "{} {relation} ", leading(term)))?;
         write!(f, "{}{{ ", self.function)?;
         for (index, element) in self.elements.iter().enumerate() {
             write!(f, "{}{}", if index > 0 { "; " } else { "" }, Joined(&element.terms, ","))?;

@@ -57,7 +57,7 @@ impl Parser<'_> {
 
     /// `: literals`, if there is a colon.
     pub(super) fn condition(&mut self) -> Result<Vec<Literal>> {
-        if !self.eat(":") || [".", ";", "}", ":-"].contains(&self.peek().text) {
+        if !self.eat(":") || [".", ";", "}", ")", ":-"].contains(&self.peek().text) {
             return Ok(Vec::new());
         }
         self.plain_literals()
