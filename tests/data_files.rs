@@ -5,8 +5,9 @@ use pasp::{Error, Interpretations, LearnOptions, Learned, Program};
 use crate::support::{assert_near, with};
 
 fn learn(data: &str) -> Result<Learned, Error> {
-    Program::parse("t(_)::edge(1,2). t(_)::b.")?
-        .learn(&with(|options: &mut LearnOptions| options.data = Some(Interpretations::parse(data))))
+    Program::parse("t(_)::edge(1,2). t(_)::b.")?.learn(&with(|options: &mut LearnOptions| {
+        options.data = Some(Interpretations::parse(data))
+    }))
 }
 
 #[test]
@@ -35,19 +36,30 @@ fn a_bad_row_is_reported_by_its_line() {
         ("[{\"b\": true},\n", 1, "malformed JSON"),
         ("[{\"b\": true},\n 5]", 2, "an interpretation"),
         ("{\"b\": true}\n{\"true\": \"b\"}", 2, "list of atoms"),
-        ("{\"b\": true}\n{\"true\": [\"edge(X,2)\"]}", 2, "ground atom"),
+        (
+            "{\"b\": true}\n{\"true\": [\"edge(X,2)\"]}",
+            2,
+            "ground atom",
+        ),
         ("{\"b\": true, \"weight\": -1}", 1, "not a weight"),
         ("{\"rows\": [{\"b\": true}]}", 1, "unknown key"),
         ("b\n1\n\nmaybe\n", 4, "`maybe` is not a truth value for `b`"),
         ("b,edge(1,2)\n1,0\n1,0,1\n", 3, "3 cells"),
         ("1,0\n0,1\n", 1, "no heading"),
         ("b,weight\n1,2\n0,\n", 3, "weight is empty"),
-        ("{\"b\": true, \"weight\": null}", 1, "`null` is not a weight"),
+        (
+            "{\"b\": true, \"weight\": null}",
+            1,
+            "`null` is not a weight",
+        ),
         ("evidence(b,true).\n---\nevidence(b,perhaps).", 3, "perhaps"),
     ] {
-        let Err(Error::Input(diagnostic)) = learn(data) else { panic!("no error in {data}") };
+        let Err(Error::Input(diagnostic)) = learn(data) else {
+            panic!("no error in {data}")
+        };
         assert!(
-            diagnostic.location.as_ref().unwrap().line == line && diagnostic.message.contains(words),
+            diagnostic.location.as_ref().unwrap().line == line
+                && diagnostic.message.contains(words),
             "{diagnostic}"
         );
     }
@@ -56,5 +68,8 @@ fn a_bad_row_is_reported_by_its_line() {
 #[test]
 fn atoms_that_the_program_lacks_are_named() {
     let warnings = learn("b,bb,edge(2,1)\n1,0,0\n").unwrap().warnings;
-    assert!(warnings[0].message.contains("`bb/0`") && warnings[1].message.contains("`edge(2,1)`"), "{warnings:?}");
+    assert!(
+        warnings[0].message.contains("`bb/0`") && warnings[1].message.contains("`edge(2,1)`"),
+        "{warnings:?}"
+    );
 }

@@ -8,12 +8,20 @@ use crate::support::{asking, read_as};
 #[track_caller]
 fn check(file: &str, cases: &[(&str, (usize, usize), &str)]) {
     for &(text, place, words) in cases {
-        let Err(Error::Input(diagnostic)) = read_as(file, text).and_then(|program| program.probability("q")) else {
+        let Err(Error::Input(diagnostic)) =
+            read_as(file, text).and_then(|program| program.probability("q"))
+        else {
             panic!("no error in {text}")
         };
-        let location = diagnostic.location.as_ref().unwrap_or_else(|| panic!("{diagnostic}"));
+        let location = diagnostic
+            .location
+            .as_ref()
+            .unwrap_or_else(|| panic!("{diagnostic}"));
         assert_eq!((location.line, location.column), place, "{diagnostic}");
-        assert!(format!("{} {:?}", diagnostic.message, diagnostic.help).contains(words), "{diagnostic}");
+        assert!(
+            format!("{} {:?}", diagnostic.message, diagnostic.help).contains(words),
+            "{diagnostic}"
+        );
     }
 }
 
@@ -82,7 +90,11 @@ fn limits_are_refused_and_never_wrapped() {
             ("p(2147483648).", (1, 3), "32 bits"),
             ("p(2147483647+1).", (1, 1), "32 bits"),
             ("n(65536).\nq :- n(X), X*X = 0.", (2, 1), "32 bits"),
-            ("n(-2147483647).\nq :- n(X), (X-1) / -1 < 0.", (2, 1), "32 bits"),
+            (
+                "n(-2147483647).\nq :- n(X), (X-1) / -1 < 0.",
+                (2, 1),
+                "32 bits",
+            ),
             ("q :- X = -2147483648, X < 0.", (1, 11), "32 bits"),
             ("p(2147483646..2147483647).", (1, 1), "32 bits"),
             ("1e-400::q.", (1, 1), "float"),
@@ -94,17 +106,35 @@ fn limits_are_refused_and_never_wrapped() {
 
 #[test]
 fn misspelt_predicates_are_false_with_a_suggestion() {
-    let answers = Program::parse("0.5::edge(1). q :- egde(1).").unwrap().query(&asking(&["edg(1)"])).unwrap();
+    let answers = Program::parse("0.5::edge(1). q :- egde(1).")
+        .unwrap()
+        .query(&asking(&["edg(1)"]))
+        .unwrap();
     assert_eq!((answers.queries[0].upper, answers.warnings.len()), (0.0, 2));
-    assert!(answers.warnings.iter().all(|warning| warning.help.as_deref() == Some("did you mean `edge/1`?")));
+    assert!(
+        answers
+            .warnings
+            .iter()
+            .all(|warning| warning.help.as_deref() == Some("did you mean `edge/1`?"))
+    );
 }
 
 #[test]
 fn a_world_without_answer_sets_is_shown() {
-    let (program, mut options) = (Program::parse("0.5::q. 0.2::a. 0.5::b. :- a, not b.").unwrap(), asking(&["q"]));
+    let (program, mut options) = (
+        Program::parse("0.5::q. 0.2::a. 0.5::b. :- a, not b.").unwrap(),
+        asking(&["q"]),
+    );
     let answers = program.query(&options).unwrap();
-    assert_eq!((answers.inconsistent, answers.queries[0].upper), (0.1, 0.45));
-    assert!(answers.warnings[0].message.ends_with("a, not b"), "{}", answers.warnings[0]);
+    assert_eq!(
+        (answers.inconsistent, answers.queries[0].upper),
+        (0.1, 0.45)
+    );
+    assert!(
+        answers.warnings[0].message.ends_with("a, not b"),
+        "{}",
+        answers.warnings[0]
+    );
     options.inconsistent = Inconsistency::Error;
     assert!(matches!(program.query(&options), Err(Error::NoAnswer(_))));
 }
@@ -113,6 +143,18 @@ fn a_world_without_answer_sets_is_shown() {
 fn a_library_timeout_stops_an_endless_grounding() {
     let mut options = asking(&["q"]);
     options.settings.timeout = Some(std::time::Duration::from_millis(50));
-    let error = Program::parse("0.5::n(0). n(X+1) :- n(X). q :- n(_).").unwrap().query(&options).unwrap_err();
-    assert!(matches!(error, Error::Limit { stage: "grounding", .. }), "{error}");
+    let error = Program::parse("0.5::n(0). n(X+1) :- n(X). q :- n(_).")
+        .unwrap()
+        .query(&options)
+        .unwrap_err();
+    assert!(
+        matches!(
+            error,
+            Error::Limit {
+                stage: "grounding",
+                ..
+            }
+        ),
+        "{error}"
+    );
 }

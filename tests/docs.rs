@@ -8,11 +8,29 @@ use crate::support::{Folder, repository};
 /// Returns how many commands the page has.
 fn check(page: &str) -> usize {
     let (folder, mut commands) = (Folder::with(&[]), 0);
-    assert!(folder.run(&format!("cp -r '{}' .", repository().join("examples").display())).status.success());
-    for (language, block) in page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
-        if let ("prolog", Some(name)) =
-            (language, block.lines().next().and_then(|line| line.strip_prefix("% ")).filter(|name| !name.contains(' ')))
-        {
+    assert!(
+        folder
+            .run(&format!(
+                "cp -r '{}' .",
+                repository().join("examples").display()
+            ))
+            .status
+            .success()
+    );
+    for (language, block) in page
+        .split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(|block| block.split_once('\n'))
+    {
+        if let ("prolog", Some(name)) = (
+            language,
+            block
+                .lines()
+                .next()
+                .and_then(|line| line.strip_prefix("% "))
+                .filter(|name| !name.contains(' ')),
+        ) {
             std::fs::write(folder.path(name), block).unwrap();
         }
         for (line, wanted) in format!("\n{block}")
@@ -25,7 +43,9 @@ fn check(page: &str) -> usize {
             let matches = wanted
                 .trim_end()
                 .strip_suffix("...")
-                .map_or(got.trim_end() == wanted.trim_end(), |start| got.starts_with(start));
+                .map_or(got.trim_end() == wanted.trim_end(), |start| {
+                    got.starts_with(start)
+                });
             assert!(matches, "$ {line}\n{got}\nThe page has:\n{wanted}");
             commands += 1;
         }
@@ -35,9 +55,16 @@ fn check(page: &str) -> usize {
 
 #[test]
 fn commands_print_what_the_pages_say() {
-    let docs = std::fs::read_dir(repository().join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let docs = std::fs::read_dir(repository().join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     let pages = docs
         .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
         .chain([repository().join("README.md")]);
-    assert!(pages.map(|path| check(&std::fs::read_to_string(path).unwrap())).sum::<usize>() >= 15);
+    assert!(
+        pages
+            .map(|path| check(&std::fs::read_to_string(path).unwrap()))
+            .sum::<usize>()
+            >= 15
+    );
 }

@@ -11,36 +11,59 @@ use crate::support::{assert_near, cases, with};
 fn emitted(program: &Program, emit: Emit, target: Bound) -> String {
     program
         .emit(&with(|options: &mut EmitOptions| {
-            (options.emit, options.target, options.queries) = (emit, target, vec!["a0, not a1".to_owned()])
+            (options.emit, options.target, options.queries) =
+                (emit, target, vec!["a0, not a1".to_owned()])
         }))
         .unwrap()
         .text
 }
 
 fn numbers(line: &str) -> Vec<i64> {
-    line.split(' ').filter_map(|word| word.parse().ok()).collect()
+    line.split(' ')
+        .filter_map(|word| word.parse().ok())
+        .collect()
 }
 
 fn weights(cnf: &str) -> HashMap<i64, f64> {
     let pair = |line: &str| {
-        line.split_once(' ')
-            .map(|(literal, rest)| (literal.parse().unwrap(), rest.trim_end_matches(" 0").parse().unwrap()))
+        line.split_once(' ').map(|(literal, rest)| {
+            (
+                literal.parse().unwrap(),
+                rest.trim_end_matches(" 0").parse().unwrap(),
+            )
+        })
     };
-    cnf.lines().filter_map(|line| pair(line.strip_prefix("c p weight ")?)).collect()
+    cnf.lines()
+        .filter_map(|line| pair(line.strip_prefix("c p weight ")?))
+        .collect()
 }
 
 /// Counts by trying each world, in which unit propagation must decide every other variable.
 fn count_cnf(cnf: &str) -> f64 {
-    let (weights, variables) = (weights(cnf), numbers(cnf.lines().next().unwrap())[0] as usize);
+    let (weights, variables) = (
+        weights(cnf),
+        numbers(cnf.lines().next().unwrap())[0] as usize,
+    );
     let clauses: Vec<Vec<i64>> = cnf
         .lines()
         .skip(1)
         .filter(|line| !line.starts_with('c'))
-        .map(|line| numbers(line).into_iter().filter(|&literal| literal != 0).collect())
+        .map(|line| {
+            numbers(line)
+                .into_iter()
+                .filter(|&literal| literal != 0)
+                .collect()
+        })
         .collect();
     let mass = |world: usize| {
         let mut values: Vec<i64> = (0..variables)
-            .map(|at| if at < weights.len() / 2 { (world >> at & 1) as i64 * 2 - 1 } else { 0 })
+            .map(|at| {
+                if at < weights.len() / 2 {
+                    (world >> at & 1) as i64 * 2 - 1
+                } else {
+                    0
+                }
+            })
             .collect();
         for clause in clauses.iter().cycle().take(3 * clauses.len()) {
             let open: Vec<i64> = clause
@@ -55,7 +78,11 @@ fn count_cnf(cnf: &str) -> f64 {
             }
         }
         assert!(!values.contains(&0), "{cnf}");
-        values.iter().zip(1..).filter_map(|(sign, variable)| weights.get(&(sign * variable))).product()
+        values
+            .iter()
+            .zip(1..)
+            .filter_map(|(sign, variable)| weights.get(&(sign * variable)))
+            .product()
     };
     (0..1 << (weights.len() / 2)).map(mass).sum()
 }
@@ -66,17 +93,28 @@ fn count_nnf(nnf: &str, weights: &HashMap<i64, f64>) -> f64 {
         let numbers = numbers(line);
         values.push(match &line[..1] {
             "L" => weights[&numbers[0]],
-            "A" => numbers[1..].iter().map(|&child| values[child as usize]).product(),
-            _ => numbers[2..].iter().map(|&child| values[child as usize]).sum(),
+            "A" => numbers[1..]
+                .iter()
+                .map(|&child| values[child as usize])
+                .product(),
+            _ => numbers[2..]
+                .iter()
+                .map(|&child| values[child as usize])
+                .sum(),
         });
     }
-    assert_eq!(numbers(nnf.lines().next().unwrap())[0] as usize, values.len());
+    assert_eq!(
+        numbers(nnf.lines().next().unwrap())[0] as usize,
+        values.len()
+    );
     values[values.len() - 1]
 }
 
 fn solve_equations(equations: &str, mut values: HashMap<String, f64>) -> HashMap<String, f64> {
-    for (name, expression) in
-        equations.lines().filter(|line| !line.starts_with('#')).map(|line| line.split_once(" = ").unwrap())
+    for (name, expression) in equations
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .map(|line| line.split_once(" = ").unwrap())
     {
         let mut sources = Sources::default();
         let file = sources.add("", expression);
@@ -93,7 +131,10 @@ fn solve_equations(equations: &str, mut values: HashMap<String, f64>) -> HashMap
 
 #[test]
 fn cnf_nnf_and_equations_give_the_probability() {
-    for text in cases(300).map(|mut rng| ground_program(&mut rng)).filter(|text| fits_a_cnf(text)) {
+    for text in cases(300)
+        .map(|mut rng| ground_program(&mut rng))
+        .filter(|text| fits_a_cnf(text))
+    {
         let text = text + "0.35::a0 :- f0.";
         let program = Program::parse(&text).unwrap();
         let answer = program.probability("a0, not a1").unwrap();
@@ -102,10 +143,18 @@ fn cnf_nnf_and_equations_give_the_probability() {
             &emitted(&symbolic, Emit::Equation, Bound::Upper),
             HashMap::from([("p_a0".to_owned(), 0.35)]),
         );
-        for (bound, name, wanted) in [(Bound::Lower, "lower", answer.lower), (Bound::Upper, "upper", answer.upper)] {
+        for (bound, name, wanted) in [
+            (Bound::Lower, "lower", answer.lower),
+            (Bound::Upper, "upper", answer.upper),
+        ] {
             let cnf = emitted(&program, Emit::Cnf, bound);
             assert_near(count_cnf(&cnf), wanted, 1e-12, &text);
-            assert_near(count_nnf(&emitted(&program, Emit::Nnf, bound), &weights(&cnf)), wanted, 1e-12, &text);
+            assert_near(
+                count_nnf(&emitted(&program, Emit::Nnf, bound), &weights(&cnf)),
+                wanted,
+                1e-12,
+                &text,
+            );
             assert_near(solved[name], wanted, 1e-12, &text);
         }
     }
@@ -113,9 +162,15 @@ fn cnf_nnf_and_equations_give_the_probability() {
 
 #[test]
 fn equations_are_in_the_probabilities_of_heads() {
-    let program = Program::parse("0.1::z; t(_)::x; t(_)::y.  a0 :- y.  a0 :- z.  a1 :- a1.").unwrap();
+    let program =
+        Program::parse("0.1::z; t(_)::x; t(_)::y.  a0 :- y.  a0 :- z.  a1 :- a1.").unwrap();
     let values = HashMap::from([("p_x".to_owned(), 0.2), ("p_y".to_owned(), 0.3)]);
-    assert_near(solve_equations(&emitted(&program, Emit::Equation, Bound::Upper), values)["upper"], 0.4, 1e-12, "");
+    assert_near(
+        solve_equations(&emitted(&program, Emit::Equation, Bound::Upper), values)["upper"],
+        0.4,
+        1e-12,
+        "",
+    );
 }
 
 #[test]

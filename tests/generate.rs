@@ -16,8 +16,16 @@ pub struct Ground {
 
 impl Ground {
     pub fn new(rng: &mut Rng, facts: usize) -> Self {
-        let (negation, variety) = (*[0.0, 0.1, 0.3, 0.6].choose(rng).unwrap(), *[0.0, 0.2, 0.6].choose(rng).unwrap());
-        Self { atoms: rng.random_range(2..10), facts, negation, variety }
+        let (negation, variety) = (
+            *[0.0, 0.1, 0.3, 0.6].choose(rng).unwrap(),
+            *[0.0, 0.2, 0.6].choose(rng).unwrap(),
+        );
+        Self {
+            atoms: rng.random_range(2..10),
+            facts,
+            negation,
+            variety,
+        }
     }
 
     pub fn atom(&self, rng: &mut Rng) -> String {
@@ -26,14 +34,21 @@ impl Ground {
 
     pub fn literal(&self, rng: &mut Rng) -> String {
         match rng.random_bool(0.4) {
-            true => format!("{}f{}", if rng.random_bool(0.25) { "not " } else { "" }, rng.random_range(0..self.facts)),
+            true => format!(
+                "{}f{}",
+                if rng.random_bool(0.25) { "not " } else { "" },
+                rng.random_range(0..self.facts)
+            ),
             false if rng.random_bool(self.negation) => format!("not {}", self.atom(rng)),
             false => self.atom(rng),
         }
     }
 
     pub fn conjunction(&self, rng: &mut Rng) -> String {
-        (0..rng.random_range(1..3)).map(|_| self.literal(rng)).collect::<Vec<_>>().join(", ")
+        (0..rng.random_range(1..3))
+            .map(|_| self.literal(rng))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     fn body(&self, rng: &mut Rng) -> String {
@@ -51,14 +66,22 @@ impl Ground {
                     ["#sum", "#sum", "#count", "#max"].choose(rng).unwrap(),
                     [">=", ">=", "<=", "=", "!="].choose(rng).unwrap(),
                 );
-                format!("{function} {{ {} }} {relation} {}", elements.join("; "), rng.random_range(0..4))
+                format!(
+                    "{function} {{ {} }} {relation} {}",
+                    elements.join("; "),
+                    rng.random_range(0..4)
+                )
             }
         }
     }
 
     fn rule(&self, rng: &mut Rng) -> String {
         let ([a, b, c], body) = ([(); 3].map(|()| self.atom(rng)), self.body(rng));
-        match if rng.random_bool(self.variety) { rng.random_range(0..10) } else { 10 } {
+        match if rng.random_bool(self.variety) {
+            rng.random_range(0..10)
+        } else {
+            10
+        } {
             0 => format!(":- {body}, {}.", self.literal(rng)),
             1 => format!("{{ {a} }} :- {body}."),
             2 => format!("1 {{ {a}; {b}; {c} }} 2 :- {body}."),
@@ -72,7 +95,9 @@ impl Ground {
 
     /// The rules, without the facts.
     pub fn rules(&self, rng: &mut Rng) -> String {
-        (0..rng.random_range(2..3 * self.atoms)).map(|_| self.rule(rng) + "\n").collect()
+        (0..rng.random_range(2..3 * self.atoms))
+            .map(|_| self.rule(rng) + "\n")
+            .collect()
     }
 }
 
@@ -87,10 +112,19 @@ pub fn ground_program(rng: &mut Rng) -> String {
     let mut text = ground.rules(rng);
     (0..facts).for_each(|fact| text += &format!("{}::f{fact}.\n", probability(rng)));
     if rng.random_bool(0.3) {
-        text += &format!("0.25::{}; 0.5::{} :- {}.\n", ground.atom(rng), ground.atom(rng), ground.literal(rng));
+        text += &format!(
+            "0.25::{}; 0.5::{} :- {}.\n",
+            ground.atom(rng),
+            ground.atom(rng),
+            ground.literal(rng)
+        );
     }
     for _ in 0..rng.random_range(1..4) {
-        let evidence = if rng.random_bool(0.2) { format!(" | {}", ground.literal(rng)) } else { String::new() };
+        let evidence = if rng.random_bool(0.2) {
+            format!(" | {}", ground.literal(rng))
+        } else {
+            String::new()
+        };
         text += &format!("#query({}{evidence}).\n", ground.conjunction(rng));
     }
     text
@@ -102,8 +136,20 @@ pub fn fits_a_cnf(text: &str) -> bool {
 }
 
 /// Random edges among `nodes`, each after the annotation that `annotate` gives.
-pub fn edges(rng: &mut Rng, nodes: usize, count: usize, mut annotate: impl FnMut(&mut Rng) -> String) -> String {
+pub fn edges(
+    rng: &mut Rng,
+    nodes: usize,
+    count: usize,
+    mut annotate: impl FnMut(&mut Rng) -> String,
+) -> String {
     (0..count)
-        .map(|_| format!("{}::edge({},{}).\n", annotate(rng), rng.random_range(0..nodes), rng.random_range(0..nodes)))
+        .map(|_| {
+            format!(
+                "{}::edge({},{}).\n",
+                annotate(rng),
+                rng.random_range(0..nodes),
+                rng.random_range(0..nodes)
+            )
+        })
         .collect()
 }

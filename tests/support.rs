@@ -24,7 +24,10 @@ pub fn with<T: Default>(change: impl FnOnce(&mut T)) -> T {
 
 #[track_caller]
 pub fn assert_near(got: f64, wanted: f64, tolerance: f64, context: &str) {
-    assert!((got - wanted).abs() <= tolerance, "got {got}, wanted {wanted}\n{context}");
+    assert!(
+        (got - wanted).abs() <= tolerance,
+        "got {got}, wanted {wanted}\n{context}"
+    );
 }
 
 #[track_caller]
@@ -40,8 +43,16 @@ pub fn assert_same(got: &Result<Answers, Error>, wanted: &Result<Answers, Error>
             assert_exact(got.inconsistent, wanted.inconsistent, context);
             assert_eq!(got.queries.len(), wanted.queries.len(), "{context}");
             for (got, wanted) in got.queries.iter().zip(&wanted.queries) {
-                assert_exact(got.lower, wanted.lower, &format!("lower of {}\n{context}", got.query));
-                assert_exact(got.upper, wanted.upper, &format!("upper of {}\n{context}", got.query));
+                assert_exact(
+                    got.lower,
+                    wanted.lower,
+                    &format!("lower of {}\n{context}", got.query),
+                );
+                assert_exact(
+                    got.upper,
+                    wanted.upper,
+                    &format!("upper of {}\n{context}", got.query),
+                );
             }
         }
         (Err(Error::NoAnswer(_)), Err(Error::NoAnswer(_))) => {}
@@ -50,7 +61,9 @@ pub fn assert_same(got: &Result<Answers, Error>, wanted: &Result<Answers, Error>
 }
 
 pub fn asking(queries: &[&str]) -> QueryOptions {
-    with(|options: &mut QueryOptions| options.queries = queries.iter().map(|query| query.to_string()).collect())
+    with(|options: &mut QueryOptions| {
+        options.queries = queries.iter().map(|query| query.to_string()).collect()
+    })
 }
 
 /// A folder with some files, removed at the end of the test.
@@ -59,7 +72,9 @@ pub struct Folder(tempfile::TempDir);
 impl Folder {
     pub fn with(files: &[(&str, &str)]) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| std::fs::write(folder.path(name), text).unwrap());
+        files
+            .iter()
+            .for_each(|(name, text)| std::fs::write(folder.path(name), text).unwrap());
         folder
     }
 
@@ -86,7 +101,10 @@ impl Folder {
 
 /// Reads `text` as the file `name`, whose ending picks the dialect.
 pub fn read_as(name: &str, text: &str) -> Result<Program, Error> {
-    Program::read(&[Folder::with(&[(name, text)]).path(name)], &ReadOptions::default())
+    Program::read(
+        &[Folder::with(&[(name, text)]).path(name)],
+        &ReadOptions::default(),
+    )
 }
 
 pub fn repository() -> &'static Path {

@@ -14,13 +14,19 @@ const ROOTS: usize = 200;
 
 /// A layered decision diagram with `width` nodes for each parameter.
 fn diagram(width: usize, seed: u64) -> Circuit {
-    let (mut builder, mut rng) = (Builder::new(PARAMETERS), Xoshiro256PlusPlus::seed_from_u64(seed));
+    let (mut builder, mut rng) = (
+        Builder::new(PARAMETERS),
+        Xoshiro256PlusPlus::seed_from_u64(seed),
+    );
     let mut layer = vec![builder.constant(0.25.into()), NodeId::ONE];
     for parameter in 0..PARAMETERS {
         let node = |at: usize| {
             builder.decision(
                 NodeId::literals(parameter),
-                [layer[at % layer.len()], layer[rng.random_range(0..layer.len())]],
+                [
+                    layer[at % layer.len()],
+                    layer[rng.random_range(0..layer.len())],
+                ],
             )
         };
         layer = (0..width).map(node).collect();
@@ -32,14 +38,18 @@ fn diagram(width: usize, seed: u64) -> Circuit {
 fn rate<const N: usize>(model: &Model, threads: usize) -> f64 {
     let (weights, point) = (vec![1.0; ROOTS * model.shards.len()], [0.3; PARAMETERS]);
     let mut likelihood = Likelihood::new(model, [&weights[..]; N]);
-    rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads").install(|| {
-        let (start, mut passes) = (Instant::now(), 0);
-        while start.elapsed() < Duration::from_secs(1) {
-            black_box(likelihood.evaluate([&point[..]; N]));
-            passes += N;
-        }
-        (passes * model.node_count()) as f64 / start.elapsed().as_secs_f64() / 1e6
-    })
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build()
+        .expect("threads")
+        .install(|| {
+            let (start, mut passes) = (Instant::now(), 0);
+            while start.elapsed() < Duration::from_secs(1) {
+                black_box(likelihood.evaluate([&point[..]; N]));
+                passes += N;
+            }
+            (passes * model.node_count()) as f64 / start.elapsed().as_secs_f64() / 1e6
+        })
 }
 
 fn main() {
@@ -47,11 +57,22 @@ fn main() {
         "| nodes | scalar, 1 thread | scalar, all threads | 4 lanes, all threads | 8 lanes, all threads |\n|--:|--:|--:|--:|--:|"
     );
     for width in [500, 2500, 25_000] {
-        let model = Model { shards: vec![diagram(width, 0), diagram(width, 1)], groundings: vec![1; PARAMETERS] };
+        let model = Model {
+            shards: vec![diagram(width, 0), diagram(width, 1)],
+            groundings: vec![1; PARAMETERS],
+        };
         let plain = rate::<1>(&model, 1);
-        let tuned = [rate::<1>(&model, 0), rate::<4>(&model, 0), rate::<8>(&model, 0)]
-            .map(|rate| format!("{rate:.0} ({:.1}x)", rate / plain));
-        println!("| {} | {plain:.0} | {} |", model.node_count(), tuned.join(" | "));
+        let tuned = [
+            rate::<1>(&model, 0),
+            rate::<4>(&model, 0),
+            rate::<8>(&model, 0),
+        ]
+        .map(|rate| format!("{rate:.0} ({:.1}x)", rate / plain));
+        println!(
+            "| {} | {plain:.0} | {} |",
+            model.node_count(),
+            tuned.join(" | ")
+        );
     }
 
     println!("\n| formulas | classes | auto | hit-and-run | ball |\n|--:|--:|--:|--:|--:|");
@@ -60,17 +81,24 @@ fn main() {
             .args(["generate", "annotated", size])
             .output()
             .expect("a program");
-        let (program, mut classes) =
-            (AnnotatedProgram::parse(&String::from_utf8_lossy(&generated.stdout)).expect("a program"), 0);
+        let (program, mut classes) = (
+            AnnotatedProgram::parse(&String::from_utf8_lossy(&generated.stdout))
+                .expect("a program"),
+            0,
+        );
         let rates = [Walk::Auto, Walk::HitAndRun, Walk::Ball].map(|walk| {
             let mut options = HistogramOptions::default();
-            (options.query, options.walk, options.samples) = ("a0 & ~a1".to_owned(), walk, Some(40_000));
+            (options.query, options.walk, options.samples) =
+                ("a0 & ~a1".to_owned(), walk, Some(40_000));
             let start = Instant::now();
             let histogram = program.histogram(&options).expect("an answer");
             classes = histogram.classes;
             format!(
                 "{:.0}",
-                histogram.sampling.map_or(0.0, |sampling| sampling.effective_samples) / start.elapsed().as_secs_f64()
+                histogram
+                    .sampling
+                    .map_or(0.0, |sampling| sampling.effective_samples)
+                    / start.elapsed().as_secs_f64()
             )
         });
         println!("| {size} | {classes} | {} |", rates.join(" | "));

@@ -35,14 +35,23 @@ pub struct Case {
 
 /// The name of an enum's value on the command line.
 pub fn name_of(value: &impl clap::ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+    value
+        .to_possible_value()
+        .map(|value| value.get_name().to_owned())
+        .unwrap_or_default()
 }
 
 impl Case {
     /// A generated program, under a comment that says how to run it.
     pub fn text(&self) -> String {
-        let Source::Generated { program, .. } = &self.source else { return String::new() };
-        let arguments: String = self.arguments.iter().map(|argument| format!(" '{argument}'")).collect();
+        let Source::Generated { program, .. } = &self.source else {
+            return String::new();
+        };
+        let arguments: String = self
+            .arguments
+            .iter()
+            .map(|argument| format!(" '{argument}'"))
+            .collect();
         format!("% pasp {} FILE{arguments}\n{program}", name_of(&self.task))
     }
 }

@@ -24,7 +24,9 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 #[command(name = "pasp-bench", version)]
 enum Command {
     /// Print one program; its first line is the command that runs it
-    #[command(after_help = "Example:\n  pasp-bench generate smoke 6 --interpretations 20 > smoke.lp")]
+    #[command(
+        after_help = "Example:\n  pasp-bench generate smoke 6 --interpretations 20 > smoke.lp"
+    )]
     Generate {
         /// The family
         family: Family,
@@ -68,9 +70,24 @@ fn print(text: &str) -> Result<()> {
 /// Tells whether the tools agree.
 fn execute(command: Command) -> Result<bool> {
     let (files, plots) = match command {
-        Command::Generate { family, size, interpretations, graph, seed } => {
+        Command::Generate {
+            family,
+            size,
+            interpretations,
+            graph,
+            seed,
+        } => {
             let graph = graph.map(|path| generate::read_graph(&path)).transpose()?;
-            print(&generate::case(&Request { family, size, interpretations, graph, seed })?.text())?;
+            print(
+                &generate::case(&Request {
+                    family,
+                    size,
+                    interpretations,
+                    graph,
+                    seed,
+                })?
+                .text(),
+            )?;
             return Ok(true);
         }
         Command::Run(arguments) => {
@@ -79,10 +96,16 @@ fn execute(command: Command) -> Result<bool> {
         }
         Command::Report { files, plots } => (files, plots),
     };
-    let rows = files.iter().map(|file| results::read(file)).collect::<Result<Vec<_>>>()?.concat();
+    let rows = files
+        .iter()
+        .map(|file| results::read(file))
+        .collect::<Result<Vec<_>>>()?
+        .concat();
     let (table, agree) = report::table(&rows);
     print(&table)?;
-    plots.iter().try_for_each(|folder| plot::draw_all(folder, &rows))?;
+    plots
+        .iter()
+        .try_for_each(|folder| plot::draw_all(folder, &rows))?;
     Ok(agree)
 }
 

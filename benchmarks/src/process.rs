@@ -29,18 +29,33 @@ pub struct Measured {
 
 /// A process and all its descendants.
 fn tree(pid: i32) -> Vec<i32> {
-    let threads = std::fs::read_dir(format!("/proc/{pid}/task")).into_iter().flatten().flatten();
-    let children: String =
-        threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok()).collect();
+    let threads = std::fs::read_dir(format!("/proc/{pid}/task"))
+        .into_iter()
+        .flatten()
+        .flatten();
+    let children: String = threads
+        .filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok())
+        .collect();
     std::iter::once(pid)
-        .chain(children.split_whitespace().filter_map(|child| child.parse().ok()).flat_map(tree))
+        .chain(
+            children
+                .split_whitespace()
+                .filter_map(|child| child.parse().ok())
+                .flat_map(tree),
+        )
         .collect()
 }
 
 fn resident_mib(pid: i32) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
     Some(
-        status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?.split_whitespace().next()?.parse::<f64>().ok()?
+        status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmRSS:"))?
+            .split_whitespace()
+            .next()?
+            .parse::<f64>()
+            .ok()?
             / 1024.0,
     )
 }
@@ -55,9 +70,16 @@ fn wait(pid: i32) -> (bool, f64) {
 pub fn measure(words: &[String], limits: Limits) -> Result<Measured> {
     let files = [tempfile::tempfile()?, tempfile::tempfile()?];
     let mut command = Command::new(&words[0]);
-    command.args(&words[1..]).stdin(Stdio::null()).stdout(files[0].try_clone()?).stderr(files[1].try_clone()?);
+    command
+        .args(&words[1..])
+        .stdin(Stdio::null())
+        .stdout(files[0].try_clone()?)
+        .stderr(files[1].try_clone()?);
     let start = Instant::now();
-    let pid = command.spawn().map_err(|error| format!("cannot run {}: {error}", words[0]))?.id() as i32;
+    let pid = command
+        .spawn()
+        .map_err(|error| format!("cannot run {}: {error}", words[0]))?
+        .id() as i32;
     let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || sender.send((wait(pid), start.elapsed())));
     let (mut peak, mut stopped) = (0f64, None);
@@ -77,8 +99,16 @@ pub fn measure(words: &[String], limits: Limits) -> Result<Measured> {
     };
     let [output, errors] = files.map(|mut file| {
         let mut bytes = Vec::new();
-        file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map(|_| String::from_utf8_lossy(&bytes).into_owned())
+        file.rewind()
+            .and_then(|()| file.read_to_end(&mut bytes))
+            .map(|_| String::from_utf8_lossy(&bytes).into_owned())
     });
     let status = stopped.unwrap_or(if succeeded { Status::Ok } else { Status::Error });
-    Ok(Measured { status, seconds: elapsed.as_secs_f64(), mib: peak.max(mib), output: output?, errors: errors? })
+    Ok(Measured {
+        status,
+        seconds: elapsed.as_secs_f64(),
+        mib: peak.max(mib),
+        output: output?,
+        errors: errors?,
+    })
 }

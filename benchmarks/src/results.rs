@@ -53,16 +53,22 @@ pub struct Row {
 }
 
 fn is_json(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "jsonl")
+    path.extension()
+        .is_some_and(|extension| extension == "jsonl")
 }
 
 /// The length of `bytes` without a last line that an interruption cut short.
 fn whole_lines(bytes: &[u8]) -> usize {
-    bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1)
+    bytes
+        .iter()
+        .rposition(|&byte| byte == b'\n')
+        .map_or(0, |end| end + 1)
 }
 
 fn parse(path: &Path, bytes: &[u8]) -> Result<Vec<Row>> {
-    let located = |error: &dyn std::fmt::Display| format!("{} is not a result file: {error}", path.display()).into();
+    let located = |error: &dyn std::fmt::Display| {
+        format!("{} is not a result file: {error}", path.display()).into()
+    };
     if is_json(path) {
         return serde_json::Deserializer::from_slice(bytes)
             .into_iter()
@@ -70,22 +76,39 @@ fn parse(path: &Path, bytes: &[u8]) -> Result<Vec<Row>> {
             .collect();
     }
     let mut reader = csv::Reader::from_reader(bytes);
-    if !bytes.is_empty() && !reader.headers().is_ok_and(|headers| headers.get(0) == Some("case")) {
+    if !bytes.is_empty()
+        && !reader
+            .headers()
+            .is_ok_and(|headers| headers.get(0) == Some("case"))
+    {
         return Err(located(&"its first column is not `case`"));
     }
-    reader.deserialize().map(|row| row.map_err(|error| located(&error))).collect()
+    reader
+        .deserialize()
+        .map(|row| row.map_err(|error| located(&error)))
+        .collect()
 }
 
 /// The rows of `bytes`, and how many bytes hold them. A last line without its end counts if it is whole.
 fn intact(path: &Path, bytes: &[u8]) -> Result<(Vec<Row>, usize)> {
-    let (whole, could_be_cut) = (whole_lines(bytes), bytes.starts_with(b"case,") || bytes.starts_with(b"{\"case\""));
+    let (whole, could_be_cut) = (
+        whole_lines(bytes),
+        bytes.starts_with(b"case,") || bytes.starts_with(b"{\"case\""),
+    );
     parse(path, bytes)
         .map(|rows| (rows, bytes.len()))
-        .or_else(|error| if could_be_cut { Ok((parse(path, &bytes[..whole])?, whole)) } else { Err(error) })
+        .or_else(|error| {
+            if could_be_cut {
+                Ok((parse(path, &bytes[..whole])?, whole))
+            } else {
+                Err(error)
+            }
+        })
 }
 
 pub fn read(path: &Path) -> Result<Vec<Row>> {
-    let bytes = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    let bytes =
+        std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     Ok(intact(path, &bytes)?.0)
 }
 
@@ -113,7 +136,9 @@ pub fn append(path: &Path, row: &Row) -> Result<()> {
     let line = if is_json(path) {
         (serde_json::to_string(row)? + "\n").into_bytes()
     } else {
-        let mut writer = csv::WriterBuilder::new().has_headers(file.metadata()?.len() == 0).from_writer(Vec::new());
+        let mut writer = csv::WriterBuilder::new()
+            .has_headers(file.metadata()?.len() == 0)
+            .from_writer(Vec::new());
         writer.serialize(row)?;
         writer.into_inner()?
     };

@@ -58,8 +58,12 @@ pub struct Arguments {
 }
 
 fn shard(text: &str) -> std::result::Result<(usize, usize), &'static str> {
-    let numbers = text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
-    numbers.filter(|&(index, count)| (1..=count).contains(&index)).ok_or("expected I/N with I from 1 to N")
+    let numbers = text
+        .split_once('/')
+        .and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
+    numbers
+        .filter(|&(index, count)| (1..=count).contains(&index))
+        .ok_or("expected I/N with I from 1 to N")
 }
 
 struct Runner<'a> {
@@ -75,17 +79,31 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     cases.retain(|case| case.name.contains(&arguments.only));
     let (folder, (_, rows)) = (tempfile::tempdir()?, results::open(&arguments.results)?);
-    let mut runner = Runner { arguments, rows, folder: folder.path() };
-    cases.iter().skip(arguments.shard.0 - 1).step_by(arguments.shard.1).try_for_each(|case| runner.case(case))
+    let mut runner = Runner {
+        arguments,
+        rows,
+        folder: folder.path(),
+    };
+    cases
+        .iter()
+        .skip(arguments.shard.0 - 1)
+        .step_by(arguments.shard.1)
+        .try_for_each(|case| runner.case(case))
 }
 
 fn joined(numbers: &[f64]) -> String {
-    numbers.iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(" ")
+    numbers
+        .iter()
+        .map(|number| format!("{number:?}"))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 impl Runner<'_> {
     fn row(&self, case: &Case, tool: &str) -> Option<&Row> {
-        self.rows.iter().find(|row| row.case == case.name && row.tool == tool)
+        self.rows
+            .iter()
+            .find(|row| row.case == case.name && row.tool == tool)
     }
 
     fn case(&mut self, case: &Case) -> Result<()> {
@@ -109,18 +127,33 @@ impl Runner<'_> {
                 .iter()
                 .find(|stage| stage["name"] == "compiling")
                 .and_then(|stage| stage["size"].as_u64());
-            row.query = json["queries"][0]["query"].as_str().unwrap_or_default().to_owned();
+            row.query = json["queries"][0]["query"]
+                .as_str()
+                .unwrap_or_default()
+                .to_owned();
             Some(())
         })?;
         let (ours, query) = self
             .row(case, PASP)
             .map(|row| {
-                (row.result.split(' ').filter_map(|word| word.parse().ok()).collect::<Vec<f64>>(), row.query.clone())
+                (
+                    row.result
+                        .split(' ')
+                        .filter_map(|word| word.parse().ok())
+                        .collect::<Vec<f64>>(),
+                    row.query.clone(),
+                )
             })
             .unwrap_or_default();
-        let query = if let Source::Generated { query, .. } = &case.source { query } else { &query };
+        let query = if let Source::Generated { query, .. } = &case.source {
+            query
+        } else {
+            &query
+        };
         for peer in &self.arguments.peer {
-            let Some(words) = peer.command(case, query, self.folder)? else { continue };
+            let Some(words) = peer.command(case, query, self.folder)? else {
+                continue;
+            };
             self.record(case, &peer.name(), &words, |row, output, errors| {
                 // aspmc logs its answers to standard error.
                 let theirs = peer.result(case.task, query, &format!("{errors}\n{output}"))?;
@@ -132,9 +165,21 @@ impl Runner<'_> {
     }
 
     fn pasp_command(&self, case: &Case) -> Result<Vec<String>> {
-        let beside = std::env::current_exe().ok().map(|path| path.with_file_name(PASP)).filter(|path| path.is_file());
-        let executable = self.arguments.pasp.clone().or(beside).unwrap_or_else(|| PASP.into());
-        let file = if let Source::File(path) = &case.source { path.clone() } else { self.folder.join("case.lp") };
+        let beside = std::env::current_exe()
+            .ok()
+            .map(|path| path.with_file_name(PASP))
+            .filter(|path| path.is_file());
+        let executable = self
+            .arguments
+            .pasp
+            .clone()
+            .or(beside)
+            .unwrap_or_else(|| PASP.into());
+        let file = if let Source::File(path) = &case.source {
+            path.clone()
+        } else {
+            self.folder.join("case.lp")
+        };
         if let Source::Generated { .. } = case.source {
             std::fs::write(&file, case.text())?;
         }
@@ -165,17 +210,28 @@ impl Runner<'_> {
                 && row.size < case.size
                 && matches!(row.status, Status::Timeout | Status::Memory)
         };
-        let Measured { status, seconds, mib, output, errors } =
-            match self.arguments.skip_larger && self.rows.iter().any(is_out) {
-                true => Measured {
-                    status: Status::Skipped,
-                    seconds: 0.0,
-                    mib: 0.0,
-                    output: String::new(),
-                    errors: String::new(),
+        let Measured {
+            status,
+            seconds,
+            mib,
+            output,
+            errors,
+        } = match self.arguments.skip_larger && self.rows.iter().any(is_out) {
+            true => Measured {
+                status: Status::Skipped,
+                seconds: 0.0,
+                mib: 0.0,
+                output: String::new(),
+                errors: String::new(),
+            },
+            false => measure(
+                words,
+                Limits {
+                    seconds: self.arguments.timeout,
+                    mib: self.arguments.max_memory,
                 },
-                false => measure(words, Limits { seconds: self.arguments.timeout, mib: self.arguments.max_memory })?,
-            };
+            )?,
+        };
         let mut row = Row {
             case: case.name.clone(),
             family: case.family.clone(),
@@ -190,15 +246,23 @@ impl Runner<'_> {
             verdict: None,
             message: String::new(),
         };
-        if status == Status::Ok && read(&mut row, &output, &errors).is_none() || status == Status::Error {
+        if status == Status::Ok && read(&mut row, &output, &errors).is_none()
+            || status == Status::Error
+        {
             let lines = || output.lines().chain(errors.lines());
             let line = lines()
                 .rfind(|line| line.to_lowercase().contains("error"))
                 .or(lines().next_back())
                 .unwrap_or("no answer in the output");
-            (row.status, row.message) = (Status::Error, line.chars().filter(|c| !c.is_control()).take(200).collect());
+            (row.status, row.message) = (
+                Status::Error,
+                line.chars().filter(|c| !c.is_control()).take(200).collect(),
+            );
         }
-        eprintln!("{} {tool}: {:?}, {seconds:.3} s {}", case.name, row.status, row.message);
+        eprintln!(
+            "{} {tool}: {:?}, {seconds:.3} s {}",
+            case.name, row.status, row.message
+        );
         results::append(&self.arguments.results, &row)?;
         self.rows.push(row);
         Ok(())

@@ -42,9 +42,19 @@ const PAPERS: [(Family, usize, &[usize]); 20] = [
 
 impl Suite {
     pub fn cases(self, seed: u64) -> Result<Vec<Case>> {
-        let count = if matches!(self, Self::Quick) { 1 } else { usize::MAX };
+        let count = if matches!(self, Self::Quick) {
+            1
+        } else {
+            usize::MAX
+        };
         let requests = PAPERS.iter().flat_map(|&(family, interpretations, sizes)| {
-            sizes.iter().take(count).map(move |&size| Request { family, size, interpretations, graph: None, seed })
+            sizes.iter().take(count).map(move |&size| Request {
+                family,
+                size,
+                interpretations,
+                graph: None,
+                seed,
+            })
         });
         requests.map(|request| generate::case(&request)).collect()
     }
@@ -52,19 +62,25 @@ impl Suite {
 
 /// The programs in a folder. A name such as `grid-12.lp` has the family `grid` and the size 12.
 pub fn folder(folder: &Path, task: Task) -> Result<Vec<Case>> {
-    let entries = std::fs::read_dir(folder).map_err(|error| format!("cannot read {}: {error}", folder.display()))?;
+    let entries = std::fs::read_dir(folder)
+        .map_err(|error| format!("cannot read {}: {error}", folder.display()))?;
     let mut cases = Vec::new();
     for entry in entries {
         let path = entry?.path();
-        if !path.extension().is_some_and(|extension| ["lp", "pl", "plp", "cpl"].iter().any(|known| extension == *known))
-        {
+        if !path.extension().is_some_and(|extension| {
+            ["lp", "pl", "plp", "cpl"]
+                .iter()
+                .any(|known| extension == *known)
+        }) {
             continue;
         }
-        let [name, stem] =
-            [path.file_name(), path.file_stem()].map(|part| part.unwrap_or_default().to_string_lossy().into_owned());
+        let [name, stem] = [path.file_name(), path.file_stem()]
+            .map(|part| part.unwrap_or_default().to_string_lossy().into_owned());
         let prefix = stem.trim_end_matches(|c: char| c.is_ascii_digit());
-        let (family, size) =
-            (prefix.trim_end_matches(['-', '_']).to_owned(), stem[prefix.len()..].parse().unwrap_or(0));
+        let (family, size) = (
+            prefix.trim_end_matches(['-', '_']).to_owned(),
+            stem[prefix.len()..].parse().unwrap_or(0),
+        );
         cases.push(Case {
             name,
             family,

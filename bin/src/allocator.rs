@@ -27,7 +27,13 @@ fn checked(block: *mut u8, size: usize) -> *mut u8 {
     if size >= HUGE_PAGE {
         // Advice on part of a mapping would split it, and it could then no longer grow in place.
         let offset = block.addr() % PAGE;
-        unsafe { libc::madvise(block.wrapping_sub(offset).cast(), size + offset, libc::MADV_HUGEPAGE) };
+        unsafe {
+            libc::madvise(
+                block.wrapping_sub(offset).cast(),
+                size + offset,
+                libc::MADV_HUGEPAGE,
+            )
+        };
     }
     block
 }

@@ -12,7 +12,11 @@ pub fn one_of<T: Clone + Send + Sync + 'static>(
     names: &'static [(&'static str, T)],
 ) -> impl TypedValueParser<Value = T> {
     let find = move |chosen: String| {
-        names.iter().find(|(name, _)| *name == chosen).map(|(_, value)| value.clone()).ok_or("unknown value")
+        names
+            .iter()
+            .find(|(name, _)| *name == chosen)
+            .map(|(_, value)| value.clone())
+            .ok_or("unknown value")
     };
     PossibleValuesParser::new(names.iter().map(|(name, _)| *name)).try_map(find)
 }
@@ -39,9 +43,10 @@ fn bytes(text: &str) -> Result<u64, &'static str> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let power = match unit.trim_end_matches("IB") {
         "" => Some(2),
-        unit => ["B", "K", "M", "G", "T"]
-            .iter()
-            .position(|prefix| unit.strip_prefix(prefix).is_some_and(|rest| rest.is_empty() || rest == "B")),
+        unit => ["B", "K", "M", "G", "T"].iter().position(|prefix| {
+            unit.strip_prefix(prefix)
+                .is_some_and(|rest| rest.is_empty() || rest == "B")
+        }),
     };
     let size = number
         .trim()
@@ -49,7 +54,8 @@ fn bytes(text: &str) -> Result<u64, &'static str> {
         .ok()
         .zip(power)
         .map(|(number, power)| (number * 1024f64.powi(power as i32)) as u64);
-    size.filter(|&size| size > 0).ok_or("expected a size such as 512M or 4G")
+    size.filter(|&size| size > 0)
+        .ok_or("expected a size such as 512M or 4G")
 }
 
 #[derive(Args)]
@@ -95,7 +101,8 @@ pub struct Reading {
 impl Reading {
     pub fn read(&self, files: &[PathBuf], monitor: &Monitor) -> Result<Program, pasp::Error> {
         let mut options = ReadOptions::default();
-        (options.dialect, options.constants, options.monitor) = (self.dialect, self.constants.clone(), monitor.clone());
+        (options.dialect, options.constants, options.monitor) =
+            (self.dialect, self.constants.clone(), monitor.clone());
         Program::read(files, &options)
     }
 }
@@ -141,6 +148,10 @@ mod tests {
         ] {
             assert_eq!(super::bytes(text), Ok(size));
         }
-        assert!(["", "0", "-1G", "lots", "1X"].iter().all(|text| super::bytes(text).is_err()));
+        assert!(
+            ["", "0", "-1G", "lots", "1X"]
+                .iter()
+                .all(|text| super::bytes(text).is_err())
+        );
     }
 }

@@ -42,9 +42,12 @@ impl Context {
     /// The settings for a task that starts now.
     pub fn settings(&self) -> Settings {
         let (mut settings, common) = (Settings::default(), &self.common);
-        (settings.engine, settings.semantics, settings.seed) = (common.engine, common.semantics, common.seed);
+        (settings.engine, settings.semantics, settings.seed) =
+            (common.engine, common.semantics, common.seed);
         settings.threads = common.threads.map(usize::from);
-        settings.timeout = common.timeout.map(|timeout| timeout.saturating_sub(self.start.elapsed()));
+        settings.timeout = common
+            .timeout
+            .map(|timeout| timeout.saturating_sub(self.start.elapsed()));
         settings.monitor = self.monitor.clone();
         settings
     }
@@ -57,14 +60,19 @@ impl Context {
         readable: impl FnOnce() -> String,
     ) -> Result<(), Failure> {
         self.watchdog.dismiss();
-        warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
+        warnings
+            .iter()
+            .for_each(|warning| say(format_args!("warning: {warning}")));
         if !self.common.json {
             return print(&readable());
         }
         let stats = self.common.stats.then(|| self.monitor.stages());
         let json = serde_json::to_string(&WithNotes {
             result,
-            warnings: warnings.iter().map(|warning| &warning.message[..]).collect(),
+            warnings: warnings
+                .iter()
+                .map(|warning| &warning.message[..])
+                .collect(),
             stats,
         });
         print(&(json.map_err(|error| Failure::new(BAD_INPUT, error))? + "\n"))
@@ -73,10 +81,20 @@ impl Context {
     pub fn finish(self, result: Result<(), Failure>) -> ExitCode {
         self.watchdog.dismiss();
         if self.common.stats {
-            let row = |stage: Stage| vec![stage.name.to_owned(), format!("{:.4}", stage.seconds), stage.detail];
+            let row = |stage: Stage| {
+                vec![
+                    stage.name.to_owned(),
+                    format!("{:.4}", stage.seconds),
+                    stage.detail,
+                ]
+            };
             say(format_args!(
                 "{}",
-                table::table(&["stage", "seconds", "size"], self.monitor.stages().into_iter().map(row)).trim_end()
+                table::table(
+                    &["stage", "seconds", "size"],
+                    self.monitor.stages().into_iter().map(row)
+                )
+                .trim_end()
             ));
         }
         result.map_or_else(
@@ -92,10 +110,14 @@ impl Context {
 /// Writes to standard output. A reader that has seen enough and gone is no error.
 pub fn print(text: &str) -> Result<(), Failure> {
     let mut output = std::io::stdout().lock();
-    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Failure::new(BAD_INPUT, format!("cannot write the result: {error}")))
-        }
+    match output
+        .write_all(text.as_bytes())
+        .and_then(|()| output.flush())
+    {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Failure::new(
+            BAD_INPUT,
+            format!("cannot write the result: {error}"),
+        )),
         _ => Ok(()),
     }
 }

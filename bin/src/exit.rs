@@ -17,7 +17,10 @@ pub struct Failure {
 
 impl Failure {
     pub fn new(status: u8, message: impl ToString) -> Self {
-        Self { status, message: message.to_string() }
+        Self {
+            status,
+            message: message.to_string(),
+        }
     }
 }
 

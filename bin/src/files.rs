@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use crate::exit::{BAD_INPUT, Failure, say};
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// Checks the path of an output before any work is done for it.
@@ -23,18 +25,32 @@ pub fn writable(text: &str) -> Result<PathBuf, String> {
 /// Replaces the file at `path` in one step, keeping its permissions and any link to it.
 pub fn write(path: &Path, text: &str) -> Result<(), Failure> {
     let replace = || {
-        let (target, existing) = (path.canonicalize().unwrap_or_else(|_| path.to_owned()), path.metadata().ok());
-        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        let (target, existing) = (
+            path.canonicalize().unwrap_or_else(|_| path.to_owned()),
+            path.metadata().ok(),
+        );
+        if existing
+            .as_ref()
+            .is_some_and(|metadata| !metadata.is_file())
+        {
             return std::fs::write(path, text);
         }
-        let mut file =
-            tempfile::Builder::new().permissions(PermissionsExt::from_mode(0o666)).tempfile_in(folder_of(&target))?;
-        existing.into_iter().try_for_each(|metadata| file.as_file().set_permissions(metadata.permissions()))?;
+        let mut file = tempfile::Builder::new()
+            .permissions(PermissionsExt::from_mode(0o666))
+            .tempfile_in(folder_of(&target))?;
+        existing
+            .into_iter()
+            .try_for_each(|metadata| file.as_file().set_permissions(metadata.permissions()))?;
         file.write_all(text.as_bytes())?;
         file.as_file().sync_all()?;
         file.persist(&target).map(drop).map_err(|error| error.error)
     };
-    replace().map_err(|error| Failure::new(BAD_INPUT, format!("cannot write {}: {error}", path.display())))
+    replace().map_err(|error| {
+        Failure::new(
+            BAD_INPUT,
+            format!("cannot write {}: {error}", path.display()),
+        )
+    })
 }
 
 /// Writes `text`, which is `program` with new probabilities.

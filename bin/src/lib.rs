@@ -35,7 +35,11 @@ struct Pasp {
 
 /// Learn parameters from interpretations; the same as `pasp learn`.
 #[derive(Parser)]
-#[command(name = "pasp-learn", version, after_help = "Example:\n  pasp-learn --interp data.json --output learned.lp")]
+#[command(
+    name = "pasp-learn",
+    version,
+    after_help = "Example:\n  pasp-learn --interp data.json --output learned.lp"
+)]
 struct PaspLearn {
     #[command(flatten)]
     learn: learn::Arguments,

@@ -4,13 +4,19 @@ use pasp::{Answer, Parameter};
 
 /// Left-aligned columns under `headings`, if there are any.
 pub fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let headings = (!headings.is_empty()).then(|| headings.iter().map(|&heading| heading.to_owned()).collect());
+    let headings = (!headings.is_empty())
+        .then(|| headings.iter().map(|&heading| heading.to_owned()).collect());
     let rows: Vec<Vec<String>> = headings.into_iter().chain(rows).collect();
     let width = |column: usize| {
-        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| cell.chars().count())
+            .max()
+            .unwrap_or(0)
     };
-    let widths: Vec<usize> =
-        (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(|column| width(column).min(200)).collect();
+    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0))
+        .map(|column| width(column).min(200))
+        .collect();
     let line = |row: &Vec<String>| {
         row.iter()
             .zip(&widths)
@@ -25,7 +31,12 @@ pub fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> 
 
 /// Names with their values, one on each line.
 pub fn fields(fields: impl IntoIterator<Item = (impl ToString, String)>) -> String {
-    table(&[], fields.into_iter().map(|(name, value)| vec![name.to_string(), value]))
+    table(
+        &[],
+        fields
+            .into_iter()
+            .map(|(name, value)| vec![name.to_string(), value]),
+    )
 }
 
 /// `value` to `digits` significant digits, without trailing zeros.
@@ -40,8 +51,16 @@ pub fn number(value: f64, digits: usize) -> String {
 
 pub fn answers(answers: &[Answer]) -> String {
     let row = |answer: &Answer| {
-        let given = if answer.evidence.is_empty() { "" } else { " | " };
-        vec![format!("{}{given}{}", answer.query, answer.evidence), number(answer.lower, 10), number(answer.upper, 10)]
+        let given = if answer.evidence.is_empty() {
+            ""
+        } else {
+            " | "
+        };
+        vec![
+            format!("{}{given}{}", answer.query, answer.evidence),
+            number(answer.lower, 10),
+            number(answer.upper, 10),
+        ]
     };
     table(&["query", "lower", "upper"], answers.iter().map(row))
 }

@@ -43,15 +43,34 @@ fn kilobytes(file: &str, field: &str) -> Option<u64> {
 
 /// Most of the memory that the machine or the container has.
 fn default_memory_limit() -> u64 {
-    let container = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|text| text.trim().parse().ok());
-    kilobytes("/proc/meminfo", "MemTotal:").into_iter().chain(container).min().unwrap_or(u64::MAX) / 10 * 9
+    let container = std::fs::read_to_string("/sys/fs/cgroup/memory.max")
+        .ok()
+        .and_then(|text| text.trim().parse().ok());
+    kilobytes("/proc/meminfo", "MemTotal:")
+        .into_iter()
+        .chain(container)
+        .min()
+        .unwrap_or(u64::MAX)
+        / 10
+        * 9
 }
 
 impl Watchdog {
-    pub fn start(monitor: Monitor, start: Instant, timeout: Option<Duration>, max_memory: Option<u64>) -> Self {
-        let (state, is_interrupted) = (Arc::new(Mutex::new(State::default())), Arc::new(AtomicBool::new(false)));
+    pub fn start(
+        monitor: Monitor,
+        start: Instant,
+        timeout: Option<Duration>,
+        max_memory: Option<u64>,
+    ) -> Self {
+        let (state, is_interrupted) = (
+            Arc::new(Mutex::new(State::default())),
+            Arc::new(AtomicBool::new(false)),
+        );
         // A second Ctrl-C ends the process at once.
-        _ = signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, is_interrupted.clone());
+        _ = signal_hook::flag::register_conditional_default(
+            signal_hook::consts::SIGINT,
+            is_interrupted.clone(),
+        );
         _ = signal_hook::flag::register(signal_hook::consts::SIGINT, is_interrupted.clone());
         let shared = state.clone();
         std::thread::spawn(move || {
@@ -64,7 +83,9 @@ impl Watchdog {
                 }
                 let stage = monitor.stages().pop();
                 let (name, detail, is_search) =
-                    stage.as_ref().map_or(("parsing", "", false), |stage| (stage.name, &stage.detail, stage.is_search));
+                    stage.as_ref().map_or(("parsing", "", false), |stage| {
+                        (stage.name, &stage.detail, stage.is_search)
+                    });
                 if is_interrupted.load(Ordering::Relaxed) {
                     monitor.interrupt();
                     overdue.get_or_insert((Instant::now(), "interrupted"));
@@ -75,7 +96,10 @@ impl Watchdog {
                     .filter(|(since, _)| !is_search || since.elapsed() > GRACE)
                     .map(|(_, reason)| reason.to_owned());
                 if kilobytes("/proc/self/status", "VmRSS:").is_some_and(|used| used > max_memory) {
-                    reason = Some(format!("the memory limit of {} MiB was reached", max_memory >> 20));
+                    reason = Some(format!(
+                        "the memory limit of {} MiB was reached",
+                        max_memory >> 20
+                    ));
                 }
                 if let Some(reason) = reason {
                     state.bar.take().inspect(ProgressBar::finish_and_clear);
@@ -84,7 +108,10 @@ impl Watchdog {
                     signal_hook::low_level::exit(LIMIT.into());
                 }
                 if start.elapsed() > QUIET && std::io::stderr().is_terminal() {
-                    state.bar.get_or_insert_with(|| spinner(start)).set_message(format!("{name} {detail}"));
+                    state
+                        .bar
+                        .get_or_insert_with(|| spinner(start))
+                        .set_message(format!("{name} {detail}"));
                 }
             }
         });
@@ -102,7 +129,9 @@ impl Watchdog {
 fn spinner(start: Instant) -> ProgressBar {
     let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
         .unwrap_or_else(|_| ProgressStyle::default_spinner());
-    let bar = ProgressBar::new_spinner().with_style(style).with_elapsed(start.elapsed());
+    let bar = ProgressBar::new_spinner()
+        .with_style(style)
+        .with_elapsed(start.elapsed());
     bar.enable_steady_tick(Duration::from_millis(100));
     bar
 }

@@ -8,7 +8,9 @@ use super::{Edges, Model, Rng, probability};
 use crate::Result;
 
 pub fn complete(nodes: usize) -> Edges {
-    (0..nodes).flat_map(|from| (from + 1..nodes).map(move |to| (from, to))).collect()
+    (0..nodes)
+        .flat_map(|from| (from + 1..nodes).map(move |to| (from, to)))
+        .collect()
 }
 
 /// Each new node links to two earlier ones, preferring those with many links. Edges go from old to new.
@@ -28,18 +30,28 @@ pub fn preferential(nodes: usize, rng: &mut Rng) -> Edges {
 
 pub fn lanes(count: usize) -> Edges {
     let node = |lane: usize, step: usize| {
-        if step == 0 || step == count { step / count } else { 1 + lane * (count - 1) + step }
+        if step == 0 || step == count {
+            step / count
+        } else {
+            1 + lane * (count - 1) + step
+        }
     };
-    (0..count).flat_map(|lane| (0..count).map(move |step| (node(lane, step), node(lane, step + 1)))).collect()
+    (0..count)
+        .flat_map(|lane| (0..count).map(move |step| (node(lane, step), node(lane, step + 1))))
+        .collect()
 }
 
 pub fn branches(depth: usize) -> Edges {
     let tree = (2..2usize << depth).map(|child| (if child < 4 { 0 } else { child / 2 }, child));
-    tree.chain((1 << depth..2 << depth).map(|leaf| (leaf, 1))).collect()
+    tree.chain((1 << depth..2 << depth).map(|leaf| (leaf, 1)))
+        .collect()
 }
 
 pub fn parachutes(count: usize) -> Edges {
-    (2..count + 2).flat_map(|node| [(0, node), (node, 1), (node, node + 1)]).take(3 * count - 1).collect()
+    (2..count + 2)
+        .flat_map(|node| [(0, node), (node, 1), (node, node + 1)])
+        .take(3 * count - 1)
+        .collect()
 }
 
 /// Whether node 0 reaches node 1. Edges have probabilities from `least` percent up.
@@ -48,25 +60,40 @@ pub fn reachability(edges: &Edges, least: u32, rng: &mut Rng) -> Model {
     edges.iter().for_each(|(from, to)| {
         rules += &format!(
             "{}::edge({from},{to}).\n",
-            probability(rng, least.saturating_sub(4).max(1), (2 * least + 10).min(99))
+            probability(
+                rng,
+                least.saturating_sub(4).max(1),
+                (2 * least + 10).min(99)
+            )
         )
     });
-    Model { rules, query: "path(0,1)".to_owned(), ..Model::default() }
+    Model {
+        rules,
+        query: "path(0,1)".to_owned(),
+        ..Model::default()
+    }
 }
 
 /// Reads an edge list or a Matrix Market file. Nodes are numbered in the order in which they appear.
 pub fn read_graph(path: &Path) -> Result<Edges> {
-    let bytes = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    let bytes =
+        std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
     let edges = parse_graph(&text.replace("\r\n", "\n"))
         .map_err(|line| format!("{}:{line}: expected two node numbers", path.display()))?;
-    if edges.is_empty() { Err(format!("{} has no edges", path.display()).into()) } else { Ok(edges) }
+    if edges.is_empty() {
+        Err(format!("{} has no edges", path.display()).into())
+    } else {
+        Ok(edges)
+    }
 }
 
 /// The error is the number of a line that is not an edge.
 fn parse_graph(text: &str) -> std::result::Result<Edges, usize> {
-    let is_data =
-        |line: &str| !line.trim_matches([' ', '\t', ',', ';']).is_empty() && !line.trim_start().starts_with(['%', '#']);
+    let is_data = |line: &str| {
+        !line.trim_matches([' ', '\t', ',', ';']).is_empty()
+            && !line.trim_start().starts_with(['%', '#'])
+    };
     let fields = |line: &str| {
         line.split([' ', '\t', ',', ';'])
             .filter(|field| !field.is_empty())
@@ -80,11 +107,16 @@ fn parse_graph(text: &str) -> std::result::Result<Edges, usize> {
         .map(|(line, number)| (fields(line), number))
         .peekable();
     // A table may have headings. A matrix has a line with its dimensions, though some archives comment it out.
-    let is_matrix = text.trim_start().trim_start_matches('%').to_lowercase().starts_with("matrixmarket");
+    let is_matrix = text
+        .trim_start()
+        .trim_start_matches('%')
+        .to_lowercase()
+        .starts_with("matrixmarket");
     let count = lines.clone().count() as u64;
     lines.next_if(|(fields, _)| {
         fields.iter().all(Option::is_none)
-            || is_matrix && matches!(fields[..], [Some(_), Some(_), Some(entries)] if entries + 1 == count)
+            || is_matrix
+                && matches!(fields[..], [Some(_), Some(_), Some(entries)] if entries + 1 == count)
     });
     let mut numbers = std::collections::HashMap::new();
     let mut number = |node: u64| {
@@ -92,11 +124,13 @@ fn parse_graph(text: &str) -> std::result::Result<Edges, usize> {
         *numbers.entry(node).or_insert(next)
     };
     lines
-        .map(
-            |(fields, line)| {
-                if let [Some(from), Some(to), ..] = fields[..] { Ok((number(from), number(to))) } else { Err(line) }
-            },
-        )
+        .map(|(fields, line)| {
+            if let [Some(from), Some(to), ..] = fields[..] {
+                Ok((number(from), number(to)))
+            } else {
+                Err(line)
+            }
+        })
         .collect()
 }
 

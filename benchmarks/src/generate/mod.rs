@@ -76,7 +76,13 @@ fn probability(rng: &mut Rng, low: u32, high: u32) -> f64 {
 }
 
 pub fn case(request: &Request) -> Result<Case> {
-    let Request { family, size, interpretations, seed, .. } = *request;
+    let Request {
+        family,
+        size,
+        interpretations,
+        seed,
+        ..
+    } = *request;
     let rng = &mut Rng::seed_from_u64(seed);
     if request.graph.is_some() && !matches!(family, Family::Network | Family::Viral) {
         return Err("only the families `network` and `viral` take a graph".into());
@@ -85,7 +91,11 @@ pub fn case(request: &Request) -> Result<Case> {
         return Err("the size must be at least 2, and for `branches` at most 26".into());
     }
     let network = |rng: &mut Rng| match &request.graph {
-        Some(edges) => edges.iter().copied().take(if size == 0 { usize::MAX } else { size }).collect(),
+        Some(edges) => edges
+            .iter()
+            .copied()
+            .take(if size == 0 { usize::MAX } else { size })
+            .collect(),
         None => graphs::preferential(size, rng),
     };
     let query = |model: Model| (Task::Query, model, Vec::new());
@@ -93,8 +103,14 @@ pub fn case(request: &Request) -> Result<Case> {
         Family::Coloring => query(learning::coloring(size)),
         Family::Path => query(learning::path(size, rng)),
         Family::Shop => query(learning::shop(size, rng)),
-        Family::Smoke | Family::SmokePlain => query(learning::smoke(size, family == Family::Smoke, rng)),
-        Family::Lanes => query(graphs::reachability(&graphs::lanes(size), 100 - (100 / size).clamp(1, 50) as u32, rng)),
+        Family::Smoke | Family::SmokePlain => {
+            query(learning::smoke(size, family == Family::Smoke, rng))
+        }
+        Family::Lanes => query(graphs::reachability(
+            &graphs::lanes(size),
+            100 - (100 / size).clamp(1, 50) as u32,
+            rng,
+        )),
         Family::Branches => query(graphs::reachability(&graphs::branches(size), 30, rng)),
         Family::Parachutes => query(graphs::reachability(&graphs::parachutes(size), 1, rng)),
         Family::BloodType => query(logic::blood_type(size, rng)),
@@ -113,14 +129,27 @@ pub fn case(request: &Request) -> Result<Case> {
         model.rules += &learning::statements(&model, interpretations, rng);
         (task, family) = (Task::Learn, format!("{family}-learn"));
     } else if task == Task::Query {
-        model.facts.iter().for_each(|fact| model.rules += &format!("{}::{fact}.\n", probability(rng, 10, 90)));
+        model
+            .facts
+            .iter()
+            .for_each(|fact| model.rules += &format!("{}::{fact}.\n", probability(rng, 10, 90)));
         model.rules += &format!("query({}).\n", model.query);
     }
-    let name =
-        if interpretations > 0 { format!("{family}-{size}-{interpretations}") } else { format!("{family}-{size}") };
-    let source = Source::Generated { program: model.rules, query: model.query };
+    let name = if interpretations > 0 {
+        format!("{family}-{size}-{interpretations}")
+    } else {
+        format!("{family}-{size}")
+    };
+    let source = Source::Generated {
+        program: model.rules,
+        query: model.query,
+    };
     Ok(Case {
-        name: if seed == 0 { name } else { format!("{name}-seed{seed}") },
+        name: if seed == 0 {
+            name
+        } else {
+            format!("{name}-seed{seed}")
+        },
         family,
         size,
         task,

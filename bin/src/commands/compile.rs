@@ -32,7 +32,8 @@ impl Arguments {
     pub fn run(self, context: &Context) -> Result<(), Failure> {
         let (program, mut options) = (self.input.read(&context.monitor)?, EmitOptions::default());
         (options.queries, options.evidence) = (self.asked.query, self.asked.evidence);
-        (options.emit, options.target, options.settings) = (self.emit, self.target, context.settings());
+        (options.emit, options.target, options.settings) =
+            (self.emit, self.target, context.settings());
         let emitted = program.emit(&options)?;
         context.report(&emitted, &emitted.warnings, || {
             emitted

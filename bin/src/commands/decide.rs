@@ -36,17 +36,34 @@ impl Arguments {
         context.report(&decided, &decided.warnings, || {
             let mut fields = vec![table::status(decided.status)];
             if let (Some(objective), Some(bound)) = (decided.objective, decided.bound) {
-                fields.extend([("objective", table::number(objective, 10)), ("bound", table::number(bound, 10))]);
+                fields.extend([
+                    ("objective", table::number(objective, 10)),
+                    ("bound", table::number(bound, 10)),
+                ]);
                 fields.push((
                     "decisions",
-                    if decided.decisions.is_empty() { "(none)".to_owned() } else { decided.decisions.join(", ") },
+                    if decided.decisions.is_empty() {
+                        "(none)".to_owned()
+                    } else {
+                        decided.decisions.join(", ")
+                    },
                 ));
             }
-            table::fields(fields.into_iter().chain(table::inconsistent(decided.inconsistent)))
+            table::fields(
+                fields
+                    .into_iter()
+                    .chain(table::inconsistent(decided.inconsistent)),
+            )
         })?;
-        self.write_model.iter().zip(&decided.model).try_for_each(|(path, model)| files::write(path, model))?;
+        self.write_model
+            .iter()
+            .zip(&decided.model)
+            .try_for_each(|(path, model)| files::write(path, model))?;
         if decided.status == Status::Infeasible {
-            Err(Failure::new(NO_ANSWER, "the problem is infeasible: no decisions meet all the constraints"))
+            Err(Failure::new(
+                NO_ANSWER,
+                "the problem is infeasible: no decisions meet all the constraints",
+            ))
         } else {
             Ok(())
         }

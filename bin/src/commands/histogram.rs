@@ -46,16 +46,28 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, context: &Context) -> Result<(), Failure> {
-        let (program, mut options) = (AnnotatedProgram::read(&self.files)?, HistogramOptions::default());
-        (options.query, options.bins, options.samples, options.walk) = (self.query, self.bins, self.samples, self.walk);
-        (options.exact, options.measure, options.between) = (self.exact, self.measure, self.between.try_into().ok());
+        let (program, mut options) = (
+            AnnotatedProgram::read(&self.files)?,
+            HistogramOptions::default(),
+        );
+        (options.query, options.bins, options.samples, options.walk) =
+            (self.query, self.bins, self.samples, self.walk);
+        (options.exact, options.measure, options.between) =
+            (self.exact, self.measure, self.between.try_into().ok());
         options.settings = context.settings();
         let histogram = program.histogram(&options)?;
-        context.report(&histogram, &histogram.warnings, || bars(&histogram.bins) + "\n" + &summary(&histogram))?;
-        self.svg.iter().try_for_each(|path| plot::histogram(path, &histogram))?;
+        context.report(&histogram, &histogram.warnings, || {
+            bars(&histogram.bins) + "\n" + &summary(&histogram)
+        })?;
+        self.svg
+            .iter()
+            .try_for_each(|path| plot::histogram(path, &histogram))?;
         let is_stopped = histogram.sampling.is_some_and(|sampling| sampling.stopped);
         if is_stopped {
-            Err(Failure::new(LIMIT, "stopped early, with the samples so far (while sampling)"))
+            Err(Failure::new(
+                LIMIT,
+                "stopped early, with the samples so far (while sampling)",
+            ))
         } else {
             Ok(())
         }
@@ -64,11 +76,16 @@ impl Arguments {
 
 fn bars(bins: &[Bin]) -> String {
     let tallest = bins.iter().map(|bin| bin.probability).fold(0.0, f64::max);
-    let places = (1.0 - (bins[0].to - bins[0].from).log10()).ceil().clamp(3.0, 9.0) as usize;
+    let places = (1.0 - (bins[0].to - bins[0].from).log10())
+        .ceil()
+        .clamp(3.0, 9.0) as usize;
     let row = |bin: &Bin| {
         let eighths = (bin.probability / tallest * BAR_LENGTH * 8.0).round() as usize;
         let bar = "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
-        let error = bin.error.map(|error| format!(" ± {error:.4}")).unwrap_or_default();
+        let error = bin
+            .error
+            .map(|error| format!(" ± {error:.4}"))
+            .unwrap_or_default();
         vec![
             format!("{:.places$}", bin.from),
             format!("{:.places$}", bin.to),
@@ -83,27 +100,48 @@ fn summary(histogram: &Histogram) -> String {
     let quantiles: Vec<String> = histogram
         .quantiles
         .iter()
-        .map(|quantile| format!("{}%: {:.3}", number(100.0 * quantile.level, 3), quantile.value))
+        .map(|quantile| {
+            format!(
+                "{}%: {:.3}",
+                number(100.0 * quantile.level, 3),
+                quantile.value
+            )
+        })
         .collect();
     let mut fields = vec![
         ("query", histogram.query.clone()),
-        ("interval", format!("[{}, {}]", number(histogram.lower, 8), number(histogram.upper, 8))),
+        (
+            "interval",
+            format!(
+                "[{}, {}]",
+                number(histogram.lower, 8),
+                number(histogram.upper, 8)
+            ),
+        ),
         ("mean", format!("{:.4}", histogram.mean)),
         ("quantiles", quantiles.join("  ")),
     ];
-    fields.extend(
-        histogram
-            .between
-            .iter()
-            .map(|range| ("between", format!("{} and {}: {:.4}", range.from, range.to, range.probability))),
-    );
+    fields.extend(histogram.between.iter().map(|range| {
+        (
+            "between",
+            format!("{} and {}: {:.4}", range.from, range.to, range.probability),
+        )
+    }));
     fields.extend(histogram.sampling.iter().map(|sampling| {
         (
             "samples",
-            format!("{} ({:.0} effective), R-hat {:.3}", sampling.samples, sampling.effective_samples, sampling.r_hat),
+            format!(
+                "{} ({:.0} effective), R-hat {:.3}",
+                sampling.samples, sampling.effective_samples, sampling.r_hat
+            ),
         )
     }));
     fields.extend(histogram.fired.iter().map(|rule| ("fired", rule.clone())));
-    fields.extend(histogram.idle.iter().map(|rule| ("did not fire", rule.clone())));
+    fields.extend(
+        histogram
+            .idle
+            .iter()
+            .map(|rule| ("did not fire", rule.clone())),
+    );
     table::fields(fields)
 }

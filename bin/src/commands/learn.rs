@@ -69,16 +69,28 @@ impl Arguments {
             self.files.push(data.program()?);
         }
         let program = self.reading.read(&self.files, &context.monitor)?;
-        (options.target, options.method, options.init, options.restarts) =
-            (self.target, self.method, self.init, self.restarts);
-        (options.tolerance, options.max_iterations, options.folds) = (self.tolerance, self.max_iterations, self.folds);
+        (
+            options.target,
+            options.method,
+            options.init,
+            options.restarts,
+        ) = (self.target, self.method, self.init, self.restarts);
+        (options.tolerance, options.max_iterations, options.folds) =
+            (self.tolerance, self.max_iterations, self.folds);
         options.settings = context.settings();
         let learned = program.learn(&options)?;
         context.report(&learned, &learned.warnings, || readable(&learned))?;
-        self.output.iter().try_for_each(|path| files::write_program(path, &program, &learned.program))?;
-        self.svg.iter().try_for_each(|path| plot::likelihood(path, &learned))?;
+        self.output
+            .iter()
+            .try_for_each(|path| files::write_program(path, &program, &learned.program))?;
+        self.svg
+            .iter()
+            .try_for_each(|path| plot::likelihood(path, &learned))?;
         if learned.stopped {
-            Err(Failure::new(LIMIT, "stopped early, with the best parameters so far (while learning)"))
+            Err(Failure::new(
+                LIMIT,
+                "stopped early, with the best parameters so far (while learning)",
+            ))
         } else {
             Ok(())
         }
@@ -88,7 +100,11 @@ impl Arguments {
 fn ids(ids: &[Id]) -> String {
     let shown: Vec<String> = ids.iter().take(SHOWN_IDS).map(Id::to_string).collect();
     shown.join(", ")
-        + &if ids.len() > SHOWN_IDS { format!(" and {} more", ids.len() - SHOWN_IDS) } else { String::new() }
+        + &if ids.len() > SHOWN_IDS {
+            format!(" and {} more", ids.len() - SHOWN_IDS)
+        } else {
+            String::new()
+        }
 }
 
 fn score(held_out: &HeldOut) -> String {
@@ -97,25 +113,62 @@ fn score(held_out: &HeldOut) -> String {
     } else {
         format!(", without the impossible {}", ids(&held_out.impossible))
     };
-    format!("{} on {} interpretations{without}", number(held_out.log_likelihood, 8), held_out.interpretations)
+    format!(
+        "{} on {} interpretations{without}",
+        number(held_out.log_likelihood, 8),
+        held_out.interpretations
+    )
 }
 
 fn readable(learned: &Learned) -> String {
-    let ending = if learned.converged { "converged" } else { "not converged" };
+    let ending = if learned.converged {
+        "converged"
+    } else {
+        "not converged"
+    };
     let mut fields = vec![
-        ("log-likelihood".to_owned(), number(learned.log_likelihood, 8)),
-        ("interpretations".to_owned(), learned.interpretations.to_string()),
-        ("iterations".to_owned(), format!("{} ({ending})", learned.iterations)),
+        (
+            "log-likelihood".to_owned(),
+            number(learned.log_likelihood, 8),
+        ),
+        (
+            "interpretations".to_owned(),
+            learned.interpretations.to_string(),
+        ),
+        (
+            "iterations".to_owned(),
+            format!("{} ({ending})", learned.iterations),
+        ),
     ];
     fields.extend(
-        (!learned.impossible.is_empty()).then(|| ("impossible, left out".to_owned(), ids(&learned.impossible))),
+        (!learned.impossible.is_empty())
+            .then(|| ("impossible, left out".to_owned(), ids(&learned.impossible))),
     );
-    fields.extend(table::inconsistent(learned.inconsistent).map(|(name, value)| (name.to_owned(), value)));
-    fields.extend(learned.test.iter().map(|test| ("test log-likelihood".to_owned(), score(test))));
-    fields.extend(learned.folds.iter().zip(1..).map(|(fold, number)| (format!("fold {number}"), score(fold))));
-    let total = learned.folds.iter().map(|fold| fold.log_likelihood).reduce(|total, fold| total + fold);
+    fields.extend(
+        table::inconsistent(learned.inconsistent).map(|(name, value)| (name.to_owned(), value)),
+    );
+    fields.extend(
+        learned
+            .test
+            .iter()
+            .map(|test| ("test log-likelihood".to_owned(), score(test))),
+    );
+    fields.extend(
+        learned
+            .folds
+            .iter()
+            .zip(1..)
+            .map(|(fold, number)| (format!("fold {number}"), score(fold))),
+    );
+    let total = learned
+        .folds
+        .iter()
+        .map(|fold| fold.log_likelihood)
+        .reduce(|total, fold| total + fold);
     fields.extend(total.map(|total| ("held-out log-likelihood".to_owned(), number(total, 8))));
-    table::parameters(&learned.parameters, "(start value: the data says nothing about it)")
-        + "\n"
+    table::parameters(
+        &learned.parameters,
+        "(start value: the data says nothing about it)",
+    ) + "\n"
         + &table::fields(fields)
 }

@@ -25,7 +25,12 @@ pub struct Arguments {
     #[arg(short, long, allow_hyphen_values = true)]
     query: Vec<String>,
     /// Arithmetic over probabilities to make least [default: the sum of the optimizable facts]
-    #[arg(long, value_name = "EXPRESSION", allow_hyphen_values = true, conflicts_with = "maximize")]
+    #[arg(
+        long,
+        value_name = "EXPRESSION",
+        allow_hyphen_values = true,
+        conflicts_with = "maximize"
+    )]
     minimize: Option<String>,
     /// Arithmetic over probabilities to make greatest
     #[arg(long, value_name = "EXPRESSION", allow_hyphen_values = true)]
@@ -49,24 +54,48 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, context: &Context) -> Result<(), Failure> {
-        let (program, mut options) = (self.input.read(&context.monitor)?, OptimizeOptions::default());
-        options.objective = self.minimize.map(Objective::Minimize).or(self.maximize.map(Objective::Maximize));
-        (options.queries, options.constraints, options.target) = (self.query, self.subject_to, self.target);
-        (options.method, options.restarts, options.settings) = (self.method, self.restarts, context.settings());
+        let (program, mut options) = (
+            self.input.read(&context.monitor)?,
+            OptimizeOptions::default(),
+        );
+        options.objective = self
+            .minimize
+            .map(Objective::Minimize)
+            .or(self.maximize.map(Objective::Maximize));
+        (options.queries, options.constraints, options.target) =
+            (self.query, self.subject_to, self.target);
+        (options.method, options.restarts, options.settings) =
+            (self.method, self.restarts, context.settings());
         let optimized = program.optimize(&options)?;
         context.report(&optimized, &optimized.warnings, || {
-            let fields = [table::status(optimized.status), ("objective", table::number(optimized.objective, 7))];
+            let fields = [
+                table::status(optimized.status),
+                ("objective", table::number(optimized.objective, 7)),
+            ];
             let mut parts = vec![table::parameters(&optimized.parameters, "(not used)")];
-            parts.extend((!optimized.queries.is_empty()).then(|| table::answers(&optimized.queries)));
-            parts.push(table::fields(fields.into_iter().chain(table::inconsistent(optimized.inconsistent))));
+            parts.extend(
+                (!optimized.queries.is_empty()).then(|| table::answers(&optimized.queries)),
+            );
+            parts.push(table::fields(
+                fields
+                    .into_iter()
+                    .chain(table::inconsistent(optimized.inconsistent)),
+            ));
             parts.join("\n")
         })?;
         if optimized.status == Status::Infeasible {
             return Err(Failure::new(
                 NO_ANSWER,
-                optimized.failing.iter().map(ToString::to_string).collect::<Vec<_>>().join("\nerror: "),
+                optimized
+                    .failing
+                    .iter()
+                    .map(ToString::to_string)
+                    .collect::<Vec<_>>()
+                    .join("\nerror: "),
             ));
         }
-        self.output.iter().try_for_each(|path| files::write_program(path, &program, &optimized.program))
+        self.output
+            .iter()
+            .try_for_each(|path| files::write_program(path, &program, &optimized.program))
     }
 }

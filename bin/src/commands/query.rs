@@ -7,10 +7,15 @@ use crate::context::Context;
 use crate::exit::Failure;
 use crate::table;
 
-const POLICIES: &[(&str, Inconsistency)] =
-    &[("warn", Inconsistency::Warn), ("error", Inconsistency::Error), ("normalize", Inconsistency::Normalize)];
-const ASSUMPTIONS: &[(&str, Assumption)] =
-    &[("ind-ind", Assumption::IndependentBodies), ("ind-exc", Assumption::ExclusiveBodies)];
+const POLICIES: &[(&str, Inconsistency)] = &[
+    ("warn", Inconsistency::Warn),
+    ("error", Inconsistency::Error),
+    ("normalize", Inconsistency::Normalize),
+];
+const ASSUMPTIONS: &[(&str, Assumption)] = &[
+    ("ind-ind", Assumption::IndependentBodies),
+    ("ind-exc", Assumption::ExclusiveBodies),
+];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,12 +35,13 @@ impl Arguments {
     pub fn run(self, context: &Context) -> Result<(), Failure> {
         let (program, mut options) = (self.input.read(&context.monitor)?, QueryOptions::default());
         (options.queries, options.evidence) = (self.asked.query, self.asked.evidence);
-        (options.inconsistent, options.assume, options.settings) = (self.inconsistent, self.assume, context.settings());
+        (options.inconsistent, options.assume, options.settings) =
+            (self.inconsistent, self.assume, context.settings());
         let answers = program.query(&options)?;
         context.report(&answers, &answers.warnings, || {
-            let assumption = answers
-                .assumption
-                .map(|assumption| format!("These rest on the unchecked assumption that {assumption}.\n"));
+            let assumption = answers.assumption.map(|assumption| {
+                format!("These rest on the unchecked assumption that {assumption}.\n")
+            });
             table::answers(&answers.queries)
                 + &table::fields(table::inconsistent(answers.inconsistent))
                 + &assumption.unwrap_or_default()

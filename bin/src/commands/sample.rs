@@ -30,15 +30,30 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, context: &Context) -> Result<(), Failure> {
         let (program, mut options) = (self.input.read(&context.monitor)?, SampleOptions::default());
-        (options.count, options.observe, options.hide, options.settings) =
-            (self.count, self.observe, self.hide, context.settings());
+        (
+            options.count,
+            options.observe,
+            options.hide,
+            options.settings,
+        ) = (self.count, self.observe, self.hide, context.settings());
         let sampled = program.sample(&options)?;
         let text = || {
-            let rows: Vec<String> =
-                sampled.interpretations.iter().filter_map(|row| serde_json::to_string(row).ok()).collect();
+            let rows: Vec<String> = sampled
+                .interpretations
+                .iter()
+                .filter_map(|row| serde_json::to_string(row).ok())
+                .collect();
             format!("{{\"interpretations\": [\n{}\n]}}\n", rows.join(",\n"))
         };
-        context.report(&sampled, &sampled.warnings, || if self.output.is_some() { String::new() } else { text() })?;
-        self.output.iter().try_for_each(|path| files::write(path, &text()))
+        context.report(&sampled, &sampled.warnings, || {
+            if self.output.is_some() {
+                String::new()
+            } else {
+                text()
+            }
+        })?;
+        self.output
+            .iter()
+            .try_for_each(|path| files::write(path, &text()))
     }
 }

@@ -17,7 +17,11 @@ pub struct Builder {
 impl Builder {
     /// A builder for a circuit over this many variables.
     pub fn new(variables: usize) -> Self {
-        Self { variables, constants: Vec::new(), nodes: Vec::new() }
+        Self {
+            variables,
+            constants: Vec::new(),
+            nodes: Vec::new(),
+        }
     }
 
     /// A number.
@@ -72,15 +76,30 @@ impl Builder {
                 node.inputs().iter().for_each(|&input| ids[slot(input)] = 1);
             }
         }
-        ids.iter_mut().filter(|id| **id == 1).zip(0..).for_each(|(id, next)| *id = next);
+        ids.iter_mut()
+            .filter(|id| **id == 1)
+            .zip(0..)
+            .for_each(|(id, next)| *id = next);
         let mut is_used = ids[leaves..].iter().map(|&id| id != 0);
         self.constants.retain(|_| is_used.next() == Some(true));
         self.nodes.retain_mut(|node| {
             *node = node.map(|input| NodeId(ids[slot(input)]));
             is_used.next() == Some(true)
         });
-        roots.iter_mut().for_each(|root| *root = NodeId(ids[slot(*root)]));
-        let runs = self.nodes.chunk_by(|a, b| a.guards == b.guards).map(|run| run.len() as u32).collect();
-        Circuit { variables: self.variables, constants: self.constants, nodes: self.nodes, runs, roots }
+        roots
+            .iter_mut()
+            .for_each(|root| *root = NodeId(ids[slot(*root)]));
+        let runs = self
+            .nodes
+            .chunk_by(|a, b| a.guards == b.guards)
+            .map(|run| run.len() as u32)
+            .collect();
+        Circuit {
+            variables: self.variables,
+            constants: self.constants,
+            nodes: self.nodes,
+            runs,
+            roots,
+        }
     }
 }

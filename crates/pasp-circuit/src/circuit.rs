@@ -44,16 +44,26 @@ pub struct Node {
 impl Node {
     /// The guards and the branches.
     pub fn inputs(self) -> [NodeId; 4] {
-        [self.guards[0], self.guards[1], self.branches[0], self.branches[1]]
+        [
+            self.guards[0],
+            self.guards[1],
+            self.branches[0],
+            self.branches[1],
+        ]
     }
 
     /// The products that are not zero.
     pub fn terms(self) -> impl Iterator<Item = [NodeId; 2]> {
-        (0..2).map(move |side| [self.guards[side], self.branches[side]]).filter(|term| !term.contains(&NodeId::ZERO))
+        (0..2)
+            .map(move |side| [self.guards[side], self.branches[side]])
+            .filter(|term| !term.contains(&NodeId::ZERO))
     }
 
     pub(crate) fn map(self, mut change: impl FnMut(NodeId) -> NodeId) -> Self {
-        Self { guards: self.guards.map(&mut change), branches: self.branches.map(change) }
+        Self {
+            guards: self.guards.map(&mut change),
+            branches: self.branches.map(change),
+        }
     }
 }
 
@@ -103,12 +113,17 @@ impl Circuit {
 
     /// The nodes, each after those that it uses.
     pub fn nodes(&self) -> impl DoubleEndedIterator<Item = (NodeId, Node)> + '_ {
-        self.nodes.iter().enumerate().map(|(at, &node)| (NodeId((self.first_node() + at) as u32), node))
+        self.nodes
+            .iter()
+            .enumerate()
+            .map(|(at, &node)| (NodeId((self.first_node() + at) as u32), node))
     }
 
     /// The node with this id, unless it is a leaf.
     pub fn node(&self, id: NodeId) -> Option<Node> {
-        id.index().checked_sub(self.first_node()).map(|at| self.nodes[at])
+        id.index()
+            .checked_sub(self.first_node())
+            .map(|at| self.nodes[at])
     }
 
     /// The leaves in the order of their ids.
@@ -121,7 +136,10 @@ impl Circuit {
         match id.index() {
             at @ (0 | 1) => Some(Leaf::Constant(Wide::from(at as f64))),
             at if at < self.first_constant() => Some(Leaf::Literal(at / 2 - 1, at % 2 == 0)),
-            at => self.constants.get(at - self.first_constant()).map(|&value| Leaf::Constant(value)),
+            at => self
+                .constants
+                .get(at - self.first_constant())
+                .map(|&value| Leaf::Constant(value)),
         }
     }
 
@@ -131,7 +149,9 @@ impl Circuit {
         roots.iter().for_each(|root| used[root.index()] = true);
         for (id, node) in self.nodes().rev() {
             if used[id.index()] {
-                node.inputs().iter().for_each(|input| used[input.index()] = true);
+                node.inputs()
+                    .iter()
+                    .for_each(|input| used[input.index()] = true);
             }
         }
         used
@@ -141,7 +161,11 @@ impl Circuit {
     pub fn support(&self, roots: &[NodeId]) -> Vec<usize> {
         let used = self.cone(roots);
         (0..self.variables)
-            .filter(|&variable| NodeId::literals(variable).iter().any(|leaf| used[leaf.index()]))
+            .filter(|&variable| {
+                NodeId::literals(variable)
+                    .iter()
+                    .any(|leaf| used[leaf.index()])
+            })
             .collect()
     }
 

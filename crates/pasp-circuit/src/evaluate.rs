@@ -18,13 +18,20 @@ impl Circuit {
     pub fn evaluate<S: Semiring>(&self, weights: impl Fn(usize) -> [S; 2]) -> Vec<S> {
         let mut evaluator = Evaluator::new(self);
         evaluator.forward(weights);
-        self.roots.iter().map(|&root| evaluator.value(root)).collect()
+        self.roots
+            .iter()
+            .map(|&root| evaluator.value(root))
+            .collect()
     }
 
     /// The probability of each root, to full precision however small it is.
     pub fn probabilities(&self, weights: impl Fn(usize) -> [f64; 2]) -> Vec<Wide> {
         let quick = self.evaluate(&weights);
-        if quick.iter().zip(&self.roots).all(|(&value, &root)| value >= Wide::NEEDED_BELOW || root == NodeId::ZERO) {
+        if quick
+            .iter()
+            .zip(&self.roots)
+            .all(|(&value, &root)| value >= Wide::NEEDED_BELOW || root == NodeId::ZERO)
+        {
             return quick.into_iter().map(Wide::from).collect();
         }
         self.evaluate(|variable| weights(variable).map(Wide::from))
@@ -40,12 +47,19 @@ impl<'c, S: Semiring> Evaluator<'c, S> {
                 *value = S::constant(constant);
             }
         }
-        Self { circuit, values, adjoints: Vec::new() }
+        Self {
+            circuit,
+            values,
+            adjoints: Vec::new(),
+        }
     }
 
     /// Computes every value, where `weights` gives a variable's weights for true and for false.
     pub fn forward(&mut self, weights: impl Fn(usize) -> [S; 2]) {
-        for (variable, pair) in self.values[2..self.circuit.first_constant()].chunks_exact_mut(2).enumerate() {
+        for (variable, pair) in self.values[2..self.circuit.first_constant()]
+            .chunks_exact_mut(2)
+            .enumerate()
+        {
             pair.copy_from_slice(&weights(variable));
         }
         forward(self.circuit, &mut self.values);
@@ -61,7 +75,13 @@ impl<'c, S: Semiring> Evaluator<'c, S> {
         // The pass itself clears the adjoints of the nodes.
         self.adjoints.resize(self.values.len(), S::ZERO);
         self.adjoints[..self.circuit.first_node()].fill(S::ZERO);
-        for (index, root) in self.circuit.roots.iter().map(|root| root.index()).enumerate() {
+        for (index, root) in self
+            .circuit
+            .roots
+            .iter()
+            .map(|root| root.index())
+            .enumerate()
+        {
             self.adjoints[root] = self.adjoints[root].plus(seed(index, self.values[root]));
         }
         backward(self.circuit, &self.values, &mut self.adjoints);
@@ -90,9 +110,14 @@ fn forward<S: Semiring>(circuit: &Circuit, values: &mut [S]) {
     for &length in &circuit.runs {
         let run;
         (run, rest) = rest.split_at(length as usize);
-        let (yes, no) = (values[run[0].guards[0].index()], values[run[0].guards[1].index()]);
+        let (yes, no) = (
+            values[run[0].guards[0].index()],
+            values[run[0].guards[1].index()],
+        );
         for node in run {
-            values[at] = yes.times(values[node.branches[0].index()]).plus(no.times(values[node.branches[1].index()]));
+            values[at] = yes
+                .times(values[node.branches[0].index()])
+                .plus(no.times(values[node.branches[1].index()]));
             at += 1;
         }
     }
@@ -100,16 +125,20 @@ fn forward<S: Semiring>(circuit: &Circuit, values: &mut [S]) {
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn backward<S: Semiring>(circuit: &Circuit, values: &[S], adjoints: &mut [S]) {
-    let (mut at, mut rest, adjoints) = (values.len(), &circuit.nodes[..], &mut adjoints[..values.len()]);
+    let (mut at, mut rest, adjoints) = (
+        values.len(),
+        &circuit.nodes[..],
+        &mut adjoints[..values.len()],
+    );
     for &length in circuit.runs.iter().rev() {
         let run;
         (rest, run) = rest.split_at(rest.len() - length as usize);
         let (first, second) = (run[0].guards[0].index(), run[0].guards[1].index());
         let (yes, no, mut by_yes, mut by_no) = (values[first], values[second], S::ZERO, S::ZERO);
         // Nobody asks for the derivative by a constant, which saves reading the branches' values.
-        let is_constant = [first, second]
-            .iter()
-            .all(|guard| *guard < 2 || (circuit.first_constant()..circuit.first_node()).contains(guard));
+        let is_constant = [first, second].iter().all(|guard| {
+            *guard < 2 || (circuit.first_constant()..circuit.first_node()).contains(guard)
+        });
         for node in run.iter().rev() {
             at -= 1;
             let adjoint = std::mem::replace(&mut adjoints[at], S::ZERO);
@@ -117,8 +146,10 @@ fn backward<S: Semiring>(circuit: &Circuit, values: &[S], adjoints: &mut [S]) {
             adjoints[then] = adjoints[then].plus(adjoint.times(yes));
             adjoints[otherwise] = adjoints[otherwise].plus(adjoint.times(no));
             if !is_constant {
-                (by_yes, by_no) =
-                    (by_yes.plus(adjoint.times(values[then])), by_no.plus(adjoint.times(values[otherwise])));
+                (by_yes, by_no) = (
+                    by_yes.plus(adjoint.times(values[then])),
+                    by_no.plus(adjoint.times(values[otherwise])),
+                );
             }
         }
         adjoints[first] = adjoints[first].plus(by_yes);

@@ -14,7 +14,10 @@ pub struct Range {
 impl Range {
     /// One number.
     pub fn point(value: f64) -> Self {
-        Self { low: value, high: value }
+        Self {
+            low: value,
+            high: value,
+        }
     }
 
     /// The number halfway between the ends.
@@ -25,12 +28,18 @@ impl Range {
     /// The range of this times `factor`.
     pub fn scaled(self, factor: f64) -> Self {
         let (first, second) = (self.low * factor, self.high * factor);
-        Self { low: first.min(second), high: first.max(second) }
+        Self {
+            low: first.min(second),
+            high: first.max(second),
+        }
     }
 
     /// The range of the sum.
     pub fn plus(self, other: Self) -> Self {
-        Self { low: self.low + other.low, high: self.high + other.high }
+        Self {
+            low: self.low + other.low,
+            high: self.high + other.high,
+        }
     }
 
     /// The range of the product with a range that is not negative.
@@ -53,26 +62,54 @@ pub struct Ranges<'c> {
 impl<'c> Ranges<'c> {
     /// Memory for `circuit`.
     pub fn new(circuit: &'c Circuit) -> Self {
-        let constant = |leaf: Leaf| Range::point(if let Leaf::Constant(value) = leaf { value.to_f64() } else { 0.0 });
+        let constant = |leaf: Leaf| {
+            Range::point(if let Leaf::Constant(value) = leaf {
+                value.to_f64()
+            } else {
+                0.0
+            })
+        };
         let mut values: Vec<Range> = circuit.leaves().map(constant).collect();
         values.resize(circuit.size(), Range::default());
-        Self { circuit, adjoints: values.clone(), values }
+        Self {
+            circuit,
+            adjoints: values.clone(),
+            values,
+        }
     }
 
     /// Bounds every value. Each decision picks its own best and worst case, so the bounds are reached when the
     /// value is monotone in each variable, and when every range is a point.
     pub fn forward(&mut self, probability: impl Fn(usize) -> Range) {
-        for (variable, pair) in self.values[2..self.circuit.first_constant()].chunks_exact_mut(2).enumerate() {
+        for (variable, pair) in self.values[2..self.circuit.first_constant()]
+            .chunks_exact_mut(2)
+            .enumerate()
+        {
             let yes = probability(variable);
-            pair.copy_from_slice(&[yes, Range { low: 1.0 - yes.high, high: 1.0 - yes.low }]);
+            pair.copy_from_slice(&[
+                yes,
+                Range {
+                    low: 1.0 - yes.high,
+                    high: 1.0 - yes.low,
+                },
+            ]);
         }
         for (id, node) in self.circuit.nodes() {
             let [yes, no, then, otherwise] = node.inputs().map(|input| self.values[input.index()]);
             let extremes = |then: f64, otherwise: f64| {
-                (yes.high * then + no.low * otherwise, yes.low * then + no.high * otherwise)
+                (
+                    yes.high * then + no.low * otherwise,
+                    yes.low * then + no.high * otherwise,
+                )
             };
-            let (low, high) = (extremes(then.low, otherwise.low), extremes(then.high, otherwise.high));
-            self.values[id.index()] = Range { low: low.0.min(low.1), high: high.0.max(high.1) };
+            let (low, high) = (
+                extremes(then.low, otherwise.low),
+                extremes(then.high, otherwise.high),
+            );
+            self.values[id.index()] = Range {
+                low: low.0.min(low.1),
+                high: high.0.max(high.1),
+            };
         }
     }
 
@@ -84,14 +121,25 @@ impl<'c> Ranges<'c> {
     /// Bounds the derivatives of the sum of `terms`, each an id and its factor, at the last forward pass.
     pub fn backward(&mut self, terms: impl IntoIterator<Item = (NodeId, f64)>) {
         self.adjoints.fill(Range::default());
-        let add =
-            |adjoints: &mut [Range], id: NodeId, more: Range| adjoints[id.index()] = adjoints[id.index()].plus(more);
-        terms.into_iter().for_each(|(id, factor)| add(&mut self.adjoints, id, Range::point(factor)));
+        let add = |adjoints: &mut [Range], id: NodeId, more: Range| {
+            adjoints[id.index()] = adjoints[id.index()].plus(more)
+        };
+        terms
+            .into_iter()
+            .for_each(|(id, factor)| add(&mut self.adjoints, id, Range::point(factor)));
         for (id, node) in self.circuit.nodes().rev() {
             let adjoint = self.adjoints[id.index()];
             for [guard, branch] in node.terms() {
-                add(&mut self.adjoints, guard, adjoint.times(self.values[branch.index()]));
-                add(&mut self.adjoints, branch, adjoint.times(self.values[guard.index()]));
+                add(
+                    &mut self.adjoints,
+                    guard,
+                    adjoint.times(self.values[branch.index()]),
+                );
+                add(
+                    &mut self.adjoints,
+                    branch,
+                    adjoint.times(self.values[guard.index()]),
+                );
             }
         }
     }

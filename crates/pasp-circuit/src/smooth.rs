@@ -10,11 +10,21 @@ impl Circuit {
     /// The variables under each id.
     pub(crate) fn scopes(&self) -> Vec<BTreeSet<usize>> {
         let own = |leaf: Leaf| {
-            if let Leaf::Literal(variable, _) = leaf { BTreeSet::from([variable]) } else { BTreeSet::new() }
+            if let Leaf::Literal(variable, _) = leaf {
+                BTreeSet::from([variable])
+            } else {
+                BTreeSet::new()
+            }
         };
         let mut scopes: Vec<BTreeSet<usize>> = self.leaves().map(own).collect();
         for node in &self.nodes {
-            scopes.push(node.inputs().iter().flat_map(|input| &scopes[input.index()]).copied().collect());
+            scopes.push(
+                node.inputs()
+                    .iter()
+                    .flat_map(|input| &scopes[input.index()])
+                    .copied()
+                    .collect(),
+            );
         }
         scopes
     }
@@ -25,7 +35,9 @@ impl Circuit {
         let mut padded: FxHashMap<(usize, NodeId), NodeId> = FxHashMap::default();
         let mut pad = |builder: &mut Builder, id: NodeId, missing: Vec<usize>| {
             missing.into_iter().fold(id, |id, variable| {
-                *padded.entry((variable, id)).or_insert_with(|| builder.decision(NodeId::literals(variable), [id; 2]))
+                *padded
+                    .entry((variable, id))
+                    .or_insert_with(|| builder.decision(NodeId::literals(variable), [id; 2]))
             })
         };
         let copy = |leaf: Leaf| match leaf {
@@ -36,7 +48,9 @@ impl Circuit {
         for (id, node) in self.nodes() {
             let branches = [0, 1].map(|side| {
                 let lacks = |variable: &usize| {
-                    [node.guards[side], node.branches[side]].iter().all(|part| !scopes[part.index()].contains(variable))
+                    [node.guards[side], node.branches[side]]
+                        .iter()
+                        .all(|part| !scopes[part.index()].contains(variable))
                 };
                 pad(
                     &mut builder,
@@ -46,9 +60,16 @@ impl Circuit {
             });
             ids.push(builder.decision(node.guards.map(|guard| ids[guard.index()]), branches));
         }
-        let missing =
-            |root: &NodeId| (0..self.variables).filter(|variable| !scopes[root.index()].contains(variable)).collect();
-        let roots = self.roots.iter().map(|root| pad(&mut builder, ids[root.index()], missing(root))).collect();
+        let missing = |root: &NodeId| {
+            (0..self.variables)
+                .filter(|variable| !scopes[root.index()].contains(variable))
+                .collect()
+        };
+        let roots = self
+            .roots
+            .iter()
+            .map(|root| pad(&mut builder, ids[root.index()], missing(root)))
+            .collect();
         builder.finish(roots)
     }
 }

@@ -7,7 +7,11 @@ impl Circuit {
     /// The same roots over `count` open variables. `role` gives each variable's new number, or its fixed weights.
     ///
     /// A root that is 0 for all weights of the open variables becomes [`NodeId::ZERO`].
-    pub fn specialize(&self, count: usize, role: impl Fn(usize) -> Result<usize, [f64; 2]>) -> Circuit {
+    pub fn specialize(
+        &self,
+        count: usize,
+        role: impl Fn(usize) -> Result<usize, [f64; 2]>,
+    ) -> Circuit {
         let mut builder = Builder::new(count);
         // What each id became. A constant gets an id only once an open node uses it.
         let mut parts: Vec<Result<NodeId, u32>> = Vec::with_capacity(self.size());
@@ -25,7 +29,9 @@ impl Circuit {
                 },
             });
         }
-        let id_of = |builder: &mut Builder, constants: &mut [(Wide, Option<NodeId>)], part: Result<NodeId, u32>| {
+        let id_of = |builder: &mut Builder,
+                     constants: &mut [(Wide, Option<NodeId>)],
+                     part: Result<NodeId, u32>| {
             part.unwrap_or_else(|at| {
                 let (value, id) = &mut constants[at as usize];
                 *id.get_or_insert_with(|| builder.constant(*value))
@@ -34,19 +40,27 @@ impl Circuit {
         for &node in &self.nodes {
             let part = match node.inputs().map(|input| parts[input.index()]) {
                 [Err(yes), Err(no), Err(then), Err(otherwise)] => {
-                    let term =
-                        |guard: u32, branch: u32| constants[guard as usize].0.times(constants[branch as usize].0);
+                    let term = |guard: u32, branch: u32| {
+                        constants[guard as usize]
+                            .0
+                            .times(constants[branch as usize].0)
+                    };
                     let value = term(yes, then).plus(term(no, otherwise));
                     constant(&mut constants, value)
                 }
                 _ => {
-                    let node = node.map(|input| id_of(&mut builder, &mut constants, parts[input.index()]));
+                    let node =
+                        node.map(|input| id_of(&mut builder, &mut constants, parts[input.index()]));
                     Ok(builder.decision(node.guards, node.branches))
                 }
             };
             parts.push(part);
         }
-        let roots = self.roots.iter().map(|root| id_of(&mut builder, &mut constants, parts[root.index()])).collect();
+        let roots = self
+            .roots
+            .iter()
+            .map(|root| id_of(&mut builder, &mut constants, parts[root.index()]))
+            .collect();
         builder.finish(roots)
     }
 }

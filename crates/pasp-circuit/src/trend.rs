@@ -13,12 +13,18 @@ impl Trend {
     /// The trend of the value times `factor`.
     pub fn scaled(self, factor: f64) -> Self {
         let (keeps, flips) = (factor > 0.0, factor < 0.0);
-        Self { rises: keeps && self.rises || flips && self.falls, falls: keeps && self.falls || flips && self.rises }
+        Self {
+            rises: keeps && self.rises || flips && self.falls,
+            falls: keeps && self.falls || flips && self.rises,
+        }
     }
 
     /// The trend of a sum.
     pub fn plus(self, other: Self) -> Self {
-        Self { rises: self.rises || other.rises, falls: self.falls || other.falls }
+        Self {
+            rises: self.rises || other.rises,
+            falls: self.falls || other.falls,
+        }
     }
 }
 

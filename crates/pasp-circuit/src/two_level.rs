@@ -26,18 +26,29 @@ impl TwoLevel {
     ) -> Circuit {
         let circuit = &self.circuit;
         let mut inner = Evaluator::new(circuit);
-        inner.forward(|variable| if variable < self.outer { [I::ZERO; 2] } else { inner_weights(variable) });
-        let is_outer_leaf =
-            |id: NodeId| matches!(circuit.leaf(id), Some(Leaf::Literal(variable, _)) if variable < self.outer);
+        inner.forward(|variable| {
+            if variable < self.outer {
+                [I::ZERO; 2]
+            } else {
+                inner_weights(variable)
+            }
+        });
+        let is_outer_leaf = |id: NodeId| matches!(circuit.leaf(id), Some(Leaf::Literal(variable, _)) if variable < self.outer);
         let mut builder = Builder::new(self.outer);
         let roots = wanted.iter().map(|&(root, transform)| {
             let (root, mut folded) = (circuit.roots[root], vec![None; circuit.size()]);
             let used = circuit.cone(&[root]);
             let lookup = |builder: &mut Builder, folded: &mut [Option<NodeId>], id: NodeId| {
-                *folded[id.index()].get_or_insert_with(|| builder.constant(transform(inner.value(id))))
+                *folded[id.index()]
+                    .get_or_insert_with(|| builder.constant(transform(inner.value(id))))
             };
-            for (id, node) in circuit.nodes().filter(|&(id, node)| used[id.index()] && is_outer_leaf(node.guards[0])) {
-                let branches = node.branches.map(|branch| lookup(&mut builder, &mut folded, branch));
+            for (id, node) in circuit
+                .nodes()
+                .filter(|&(id, node)| used[id.index()] && is_outer_leaf(node.guards[0]))
+            {
+                let branches = node
+                    .branches
+                    .map(|branch| lookup(&mut builder, &mut folded, branch));
                 folded[id.index()] = Some(if branches[0] == branches[1] {
                     branches[0]
                 } else {

@@ -26,17 +26,25 @@ impl Semiring for Heaviest {
 
 impl Circuit {
     /// The likeliest partial assignment that the circuit spells out for `root`, unless none has any weight.
-    pub fn witness(&self, root: NodeId, weights: impl Fn(usize) -> [f64; 2]) -> Option<Vec<(usize, bool)>> {
+    pub fn witness(
+        &self,
+        root: NodeId,
+        weights: impl Fn(usize) -> [f64; 2],
+    ) -> Option<Vec<(usize, bool)>> {
         let mut evaluator = Evaluator::new(self);
         evaluator.forward(|variable| weights(variable).map(|weight| Heaviest(weight.into())));
-        let weight = |term: &[NodeId; 2]| evaluator.value(term[0]).times(evaluator.value(term[1])).0;
+        let weight =
+            |term: &[NodeId; 2]| evaluator.value(term[0]).times(evaluator.value(term[1])).0;
         let (mut assignment, mut pending) = (Vec::new(), vec![root]);
         while let Some(id) = pending.pop() {
             if let Some(node) = self.node(id) {
-                pending.extend(
-                    node.terms()
-                        .reduce(|first, second| if weight(&first) >= weight(&second) { first } else { second })?,
-                );
+                pending.extend(node.terms().reduce(|first, second| {
+                    if weight(&first) >= weight(&second) {
+                        first
+                    } else {
+                        second
+                    }
+                })?);
             } else if let Some(Leaf::Literal(variable, value)) = self.leaf(id) {
                 assignment.push((variable, value));
             }

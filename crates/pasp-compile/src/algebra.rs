@@ -70,7 +70,10 @@ pub(crate) trait Algebra {
         let mut known: Vec<BTreeMap<i64, (i64, Edge)>> = Vec::with_capacity(items.len() + 1);
         let mut total: i64 = items.iter().map(|&(_, weight)| weight).sum();
         for weight in items.iter().map(|&(_, weight)| weight).chain([0]) {
-            known.push(BTreeMap::from([(i64::MIN / 2, (0, Edge::TRUE)), (total + 1, (i64::MAX / 2, Edge::FALSE))]));
+            known.push(BTreeMap::from([
+                (i64::MIN / 2, (0, Edge::TRUE)),
+                (total + 1, (i64::MAX / 2, Edge::FALSE)),
+            ]));
             total -= weight;
         }
         let find = |known: &BTreeMap<i64, (i64, Edge)>, bound: i64| {
@@ -87,13 +90,19 @@ pub(crate) trait Algebra {
                 continue;
             }
             let (item, weight) = items[at];
-            match (find(&known[at + 1], bound - weight), find(&known[at + 1], bound)) {
+            match (
+                find(&known[at + 1], bound - weight),
+                find(&known[at + 1], bound),
+            ) {
                 (None, _) => pending.push((at + 1, bound - weight)),
                 (_, None) => pending.push((at + 1, bound)),
                 (Some(with), Some(without)) => {
                     let helped = self.both(item, with.2);
                     let edge = self.either(helped, without.2);
-                    known[at].insert(without.0.max(with.0 + weight), (without.1.min(with.1 + weight), edge));
+                    known[at].insert(
+                        without.0.max(with.0 + weight),
+                        (without.1.min(with.1 + weight), edge),
+                    );
                 }
             }
         }

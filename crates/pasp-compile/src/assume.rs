@@ -21,7 +21,11 @@ type Chances = [f64; 2];
 fn conjunction(chances: &[Chances], literals: &[Lit]) -> Chances {
     literals.iter().fold([1.0, 0.0], |[holds, fails], lit| {
         let own = chances[lit.atom().index()];
-        let [yes, no] = if lit.is_positive() { own } else { [own[1], own[0]] };
+        let [yes, no] = if lit.is_positive() {
+            own
+        } else {
+            [own[1], own[0]]
+        };
         [holds * yes, fails + holds * no]
     })
 }
@@ -38,26 +42,44 @@ pub fn assume(
             "`--assume` needs normal rules without cycles, and this program has {what}; leave the option out"
         ))
     };
-    if program.rules().any(|rule| rule.is_choice || rule.head.len() != 1 || rule.threshold.is_some()) {
-        return Err(refuse("a choice, a disjunction, an aggregate or a constraint"));
+    if program
+        .rules()
+        .any(|rule| rule.is_choice || rule.head.len() != 1 || rule.threshold.is_some())
+    {
+        return Err(refuse(
+            "a choice, a disjunction, an aggregate or a constraint",
+        ));
     }
     let dependencies = Dependencies::of(program);
     let mut chances = vec![[0.0, 1.0]; program.atom_count()];
-    program.variables.iter().zip(weights).for_each(|(variable, &own)| chances[variable.atom.index()] = own);
+    program
+        .variables
+        .iter()
+        .zip(weights)
+        .for_each(|(variable, &own)| chances[variable.atom.index()] = own);
     for component in dependencies.components() {
         if !dependencies.is_acyclic(&component) {
             let name = component.iter().find_map(|&atom| program.name(atom));
-            return Err(refuse(&name.map_or_else(|| "a cycle".to_owned(), |name| format!("a cycle through `{name}`"))));
+            return Err(refuse(&name.map_or_else(
+                || "a cycle".to_owned(),
+                |name| format!("a cycle through `{name}`"),
+            )));
         }
         let atom = component[0];
-        chances[atom.index()] = dependencies.rules(atom).fold(chances[atom.index()], |[holds, fails], rule| {
-            let [yes, no] = conjunction(&chances, rule.body);
-            match assumption {
-                Assumption::IndependentBodies => [holds + fails * yes, fails * no],
-                Assumption::ExclusiveBodies if holds == 0.0 => [yes, no],
-                Assumption::ExclusiveBodies => [holds + yes, (fails - yes).max(0.0)],
-            }
-        });
+        chances[atom.index()] =
+            dependencies
+                .rules(atom)
+                .fold(chances[atom.index()], |[holds, fails], rule| {
+                    let [yes, no] = conjunction(&chances, rule.body);
+                    match assumption {
+                        Assumption::IndependentBodies => [holds + fails * yes, fails * no],
+                        Assumption::ExclusiveBodies if holds == 0.0 => [yes, no],
+                        Assumption::ExclusiveBodies => [holds + yes, (fails - yes).max(0.0)],
+                    }
+                });
     }
-    Ok(queries.iter().map(|query| conjunction(&chances, query)[0]).collect())
+    Ok(queries
+        .iter()
+        .map(|query| conjunction(&chances, query)[0])
+        .collect())
 }

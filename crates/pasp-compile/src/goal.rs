@@ -34,7 +34,11 @@ pub enum Goal {
 impl Goal {
     /// A bound of a conjunction.
     pub fn new(bound: Bound, all: Vec<Lit>) -> Self {
-        Self::Event { bound, all, unless: None }
+        Self::Event {
+            bound,
+            all,
+            unless: None,
+        }
     }
 
     /// Whether an answer set satisfies the event.

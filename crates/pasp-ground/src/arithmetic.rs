@@ -46,9 +46,20 @@ pub(crate) fn function_of(term: &Term) -> Option<&'static str> {
 
 /// Applies a function to numbers.
 pub(crate) fn apply(function: &str, operands: &[Number]) -> Result<Number, Problem> {
-    let whole = |at: usize| operands.get(at).and_then(|operand| operand.to_i32()).map(i64::from);
-    if let (Some(left), Some(right)) = (whole(0), if operands.len() == 1 { Some(0) } else { whole(1) })
-        && let Some(result) = apply_whole(function, left, right)
+    let whole = |at: usize| {
+        operands
+            .get(at)
+            .and_then(|operand| operand.to_i32())
+            .map(i64::from)
+    };
+    if let (Some(left), Some(right)) = (
+        whole(0),
+        if operands.len() == 1 {
+            Some(0)
+        } else {
+            whole(1)
+        },
+    ) && let Some(result) = apply_whole(function, left, right)
     {
         return result?
             .try_into()
@@ -63,7 +74,9 @@ pub(crate) fn apply(function: &str, operands: &[Number]) -> Result<Number, Probl
         ("difference", &[left, right]) => left - right,
         ("product", &[left, right]) => left * right,
         ("division" | "quotient", &[left, right]) => left / right,
-        ("exponentiation" | "power", &[left, right]) => Number::float(left.to_f64().powf(right.to_f64())),
+        ("exponentiation" | "power", &[left, right]) => {
+            Number::float(left.to_f64().powf(right.to_f64()))
+        }
         ("min", &[left, right]) => {
             if right < left {
                 right
@@ -97,7 +110,11 @@ pub(crate) fn apply(function: &str, operands: &[Number]) -> Result<Number, Probl
         ("round" | "integer", [_]) => float(f64::round),
         _ => return Err(Problem::Undefined),
     };
-    if value.to_f64().is_finite() { Ok(value) } else { Err(Problem::Undefined) }
+    if value.to_f64().is_finite() {
+        Ok(value)
+    } else {
+        Err(Problem::Undefined)
+    }
 }
 
 /// The functions whose value on integers is an integer.
@@ -132,7 +149,9 @@ fn compare(left: Symbol, right: Symbol) -> Ordering {
         (Some(_), None) if !is_lowest(right) => Ordering::Less,
         (None, Some(_)) if !is_lowest(left) => Ordering::Greater,
         _ => match (Name(left).term(), Name(right).term()) {
-            (Term::Func(left, none), Term::Func(right, neither)) if none.is_empty() && neither.is_empty() => {
+            (Term::Func(left, none), Term::Func(right, neither))
+                if none.is_empty() && neither.is_empty() =>
+            {
                 left.cmp(&right)
             }
             _ => left.cmp(&right),
@@ -147,7 +166,9 @@ fn holds(chain: &[Symbol]) -> bool {
         match compare(link[0], link[2]) {
             Ordering::Less => is(Relation::Less) || is(Relation::AtMost) || is(Relation::Unequal),
             Ordering::Equal => is(Relation::Equal) || is(Relation::AtMost) || is(Relation::AtLeast),
-            Ordering::Greater => is(Relation::Greater) || is(Relation::AtLeast) || is(Relation::Unequal),
+            Ordering::Greater => {
+                is(Relation::Greater) || is(Relation::AtLeast) || is(Relation::Unequal)
+            }
         }
     })
 }
@@ -158,15 +179,21 @@ pub(crate) fn call(function: &str, arguments: &[Symbol]) -> Result<Symbol, Probl
     match (function, arguments, operands) {
         ("holds", chain, _) => Ok(Symbol::int(holds(chain).into())),
         ("compare", &[left, right], _) => Ok(Symbol::int(compare(left, right) as i32)),
-        ("whole", _, Some(operands)) if operands.iter().any(|operand| operand.to_i32().is_none()) => {
+        ("whole", _, Some(operands))
+            if operands.iter().any(|operand| operand.to_i32().is_none()) =>
+        {
             Err(Problem::Decimal)
         }
         ("whole", &[symbol], _) => Ok(symbol),
-        (_, _, Some(operands)) => number_symbol(apply(function, &operands)?).map_err(|_| Problem::Undefined),
+        (_, _, Some(operands)) => {
+            number_symbol(apply(function, &operands)?).map_err(|_| Problem::Undefined)
+        }
         ("negation", [symbol], None) => match symbol.value() {
-            Value::Function { name, arguments, positive } => {
-                Symbol::function(name, arguments, !positive).map_err(|_| Problem::Undefined)
-            }
+            Value::Function {
+                name,
+                arguments,
+                positive,
+            } => Symbol::function(name, arguments, !positive).map_err(|_| Problem::Undefined),
             _ => Err(Problem::Undefined),
         },
         _ => Err(Problem::Undefined),

@@ -21,8 +21,12 @@ pub(crate) fn assemble(
     record: Record,
 ) -> Result<Grounding, Error> {
     let mut program = Program::default();
-    let greatest =
-        record.symbols.iter().map(|&(_, atom)| Atom(atom)).chain(record.externals.iter().map(|&(atom, _)| atom)).max();
+    let greatest = record
+        .symbols
+        .iter()
+        .map(|&(_, atom)| Atom(atom))
+        .chain(record.externals.iter().map(|&(atom, _)| atom))
+        .max();
     program.reserve(Atom::at(record.program.atom_count()).max(greatest.unwrap_or(Atom::FALSE)));
     let mut helpers = vec![None; program.atom_count()];
     let (mut instances, mut mentions) = (Vec::new(), Vec::new());
@@ -45,13 +49,30 @@ pub(crate) fn assemble(
     program.variables.sort_by_key(|variable| variable.statement);
     add_externals(&mut program, &record.externals);
     let mentioned = resolve(&core, &program, mentions);
-    chains.families.sort_by_key(|family| family.instance.statement);
-    Ok(Grounding { program, mentioned, families: chains.families, warnings: [core.warnings, record.warnings].concat() })
+    chains
+        .families
+        .sort_by_key(|family| family.instance.statement);
+    Ok(Grounding {
+        program,
+        mentioned,
+        families: chains.families,
+        warnings: [core.warnings, record.warnings].concat(),
+    })
 }
 
 fn given_probabilities(choice: &Choice) -> Vec<Number> {
-    let given = |(_, weight): &(Term, Weight)| if let Weight::Given(term) = weight { term.constant() } else { None };
-    choice.outcomes.iter().map(|outcome| given(outcome).unwrap_or(Number::ZERO)).collect()
+    let given = |(_, weight): &(Term, Weight)| {
+        if let Weight::Given(term) = weight {
+            term.constant()
+        } else {
+            None
+        }
+    };
+    choice
+        .outcomes
+        .iter()
+        .map(|outcome| given(outcome).unwrap_or(Number::ZERO))
+        .collect()
 }
 
 fn add_direct(
@@ -67,20 +88,33 @@ fn add_direct(
         }
     }
     let atoms = atoms_named(program, tested.iter().map(|&(name, _)| name));
-    let mut tested = tested.iter().map(|(name, positive)| Lit::new(atoms[name], *positive));
+    let mut tested = tested
+        .iter()
+        .map(|(name, positive)| Lit::new(atoms[name], *positive));
     for rule in rules {
         let body: Vec<Lit> = tested.by_ref().take(rule.body.len()).collect();
-        let (symbols, atoms): (Vec<Symbol>, Vec<Atom>) =
-            heads.split_off(..rule.defined().len()).into_iter().flatten().copied().unzip();
+        let (symbols, atoms): (Vec<Symbol>, Vec<Atom>) = heads
+            .split_off(..rule.defined().len())
+            .into_iter()
+            .flatten()
+            .copied()
+            .unzip();
         let mut conditions = vec![Vec::new()];
         if let Effect::Choose(choice) = &rule.effect {
-            let values = Values { key: &[], per: &[], probabilities: &given_probabilities(choice), atoms: &symbols };
+            let values = Values {
+                key: &[],
+                per: &[],
+                probabilities: &given_probabilities(choice),
+                atoms: &symbols,
+            };
             conditions = chains.add(program, choice, &values, rule.span)?;
         }
         atoms
             .into_iter()
             .zip(conditions)
-            .for_each(|(atom, condition)| program.add_normal(atom, &[&body[..], &condition].concat()));
+            .for_each(|(atom, condition)| {
+                program.add_normal(atom, &[&body[..], &condition].concat())
+            });
     }
     Ok(())
 }
@@ -96,16 +130,44 @@ fn add_choices(
     let (mut instances, mut conditions) = (instances.into_iter().peekable(), FxHashMap::default());
     for (index, (choice, span)) in choices.iter().enumerate() {
         while let Some((_, symbol, atom)) = instances.next_if(|instance| instance.0 == index) {
-            let [key, per, probabilities, atoms] = [0, 1, 2, 3].map(|at| symbol.arguments()[at].arguments());
+            let [key, per, probabilities, atoms] =
+                [0, 1, 2, 3].map(|at| symbol.arguments()[at].arguments());
             let probability = |&value: &Symbol| {
-                number(value).ok_or_else(|| Fault::new(*span, format!("`{}` is not a probability", Name(value))))
+                number(value).ok_or_else(|| {
+                    Fault::new(*span, format!("`{}` is not a probability", Name(value)))
+                })
             };
-            let probabilities = &probabilities.iter().map(probability).collect::<Result<Vec<_>, _>>()?;
-            conditions.insert(atom, chains.add(program, choice, &Values { key, per, probabilities, atoms }, *span)?);
+            let probabilities = &probabilities
+                .iter()
+                .map(probability)
+                .collect::<Result<Vec<_>, _>>()?;
+            conditions.insert(
+                atom,
+                chains.add(
+                    program,
+                    choice,
+                    &Values {
+                        key,
+                        per,
+                        probabilities,
+                        atoms,
+                    },
+                    *span,
+                )?,
+            );
         }
         // A learnable rule that never fires still has its parameters.
-        if choice.per.is_empty() && choice.outcomes.iter().any(|(_, weight)| matches!(weight, Weight::Learnable(_))) {
-            chains.family(choice, &[], core::leftover(&given_probabilities(choice), *span)?.to_f64());
+        if choice.per.is_empty()
+            && choice
+                .outcomes
+                .iter()
+                .any(|(_, weight)| matches!(weight, Weight::Learnable(_)))
+        {
+            chains.family(
+                choice,
+                &[],
+                core::leftover(&given_probabilities(choice), *span)?.to_f64(),
+            );
         }
     }
     Ok(conditions)
@@ -129,16 +191,29 @@ fn add_rule(
             Some((Helper::Demand | Helper::Domain, _)) => {}
             Some((Helper::Outcome, outcome)) => {
                 body.extend(
-                    rule.body.iter().filter_map(|lit| conditions.get(&lit.atom())).flat_map(|all| &all[outcome]),
+                    rule.body
+                        .iter()
+                        .filter_map(|lit| conditions.get(&lit.atom()))
+                        .flat_map(|all| &all[outcome]),
                 );
             }
             _ => body.push(lit),
         }
     }
     if is_choice_atom {
-        rule.head.iter().for_each(|&head| program.add(Rule { is_choice: false, head: &[head], body: &body, ..rule }));
+        rule.head.iter().for_each(|&head| {
+            program.add(Rule {
+                is_choice: false,
+                head: &[head],
+                body: &body,
+                ..rule
+            })
+        });
     } else {
-        program.add(Rule { body: &body, ..rule });
+        program.add(Rule {
+            body: &body,
+            ..rule
+        });
     }
 }
 
@@ -148,10 +223,18 @@ fn add_externals(program: &mut Program, externals: &[(Atom, Option<bool>)]) {
         return;
     }
     let mut is_defined = vec![false; program.atom_count()];
-    program.rules().flat_map(|rule| rule.head).for_each(|atom| is_defined[atom.index()] = true);
+    program
+        .rules()
+        .flat_map(|rule| rule.head)
+        .for_each(|atom| is_defined[atom.index()] = true);
     for &(atom, value) in externals.iter().rev() {
         if !std::mem::replace(&mut is_defined[atom.index()], true) && value != Some(false) {
-            program.add(Rule { is_choice: value.is_none(), head: &[atom], body: &[], threshold: None });
+            program.add(Rule {
+                is_choice: value.is_none(),
+                head: &[atom],
+                body: &[],
+                threshold: None,
+            });
         }
     }
 }
@@ -159,15 +242,30 @@ fn add_externals(program: &mut Program, externals: &[(Atom, Option<bool>)]) {
 /// Looks up the atoms of each instance `mention(index, atoms, value)`.
 fn resolve(core: &Core, program: &Program, mut mentions: Vec<Symbol>) -> Vec<Mentioned> {
     mentions.sort_unstable();
-    let names_of = |mention: &Symbol| mention.arguments()[1].arguments().iter().map(|&symbol| Name(symbol));
+    let names_of = |mention: &Symbol| {
+        mention.arguments()[1]
+            .arguments()
+            .iter()
+            .map(|&symbol| Name(symbol))
+    };
     let atoms = atoms_named(program, mentions.iter().flat_map(names_of));
     let instance = |symbol: &Symbol| {
-        let Value::Int(index) = symbol.arguments()[0].value() else { return None };
+        let Value::Int(index) = symbol.arguments()[0].value() else {
+            return None;
+        };
         let mention = &core.mentions[index as usize];
-        let literals =
-            names_of(symbol).zip(&mention.signs).map(|(name, &positive)| Lit::new(atoms[&name], positive)).collect();
+        let literals = names_of(symbol)
+            .zip(&mention.signs)
+            .map(|(name, &positive)| Lit::new(atoms[&name], positive))
+            .collect();
         let value = number(symbol.arguments()[2]);
-        Some(Mentioned { role: mention.role, literals, names: names_of(symbol).collect(), value, span: mention.span })
+        Some(Mentioned {
+            role: mention.role,
+            literals,
+            names: names_of(symbol).collect(),
+            value,
+            span: mention.span,
+        })
     };
     mentions.iter().filter_map(instance).collect()
 }

@@ -92,13 +92,25 @@ impl Family {
     /// one of several.
     pub fn start(&self, default: f64) -> Vec<f64> {
         let given: f64 = self.heads.iter().filter_map(|head| head.start).sum();
-        let unset = self.heads.iter().filter(|head| head.start.is_none()).count() as f64;
+        let unset = self
+            .heads
+            .iter()
+            .filter(|head| head.start.is_none())
+            .count() as f64;
         let free = (self.available - given).max(0.0);
-        let share = if self.heads.len() == 1 { default * free } else { free / (unset + 1.0) };
+        let share = if self.heads.len() == 1 {
+            default * free
+        } else {
+            free / (unset + 1.0)
+        };
         let mut rest = self.available;
         let conditional = |head: &Learnable| {
             let probability = head.start.unwrap_or(share);
-            let parameter = if rest > 0.0 { (probability / rest).min(1.0) } else { 0.0 };
+            let parameter = if rest > 0.0 {
+                (probability / rest).min(1.0)
+            } else {
+                0.0
+            };
             rest -= probability;
             parameter
         };
@@ -113,7 +125,10 @@ impl Family {
             rest *= 1.0 - parameter;
             own
         };
-        parameters[self.first..][..self.heads.len()].iter().map(probability).collect()
+        parameters[self.first..][..self.heads.len()]
+            .iter()
+            .map(probability)
+            .collect()
     }
 }
 
@@ -134,7 +149,11 @@ pub(crate) struct Chains {
 }
 
 fn binding(variables: &[Term], values: &[Symbol]) -> Vec<(Term, Term)> {
-    variables.iter().cloned().zip(values.iter().map(|&value| Name(value).term())).collect()
+    variables
+        .iter()
+        .cloned()
+        .zip(values.iter().map(|&value| Name(value).term()))
+        .collect()
 }
 
 impl Chains {
@@ -148,13 +167,17 @@ impl Chains {
     ) -> Result<Vec<Vec<Lit>>, Fault> {
         let left = leftover(values.probabilities, span)?;
         let is_given = |&at: &usize| matches!(choice.outcomes[at].1, Weight::Given(_));
-        let (given, others): (Vec<usize>, Vec<usize>) = (0..choice.outcomes.len()).partition(is_given);
+        let (given, others): (Vec<usize>, Vec<usize>) =
+            (0..choice.outcomes.len()).partition(is_given);
         let mut laws = Vec::with_capacity(choice.outcomes.len());
         let mut later = left;
         for &at in given.iter().rev() {
             let (own, total) = (values.probabilities[at], values.probabilities[at] + later);
-            let chances =
-                if total == Number::ZERO { [0.0, 1.0] } else { [own, later].map(|part| (part / total).to_f64()) };
+            let chances = if total == Number::ZERO {
+                [0.0, 1.0]
+            } else {
+                [own, later].map(|part| (part / total).to_f64())
+            };
             laws.push((at, Law::Fixed(chances)));
             later = total;
         }
@@ -188,7 +211,11 @@ impl Chains {
                 span,
                 statement: choice.statement,
             });
-            conditions[at] = passed.iter().copied().chain([Lit::new(atom, true)]).collect();
+            conditions[at] = passed
+                .iter()
+                .copied()
+                .chain([Lit::new(atom, true)])
+                .collect();
             passed.push(Lit::new(atom, false));
         }
         Ok(conditions)
@@ -196,15 +223,33 @@ impl Chains {
 
     /// The family of the instances of `choice` with these `per` values.
     pub fn family(&mut self, choice: &Choice, per: &'static [Symbol], available: f64) -> &Family {
-        let index = *self.family_of.entry((choice.statement, per)).or_insert(self.families.len());
+        let index = *self
+            .family_of
+            .entry((choice.statement, per))
+            .or_insert(self.families.len());
         if index == self.families.len() {
-            let heads = choice.outcomes.iter().enumerate().filter_map(|(head, (_, weight))| match *weight {
-                Weight::Learnable(start) => Some(Learnable { head, start }),
-                _ => None,
+            let heads =
+                choice.outcomes.iter().enumerate().filter_map(
+                    |(head, (_, weight))| match *weight {
+                        Weight::Learnable(start) => Some(Learnable { head, start }),
+                        _ => None,
+                    },
+                );
+            let instance = Instance {
+                statement: choice.statement,
+                copy: None,
+                binding: binding(&choice.per, per),
+            };
+            let first = self
+                .families
+                .last()
+                .map_or(0, |last| last.first + last.heads.len());
+            self.families.push(Family {
+                instance,
+                available,
+                first,
+                heads: heads.collect(),
             });
-            let instance = Instance { statement: choice.statement, copy: None, binding: binding(&choice.per, per) };
-            let first = self.families.last().map_or(0, |last| last.first + last.heads.len());
-            self.families.push(Family { instance, available, first, heads: heads.collect() });
         }
         &self.families[index]
     }

@@ -29,30 +29,48 @@ pub(crate) struct Input {
 
 impl Input {
     pub fn new(Prepared { rules, direct }: Prepared) -> Self {
-        let (mut input, mut numbers) = (Self { direct, ..Self::default() }, FxHashMap::default());
+        let (mut input, mut numbers) = (
+            Self {
+                direct,
+                ..Self::default()
+            },
+            FxHashMap::default(),
+        );
         for mut rule in rules {
             let origin = (rule.span, rule.strict);
             pad_rule(&mut rule);
-            rule.body.iter_mut().for_each(|literal| literal.terms_mut(&mut |_, term| encode(term)));
+            rule.body
+                .iter_mut()
+                .for_each(|literal| literal.terms_mut(&mut |_, term| encode(term)));
             let body = Body(&rule.body);
             match rule.effect {
                 Effect::Derive(mut head) => {
                     head.terms_mut(&mut |_, term| encode(term));
                     let is_empty = head == pasp_syntax::ast::Head::Disjunction(Vec::new());
-                    input.line(origin, format_args!("{}{head}{body}.", if is_empty { "#false" } else { "" }));
+                    input.line(
+                        origin,
+                        format_args!("{}{head}{body}.", if is_empty { "#false" } else { "" }),
+                    );
                 }
                 Effect::External(atom, value) => {
                     input.line(
                         origin,
-                        format_args!("#external {} : {}. [{value}]", encoded(atom), Joined(&rule.body, ", ")),
+                        format_args!(
+                            "#external {} : {}. [{value}]",
+                            encoded(atom),
+                            Joined(&rule.body, ", ")
+                        ),
                     );
                 }
                 Effect::Mention(index, atoms, value) => {
-                    let mention = Helper::Mention.atom(0, vec![Term::Int(index as i32), Term::tuple(atoms), value]);
+                    let mention = Helper::Mention
+                        .atom(0, vec![Term::Int(index as i32), Term::tuple(atoms), value]);
                     input.line(origin, format_args!("{}{body}.", encoded(mention)));
                 }
                 Effect::Choose(choice) => {
-                    let number = *numbers.entry((choice.statement, choice.copy)).or_insert(input.choices.len());
+                    let number = *numbers
+                        .entry((choice.statement, choice.copy))
+                        .or_insert(input.choices.len());
                     input.choice(origin, number, &choice, &body);
                     if number == input.choices.len() {
                         input.outcomes(origin, number, &choice);
@@ -61,9 +79,16 @@ impl Input {
                 }
             }
         }
-        if let Some((choice, span)) = input.choices.iter().max_by_key(|(choice, _)| choice.outcomes.len()) {
+        if let Some((choice, span)) = input
+            .choices
+            .iter()
+            .max_by_key(|(choice, _)| choice.outcomes.len())
+        {
             let markers: Vec<Term> = (0..choice.outcomes.len()).map(marker).collect();
-            input.line((*span, false), format_args!("{{ {} }}.", Joined(&markers, "; ")));
+            input.line(
+                (*span, false),
+                format_args!("{{ {} }}.", Joined(&markers, "; ")),
+            );
         }
         input.declare_direct();
         // Clingo would spend time on the names of atoms to show.
@@ -74,14 +99,29 @@ impl Input {
     /// Clingo takes a predicate without rules to hold only facts, and then grounds `q :- p(X).` for just one `X`.
     /// So each predicate of the direct rules gets a choice rule that never fires.
     fn declare_direct(&mut self) {
-        let heads = self.direct.iter().flat_map(|rule| rule.defined().into_iter().map(|atom| (atom, rule.span)));
-        let predicates =
-            heads.filter_map(|(atom, span)| Some((atom.signature().filter(|predicate| predicate.arity > 0)?, span)));
-        let mut seen = FxHashSet::default();
-        let rules = predicates.filter(|(predicate, _)| seen.insert(*predicate)).map(|(predicate, span)| {
-            let variables: Vec<Term> = (0..2 * predicate.arity).map(|at| Term::Var(format!("A{at}"))).collect();
-            (encoded(Term::func(predicate.name, variables.clone())), encoded(Helper::Never.atom(0, variables)), span)
+        let heads = self
+            .direct
+            .iter()
+            .flat_map(|rule| rule.defined().into_iter().map(|atom| (atom, rule.span)));
+        let predicates = heads.filter_map(|(atom, span)| {
+            Some((
+                atom.signature().filter(|predicate| predicate.arity > 0)?,
+                span,
+            ))
         });
+        let mut seen = FxHashSet::default();
+        let rules = predicates
+            .filter(|(predicate, _)| seen.insert(*predicate))
+            .map(|(predicate, span)| {
+                let variables: Vec<Term> = (0..2 * predicate.arity)
+                    .map(|at| Term::Var(format!("A{at}")))
+                    .collect();
+                (
+                    encoded(Term::func(predicate.name, variables.clone())),
+                    encoded(Helper::Never.atom(0, variables)),
+                    span,
+                )
+            });
         for (head, body, span) in rules.collect::<Vec<_>>() {
             self.line((span, false), format_args!("{{ {head} }} :- {body}."));
         }
@@ -93,13 +133,30 @@ impl Input {
     }
 
     fn choice(&mut self, origin: (Span, bool), number: usize, choice: &Choice, body: &Body) {
-        let probability =
-            |(_, weight): &(Term, Weight)| if let Weight::Given(term) = weight { term.clone() } else { Term::Int(0) };
-        let atoms = choice.outcomes.iter().map(|(atom, _)| atom.clone()).collect();
-        let parts = [choice.key.clone(), choice.per.clone(), choice.outcomes.iter().map(probability).collect(), atoms];
+        let probability = |(_, weight): &(Term, Weight)| {
+            if let Weight::Given(term) = weight {
+                term.clone()
+            } else {
+                Term::Int(0)
+            }
+        };
+        let atoms = choice
+            .outcomes
+            .iter()
+            .map(|(atom, _)| atom.clone())
+            .collect();
+        let parts = [
+            choice.key.clone(),
+            choice.per.clone(),
+            choice.outcomes.iter().map(probability).collect(),
+            atoms,
+        ];
         self.line(
             origin,
-            format_args!("{{ {} }}{body}.", encoded(Helper::Choice.atom(number, parts.map(Term::tuple).into()))),
+            format_args!(
+                "{{ {} }}{body}.",
+                encoded(Helper::Choice.atom(number, parts.map(Term::tuple).into()))
+            ),
         );
     }
 
@@ -114,8 +171,16 @@ impl Input {
                     *argument = variable(format!("A{count}"));
                 }
             });
-            let slot = |at: usize| if at == index { pattern.clone() } else { variable(format!("H{at}")) };
-            let mut parts = ["Key", "Per", "Probabilities"].map(|name| variable(name.to_owned())).to_vec();
+            let slot = |at: usize| {
+                if at == index {
+                    pattern.clone()
+                } else {
+                    variable(format!("H{at}"))
+                }
+            };
+            let mut parts = ["Key", "Per", "Probabilities"]
+                .map(|name| variable(name.to_owned()))
+                .to_vec();
             parts.push(Term::tuple((0..choice.outcomes.len()).map(slot).collect()));
             let body = [encoded(Helper::Choice.atom(number, parts)), marker(index)]
                 .map(|atom| Literal::Atom(Sign::Positive, atom));

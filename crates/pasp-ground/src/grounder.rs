@@ -51,8 +51,11 @@ pub struct Mentioned {
 impl Grounding {
     /// Each learnable parameter's family, and its place among that family's heads.
     pub fn parameters(&self) -> Vec<(&Family, usize)> {
-        let mut parameters: Vec<_> =
-            self.families.iter().flat_map(|family| (0..family.heads.len()).map(move |at| (family, at))).collect();
+        let mut parameters: Vec<_> = self
+            .families
+            .iter()
+            .flat_map(|family| (0..family.heads.len()).map(move |at| (family, at)))
+            .collect();
         parameters.sort_by_key(|(family, _)| family.first);
         parameters
     }
@@ -61,14 +64,26 @@ impl Grounding {
 /// Grounds `core`, asking `stop` now and then whether to give up.
 pub fn ground(mut core: Core, scope: Scope, stop: &dyn Fn() -> bool) -> Result<Grounding, Error> {
     let input = Input::new(crate::prepare::prepare(&mut core, scope)?);
-    let recorder =
-        Recorder { lines: &input.lines, stop, record: Record::default(), failure: None, warned: FxHashSet::default() };
+    let recorder = Recorder {
+        lines: &input.lines,
+        stop,
+        record: Record::default(),
+        failure: None,
+        warned: FxHashSet::default(),
+    };
     let mut control = Control::new(&["--warn=no-atom-undefined"], recorder)?;
     control.divert()?;
     let heads = control.with_backend(|backend| {
-        let atoms = input.direct.iter().flat_map(|rule| rule.defined()).map(names::symbol);
+        let atoms = input
+            .direct
+            .iter()
+            .flat_map(|rule| rule.defined())
+            .map(names::symbol);
         atoms
-            .map(|symbol| symbol.and_then(|symbol| Ok((symbol, Atom(backend.add_atom(Some(padded(symbol)?))?)))))
+            .map(|symbol| {
+                symbol
+                    .and_then(|symbol| Ok((symbol, Atom(backend.add_atom(Some(padded(symbol)?))?))))
+            })
             .collect::<Result<Vec<_>, _>>()
     })?;
     let grounded = control.ground(&input.text);
@@ -113,9 +128,20 @@ impl Recorder<'_> {
         }
     }
 
-    fn add(&mut self, is_choice: bool, head: &[u32], body: &[Lit], threshold: Option<(i64, &[i64])>) -> bool {
+    fn add(
+        &mut self,
+        is_choice: bool,
+        head: &[u32],
+        body: &[Lit],
+        threshold: Option<(i64, &[i64])>,
+    ) -> bool {
         let head: Vec<Atom> = head.iter().map(|&atom| Atom(atom)).collect();
-        self.record.program.add(Rule { is_choice, head: &head, body, threshold });
+        self.record.program.add(Rule {
+            is_choice,
+            head: &head,
+            body,
+            threshold,
+        });
         if self.record.program.rules().len().is_multiple_of(1024) && (self.stop)() {
             self.fail(Error::Stopped);
         }
@@ -129,8 +155,14 @@ impl Recorder<'_> {
 
 impl Listener for Recorder<'_> {
     fn message(&mut self, is_error: bool, text: &str) {
-        let Some((span, _)) = messages::line_of(text).and_then(|line| self.origin(line)) else { return };
-        match if is_error { Some(Err(messages::error(text, span))) } else { messages::remark(text, span) } {
+        let Some((span, _)) = messages::line_of(text).and_then(|line| self.origin(line)) else {
+            return;
+        };
+        match if is_error {
+            Some(Err(messages::error(text, span)))
+        } else {
+            messages::remark(text, span)
+        } {
             Some(Ok(warning)) => self.warn(span, warning),
             Some(Err(fault)) => self.fail(fault),
             None => {}
@@ -138,29 +170,56 @@ impl Listener for Recorder<'_> {
     }
 
     fn rule(&mut self, is_choice: bool, head: &[u32], body: &[i32]) -> bool {
-        self.add(is_choice, head, &body.iter().copied().map(lit).collect::<Vec<_>>(), None)
+        self.add(
+            is_choice,
+            head,
+            &body.iter().copied().map(lit).collect::<Vec<_>>(),
+            None,
+        )
     }
 
-    fn weight_rule(&mut self, is_choice: bool, head: &[u32], bound: i32, body: &[(i32, i32)]) -> bool {
+    fn weight_rule(
+        &mut self,
+        is_choice: bool,
+        head: &[u32],
+        bound: i32,
+        body: &[(i32, i32)],
+    ) -> bool {
         // A negative weight on a literal is a positive one on its complement, with a higher bound.
         let items = body.iter().filter(|(_, weight)| *weight != 0);
-        let (lits, weights): (Vec<Lit>, Vec<i64>) =
-            items.map(|&(literal, weight)| (lit(literal * weight.signum()), i64::from(weight).abs())).unzip();
-        let shift: i64 = body.iter().map(|&(_, weight)| i64::from(weight.min(0))).sum();
+        let (lits, weights): (Vec<Lit>, Vec<i64>) = items
+            .map(|&(literal, weight)| (lit(literal * weight.signum()), i64::from(weight).abs()))
+            .unzip();
+        let shift: i64 = body
+            .iter()
+            .map(|&(_, weight)| i64::from(weight.min(0)))
+            .sum();
         if weights.iter().sum::<i64>() > i32::MAX.into() {
             self.fail(
-                Fault::unlocated("the weights of an aggregate sum to more than an integer of 32 bits")
-                    .help("scale them down"),
+                Fault::unlocated(
+                    "the weights of an aggregate sum to more than an integer of 32 bits",
+                )
+                .help("scale them down"),
             );
         }
-        self.add(is_choice, head, &lits, Some((i64::from(bound) - shift, &weights)))
+        self.add(
+            is_choice,
+            head,
+            &lits,
+            Some((i64::from(bound) - shift, &weights)),
+        )
     }
 
     fn external(&mut self, atom: u32, value: Option<bool>) {
         self.record.externals.push((Atom(atom), value));
     }
 
-    fn call(&mut self, line: usize, function: &str, arguments: &[Symbol]) -> Option<Option<Symbol>> {
+    fn call(
+        &mut self,
+        line: usize,
+        function: &str,
+        arguments: &[Symbol],
+    ) -> Option<Option<Symbol>> {
         let problem = match arithmetic::call(function, arguments) {
             Ok(symbol) => return Some(Some(symbol)),
             Err(problem) => problem,
@@ -171,7 +230,11 @@ impl Listener for Recorder<'_> {
             return Some(None);
         }
         let operands: Vec<Name> = arguments.iter().map(|&symbol| Name(symbol)).collect();
-        self.fail(messages::problem(problem, &format!("the {function} of {}", Joined(&operands, " and ")), span));
+        self.fail(messages::problem(
+            problem,
+            &format!("the {function} of {}", Joined(&operands, " and ")),
+            span,
+        ));
         None
     }
 }

@@ -35,24 +35,43 @@ pub(crate) enum Helper {
 }
 
 impl Helper {
-    const ALL: [Helper; 6] = [Self::Choice, Self::Outcome, Self::Demand, Self::Domain, Self::Mention, Self::Never];
+    const ALL: [Helper; 6] = [
+        Self::Choice,
+        Self::Outcome,
+        Self::Demand,
+        Self::Domain,
+        Self::Mention,
+        Self::Never,
+    ];
 
     /// An atom of the helper predicate with this `number`. Until it is encoded, a NUL marks its name.
     pub fn atom(self, number: usize, arguments: Vec<Term>) -> Term {
-        Term::func(format!("\0{}{number}", char::from(b'a' + self as u8)), arguments)
+        Term::func(
+            format!("\0{}{number}", char::from(b'a' + self as u8)),
+            arguments,
+        )
     }
 
     /// The kind and number of a helper atom.
     pub fn of(symbol: Symbol) -> Option<(Helper, usize)> {
-        let Value::Function { name, .. } = symbol.value() else { return None };
+        let Value::Function { name, .. } = symbol.value() else {
+            return None;
+        };
         let (letter, number) = name.strip_prefix(RESERVED)?.split_at_checked(1)?;
-        Some((*Self::ALL.get(usize::from(letter.as_bytes()[0].checked_sub(b'a')?))?, number.parse().ok()?))
+        Some((
+            *Self::ALL.get(usize::from(letter.as_bytes()[0].checked_sub(b'a')?))?,
+            number.parse().ok()?,
+        ))
     }
 }
 
 fn is_plain(name: &str, first: fn(&u8) -> bool) -> bool {
     let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'\'';
-    name.trim_start_matches('_').as_bytes().first().is_some_and(first) && name.bytes().all(is_allowed)
+    name.trim_start_matches('_')
+        .as_bytes()
+        .first()
+        .is_some_and(first)
+        && name.bytes().all(is_allowed)
 }
 
 fn escape(prefix: &str, name: &str) -> String {
@@ -63,16 +82,23 @@ fn escape(prefix: &str, name: &str) -> String {
 }
 
 fn unescape<'a>(prefix: &str, name: &'a str) -> Cow<'a, str> {
-    let Some(digits) = name.strip_prefix(prefix) else { return name.into() };
-    let bytes = (0..digits.len() / 2).filter_map(|at| u8::from_str_radix(digits.get(2 * at..2 * at + 2)?, 16).ok());
-    String::from_utf8_lossy(&bytes.collect::<Vec<u8>>()).into_owned().into()
+    let Some(digits) = name.strip_prefix(prefix) else {
+        return name.into();
+    };
+    let bytes = (0..digits.len() / 2)
+        .filter_map(|at| u8::from_str_radix(digits.get(2 * at..2 * at + 2)?, 16).ok());
+    String::from_utf8_lossy(&bytes.collect::<Vec<u8>>())
+        .into_owned()
+        .into()
 }
 
 fn encode_name(name: &str) -> Cow<'_, str> {
     match name.strip_prefix('\0') {
         Some(helper) => format!("{RESERVED}{helper}").into(),
         None if name.is_empty()
-            || is_plain(name, u8::is_ascii_lowercase) && !name.starts_with(RESERVED) && name != "not" =>
+            || is_plain(name, u8::is_ascii_lowercase)
+                && !name.starts_with(RESERVED)
+                && name != "not" =>
         {
             name.into()
         }
@@ -94,7 +120,9 @@ pub(crate) fn encode(term: &mut Term) {
             }
         }
         Term::Var(name)
-            if name != "_" && (!is_plain(name, u8::is_ascii_uppercase) || name.starts_with(ESCAPED_VARIABLE)) =>
+            if name != "_"
+                && (!is_plain(name, u8::is_ascii_uppercase)
+                    || name.starts_with(ESCAPED_VARIABLE)) =>
         {
             *name = escape(ESCAPED_VARIABLE, name);
         }
@@ -114,9 +142,14 @@ pub(crate) fn symbol(term: &Term) -> Result<Symbol, Error> {
         Term::Int(value) => Ok(Symbol::int(*value)),
         Term::Real(value) => number_symbol(**value),
         Term::Str(text) => Symbol::string(text),
-        Term::Func(name, arguments) => {
-            Symbol::function(&encode_name(name), &arguments.iter().map(symbol).collect::<Result<Vec<_>, _>>()?, true)
-        }
+        Term::Func(name, arguments) => Symbol::function(
+            &encode_name(name),
+            &arguments
+                .iter()
+                .map(symbol)
+                .collect::<Result<Vec<_>, _>>()?,
+            true,
+        ),
         _ => Err(Error::Clingo(format!("`{term}` is not a symbol"))),
     }
 }
@@ -131,9 +164,21 @@ pub(crate) fn number_symbol(value: Number) -> Result<Symbol, Error> {
 pub(crate) fn number(symbol: Symbol) -> Option<Number> {
     match symbol.value() {
         Value::Int(value) => Some(Number::integer(value)),
-        Value::Function { name: REAL, arguments: [spelling], positive } => {
-            let Value::Str(spelling) = spelling.value() else { return None };
-            Number::parse(spelling).map(|value| if positive { value } else { Number::ZERO - value })
+        Value::Function {
+            name: REAL,
+            arguments: [spelling],
+            positive,
+        } => {
+            let Value::Str(spelling) = spelling.value() else {
+                return None;
+            };
+            Number::parse(spelling).map(|value| {
+                if positive {
+                    value
+                } else {
+                    Number::ZERO - value
+                }
+            })
         }
         _ => None,
     }
@@ -154,12 +199,23 @@ impl Name {
             Value::Supremum => Term::Supremum,
             Value::Int(value) => Term::Int(value),
             Value::Str(text) => Term::Str(text.to_owned()),
-            Value::Function { name, arguments, positive } => {
+            Value::Function {
+                name,
+                arguments,
+                positive,
+            } => {
                 let term = Term::func(
                     unescape(ESCAPED_NAME, name),
-                    arguments.iter().map(|&symbol| Name(symbol).term()).collect(),
+                    arguments
+                        .iter()
+                        .map(|&symbol| Name(symbol).term())
+                        .collect(),
                 );
-                if positive { term } else { Term::Unary(UnaryOp::Minus, Box::new(term)) }
+                if positive {
+                    term
+                } else {
+                    Term::Unary(UnaryOp::Minus, Box::new(term))
+                }
             }
         }
     }

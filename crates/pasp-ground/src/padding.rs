@@ -13,7 +13,9 @@ use crate::clingo::{Symbol, Value};
 
 /// Pads the arguments of an atom, or of each atom in a pool. `joins` tells which variables get a twin.
 fn pad_with(atom: &mut Term, joins: &dyn Fn(&str) -> bool) {
-    let Term::Func(_, arguments) = atom else { return atom.children_mut().for_each(|inner| pad_with(inner, joins)) };
+    let Term::Func(_, arguments) = atom else {
+        return atom.children_mut().for_each(|inner| pad_with(inner, joins));
+    };
     let pad = |argument: &Term| match argument {
         Term::Var(name) if joins(name) => Term::Var(format!("{name}#twin")),
         _ => Term::Int(0),
@@ -37,7 +39,8 @@ pub(crate) fn pad_rule(rule: &mut Rule) {
         literal.terms(&mut |place, term| {
             if let Place::Atom(Sign::Positive) = place {
                 for argument in term.alternatives().iter().flat_map(Term::arguments) {
-                    let is_plain = matches!(argument, Term::Var(_)) && !matches!(term, Term::Pool(_));
+                    let is_plain =
+                        matches!(argument, Term::Var(_)) && !matches!(term, Term::Pool(_));
                     if is_plain { &mut plain } else { &mut other }
                         .extend(argument.variables().into_iter().map(str::to_owned));
                 }
@@ -46,13 +49,21 @@ pub(crate) fn pad_rule(rule: &mut Rule) {
         assigned(literal, &mut other);
     }
     let joins = |name: &str| {
-        name != "_" && plain.iter().filter(|own| *own == name).count() > 1 && other.iter().all(|own| own != name)
+        name != "_"
+            && plain.iter().filter(|own| *own == name).count() > 1
+            && other.iter().all(|own| own != name)
     };
-    rule.body.iter_mut().for_each(|literal| pad_literal(literal, &joins));
+    rule.body
+        .iter_mut()
+        .for_each(|literal| pad_literal(literal, &joins));
     match &mut rule.effect {
         Effect::Derive(Head::Disjunction(literals)) => {
             for literal in literals {
-                if let Literal::Atom(_, atom) = literal { pad(atom) } else { pad_literal(literal, &joins) }
+                if let Literal::Atom(_, atom) = literal {
+                    pad(atom)
+                } else {
+                    pad_literal(literal, &joins)
+                }
             }
         }
         Effect::Derive(Head::Aggregate(aggregate)) => pad_elements(aggregate, &joins),
@@ -65,16 +76,26 @@ pub(crate) fn pad_rule(rule: &mut Rule) {
 fn assigned(literal: &Literal, names: &mut Vec<String>) {
     let mut add = |term: &Term| names.extend(term.variables().into_iter().map(str::to_owned));
     match literal {
-        Literal::Compare(_, first, rest) if rest.iter().any(|(relation, _)| *relation == Relation::Equal) => {
+        Literal::Compare(_, first, rest)
+            if rest
+                .iter()
+                .any(|(relation, _)| *relation == Relation::Equal) =>
+        {
             std::iter::once(first)
                 .chain(rest.iter().map(|(_, term)| term))
                 .filter(|term| !matches!(term, Term::Call(..)))
                 .for_each(add);
         }
-        Literal::Conditional(_, condition) => condition.iter().for_each(|inner| assigned(inner, names)),
+        Literal::Conditional(_, condition) => {
+            condition.iter().for_each(|inner| assigned(inner, names))
+        }
         Literal::Aggregate(_, aggregate) => {
             literal.global_terms().into_iter().for_each(&mut add);
-            aggregate.elements.iter().flat_map(|element| &element.condition).for_each(|inner| assigned(inner, names));
+            aggregate
+                .elements
+                .iter()
+                .flat_map(|element| &element.condition)
+                .for_each(|inner| assigned(inner, names));
         }
         _ => {}
     }
@@ -86,7 +107,9 @@ fn pad_literal(literal: &mut Literal, joins: &dyn Fn(&str) -> bool) {
         Literal::Atom(_, atom) => pad(atom),
         Literal::Conditional(inner, condition) => {
             pad_literal(inner, &never);
-            condition.iter_mut().for_each(|inner| pad_literal(inner, joins));
+            condition
+                .iter_mut()
+                .for_each(|inner| pad_literal(inner, joins));
         }
         Literal::Aggregate(_, aggregate) => pad_elements(aggregate, joins),
         _ => {}
@@ -95,8 +118,14 @@ fn pad_literal(literal: &mut Literal, joins: &dyn Fn(&str) -> bool) {
 
 fn pad_elements(aggregate: &mut Aggregate, joins: &dyn Fn(&str) -> bool) {
     for element in &mut aggregate.elements {
-        element.literal.iter_mut().for_each(|literal| pad_literal(literal, &never));
-        element.condition.iter_mut().for_each(|literal| pad_literal(literal, joins));
+        element
+            .literal
+            .iter_mut()
+            .for_each(|literal| pad_literal(literal, &never));
+        element
+            .condition
+            .iter_mut()
+            .for_each(|literal| pad_literal(literal, joins));
     }
 }
 
@@ -106,16 +135,37 @@ fn never(_: &str) -> bool {
 
 /// The symbol of the atom that is written `name`.
 pub(crate) fn padded(name: Symbol) -> Result<Symbol, Error> {
-    let Value::Function { name, arguments, positive } = name.value() else { return Ok(name) };
+    let Value::Function {
+        name,
+        arguments,
+        positive,
+    } = name.value()
+    else {
+        return Ok(name);
+    };
     Symbol::function(
         name,
-        &arguments.iter().flat_map(|&argument| [argument, Symbol::int(0)]).collect::<Vec<_>>(),
+        &arguments
+            .iter()
+            .flat_map(|&argument| [argument, Symbol::int(0)])
+            .collect::<Vec<_>>(),
         positive,
     )
 }
 
 /// The name of the atom with this symbol.
 pub(crate) fn unpadded(atom: Symbol) -> Result<Symbol, Error> {
-    let Value::Function { name, arguments, positive } = atom.value() else { return Ok(atom) };
-    Symbol::function(name, &arguments.iter().step_by(2).copied().collect::<Vec<_>>(), positive)
+    let Value::Function {
+        name,
+        arguments,
+        positive,
+    } = atom.value()
+    else {
+        return Ok(atom);
+    };
+    Symbol::function(
+        name,
+        &arguments.iter().step_by(2).copied().collect::<Vec<_>>(),
+        positive,
+    )
 }

@@ -94,8 +94,12 @@ impl Program {
 
     /// The rule at `index`.
     pub fn rule(&self, index: usize) -> Rule<'_> {
-        let (start, end) =
-            (index.checked_sub(1).map_or_else(Ends::default, |before| self.ends[before]), self.ends[index]);
+        let (start, end) = (
+            index
+                .checked_sub(1)
+                .map_or_else(Ends::default, |before| self.ends[before]),
+            self.ends[index],
+        );
         Rule {
             is_choice: end.is_choice,
             head: &self.heads[start.head as usize..end.head as usize],
@@ -125,7 +129,13 @@ impl Program {
     }
 
     pub(crate) fn add(&mut self, rule: Rule) {
-        if let Some(greatest) = rule.head.iter().copied().chain(rule.body.iter().map(|lit| lit.atom())).max() {
+        if let Some(greatest) = rule
+            .head
+            .iter()
+            .copied()
+            .chain(rule.body.iter().map(|lit| lit.atom()))
+            .max()
+        {
             self.reserve(greatest);
         }
         self.heads.extend(rule.head);
@@ -134,31 +144,64 @@ impl Program {
             self.weights.push(bound);
             self.weights.extend(weights);
         }
-        let [head, body, weights] = [self.heads.len(), self.bodies.len(), self.weights.len()].map(|end| end as u32);
-        self.ends.push(Ends { head, body, weights, is_choice: rule.is_choice });
+        let [head, body, weights] =
+            [self.heads.len(), self.bodies.len(), self.weights.len()].map(|end| end as u32);
+        self.ends.push(Ends {
+            head,
+            body,
+            weights,
+            is_choice: rule.is_choice,
+        });
     }
 
     pub(crate) fn add_normal(&mut self, head: Atom, body: &[Lit]) {
-        self.add(Rule { is_choice: false, head: &[head], body, threshold: None });
+        self.add(Rule {
+            is_choice: false,
+            head: &[head],
+            body,
+            threshold: None,
+        });
     }
 }
 
 /// Prints a program that pasp reads back. Unnamed atoms get a prefix that no named one has.
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names: Vec<Option<String>> = self.names.iter().map(|name| name.map(|name| name.to_string())).collect();
+        let names: Vec<Option<String>> = self
+            .names
+            .iter()
+            .map(|name| name.map(|name| name.to_string()))
+            .collect();
         let mut prefix = "_aux".to_owned();
         while names.iter().flatten().any(|name| name.starts_with(&prefix)) {
             prefix.insert(0, '_');
         }
-        let atom = |atom: Atom| names[atom.index()].clone().unwrap_or_else(|| format!("{prefix}({})", atom.0));
-        let lit = |lit: &Lit| format!("{}{}", if lit.is_positive() { "" } else { "not " }, atom(lit.atom()));
+        let atom = |atom: Atom| {
+            names[atom.index()]
+                .clone()
+                .unwrap_or_else(|| format!("{prefix}({})", atom.0))
+        };
+        let lit = |lit: &Lit| {
+            format!(
+                "{}{}",
+                if lit.is_positive() { "" } else { "not " },
+                atom(lit.atom())
+            )
+        };
         for variable in &self.variables {
             writeln!(f, "{}::{}.", variable.law, atom(variable.atom))?;
         }
         for rule in self.rules() {
-            let head = Joined(&rule.head.iter().copied().map(atom).collect::<Vec<_>>(), "; ").to_string();
-            if rule.is_choice { write!(f, "{{ {head} }}") } else { write!(f, "{head}") }?;
+            let head = Joined(
+                &rule.head.iter().copied().map(atom).collect::<Vec<_>>(),
+                "; ",
+            )
+            .to_string();
+            if rule.is_choice {
+                write!(f, "{{ {head} }}")
+            } else {
+                write!(f, "{head}")
+            }?;
             let body: Vec<String> = rule.body.iter().map(lit).collect();
             let neck = if head.is_empty() { ":-" } else { " :-" };
             match rule.threshold {
@@ -168,7 +211,11 @@ impl fmt::Display for Program {
                         .zip(weights)
                         .enumerate()
                         .map(|(at, (lit, weight))| format!("{weight},{at} : {lit}"));
-                    writeln!(f, "{neck} {bound} <= #sum {{ {} }}.", Joined(&items.collect::<Vec<_>>(), "; "))
+                    writeln!(
+                        f,
+                        "{neck} {bound} <= #sum {{ {} }}.",
+                        Joined(&items.collect::<Vec<_>>(), "; ")
+                    )
                 }
                 None if body.is_empty() && !head.is_empty() => writeln!(f, "."),
                 None => writeln!(f, "{neck} {}.", Joined(&body, ", ")),

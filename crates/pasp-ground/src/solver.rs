@@ -12,7 +12,11 @@ pub struct Solver {
 }
 
 fn literal(atoms: &[i32], lit: Lit) -> i32 {
-    if lit.is_positive() { atoms[lit.atom().index()] } else { -atoms[lit.atom().index()] }
+    if lit.is_positive() {
+        atoms[lit.atom().index()]
+    } else {
+        -atoms[lit.atom().index()]
+    }
 }
 
 impl Solver {
@@ -20,7 +24,11 @@ impl Solver {
     pub fn new(program: &Program, seed: Option<u64>) -> Result<Self, Error> {
         let seeded = seed.map(|seed| format!("--seed={}", seed % (1 << 31)));
         let mut options = vec!["--models=0", "--eq=0"];
-        options.extend(seeded.iter().flat_map(|seed| ["--sign-def=rnd", "--rand-freq=1", seed]));
+        options.extend(
+            seeded
+                .iter()
+                .flat_map(|seed| ["--sign-def=rnd", "--rand-freq=1", seed]),
+        );
         let mut control = Control::new(&options, ())?;
         let atoms = control.with_backend(|backend| {
             let atoms = (0..program.atom_count())
@@ -30,20 +38,39 @@ impl Solver {
                 backend.rule(true, &[atoms[variable.atom.index()] as u32], &[])?;
             }
             for rule in program.rules() {
-                let head: Vec<u32> = rule.head.iter().map(|atom| atoms[atom.index()] as u32).collect();
+                let head: Vec<u32> = rule
+                    .head
+                    .iter()
+                    .map(|atom| atoms[atom.index()] as u32)
+                    .collect();
                 let body = rule.body.iter().map(|&lit| literal(&atoms, lit));
                 match rule.threshold {
                     None => backend.rule(rule.is_choice, &head, &body.collect::<Vec<_>>()),
                     Some((bound, weights)) => {
-                        let body: Vec<(i32, i32)> = body.zip(weights.iter().map(|&weight| weight as i32)).collect();
-                        backend.weight_rule(rule.is_choice, &head, bound.clamp(0, i32::MAX.into()) as i32, &body)
+                        let body: Vec<(i32, i32)> = body
+                            .zip(weights.iter().map(|&weight| weight as i32))
+                            .collect();
+                        backend.weight_rule(
+                            rule.is_choice,
+                            &head,
+                            bound.clamp(0, i32::MAX.into()) as i32,
+                            &body,
+                        )
                     }
                 }?;
             }
             Ok(atoms)
         })?;
-        let variables = program.variables.iter().map(|variable| atoms[variable.atom.index()]).collect();
-        Ok(Self { control, atoms, variables })
+        let variables = program
+            .variables
+            .iter()
+            .map(|variable| atoms[variable.atom.index()])
+            .collect();
+        Ok(Self {
+            control,
+            atoms,
+            variables,
+        })
     }
 
     /// Shows `visit` each answer set of `world`, as a test of literals, until it returns false.
@@ -52,8 +79,14 @@ impl Solver {
         world: &[bool],
         mut visit: impl FnMut(&dyn Fn(Lit) -> bool) -> bool,
     ) -> Result<(), Error> {
-        let assumptions: Vec<i32> =
-            self.variables.iter().zip(world).map(|(&atom, &value)| if value { atom } else { -atom }).collect();
-        self.control.solve(&assumptions, |model| visit(&|lit| model.holds(literal(&self.atoms, lit))))
+        let assumptions: Vec<i32> = self
+            .variables
+            .iter()
+            .zip(world)
+            .map(|(&atom, &value)| if value { atom } else { -atom })
+            .collect();
+        self.control.solve(&assumptions, |model| {
+            visit(&|lit| model.holds(literal(&self.atoms, lit)))
+        })
     }
 }

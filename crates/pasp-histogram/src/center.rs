@@ -9,34 +9,63 @@ use crate::polytope::Polytope;
 const MAX_STEPS: usize = 300;
 
 pub(crate) fn center(polytope: &Polytope) -> Vec<f64> {
-    let (columns, totals, shapes) = (&polytope.system.columns, &polytope.system.totals, &polytope.shapes);
+    let (columns, totals, shapes) = (
+        &polytope.system.columns,
+        &polytope.system.totals,
+        &polytope.shapes,
+    );
     let mut point = polytope.inside.clone();
     // At the center, each variable times its price is its shape.
-    let mut prices: Vec<f64> = point.iter().zip(shapes).map(|(value, shape)| shape / value).collect();
+    let mut prices: Vec<f64> = point
+        .iter()
+        .zip(shapes)
+        .map(|(value, shape)| shape / value)
+        .collect();
     for _ in 0..MAX_STEPS {
         let mut matrix = vec![vec![0.0; totals.len()]; totals.len()];
         let mut right: Vec<f64> = totals.iter().map(|total| -total).collect();
         for (at, column) in columns.iter().enumerate() {
-            for (row, &factor) in column.iter().enumerate().filter(|(_, factor)| **factor != 0.0) {
+            for (row, &factor) in column
+                .iter()
+                .enumerate()
+                .filter(|(_, factor)| **factor != 0.0)
+            {
                 right[row] += factor * (point[at] + shapes[at] / prices[at]);
                 let weight = factor * point[at] / prices[at];
-                matrix[row].iter_mut().zip(column).for_each(|(entry, other)| *entry += weight * other);
+                matrix[row]
+                    .iter_mut()
+                    .zip(column)
+                    .for_each(|(entry, other)| *entry += weight * other);
             }
         }
         let multipliers = solve(matrix, right);
-        let price_steps: Vec<f64> =
-            columns.iter().zip(&prices).map(|(column, price)| dot(column, &multipliers) - price).collect();
-        let steps: Vec<f64> =
-            (0..point.len()).map(|at| (shapes[at] - point[at] * (prices[at] + price_steps[at])) / prices[at]).collect();
+        let price_steps: Vec<f64> = columns
+            .iter()
+            .zip(&prices)
+            .map(|(column, price)| dot(column, &multipliers) - price)
+            .collect();
+        let steps: Vec<f64> = (0..point.len())
+            .map(|at| (shapes[at] - point[at] * (prices[at] + price_steps[at])) / prices[at])
+            .collect();
         let change = advance(&mut point, &steps).max(advance(&mut prices, &price_steps));
         if change < 1e-6 || change.is_nan() {
             break;
         }
     }
     let misses = |row: usize| {
-        (columns.iter().zip(&point).map(|(column, value)| column[row] * value).sum::<f64>() - totals[row]).abs()
+        (columns
+            .iter()
+            .zip(&point)
+            .map(|(column, value)| column[row] * value)
+            .sum::<f64>()
+            - totals[row])
+            .abs()
     };
-    if (0..totals.len()).all(|row| misses(row) < 1e-7) { point } else { polytope.inside.clone() }
+    if (0..totals.len()).all(|row| misses(row) < 1e-7) {
+        point
+    } else {
+        polytope.inside.clone()
+    }
 }
 
 /// Takes as much of `steps` as keeps `values` well above 0. Returns the greatest relative size of a step.
@@ -47,7 +76,10 @@ fn advance(values: &mut [f64], steps: &[f64]) -> f64 {
         shares().fold(0.0, |most: f64, share| most.max(share.abs())),
     );
     let length = (0.9 / fall).min(1.0);
-    values.iter_mut().zip(steps).for_each(|(value, step)| *value += length * step);
+    values
+        .iter_mut()
+        .zip(steps)
+        .for_each(|(value, step)| *value += length * step);
     change
 }
 
@@ -62,7 +94,9 @@ fn solve(mut matrix: Vec<Vec<f64>>, mut right: Vec<f64>) -> Vec<f64> {
         let (above, below) = matrix.split_at_mut(pivot + 1);
         for (offset, row) in below.iter_mut().enumerate() {
             let factor = row[pivot] / above[pivot][pivot];
-            row.iter_mut().zip(&above[pivot]).for_each(|(entry, other)| *entry -= factor * other);
+            row.iter_mut()
+                .zip(&above[pivot])
+                .for_each(|(entry, other)| *entry -= factor * other);
             right[pivot + 1 + offset] -= factor * right[pivot];
         }
         pivots.push(pivot);

@@ -26,7 +26,13 @@ pub(crate) struct Classes {
 
 /// `formula` with `atom` fixed.
 fn restrict(formula: &Formula, atom: usize, value: bool) -> Formula {
-    let constant = |value: bool| if value { Formula::And(Vec::new()) } else { Formula::Or(Vec::new()) };
+    let constant = |value: bool| {
+        if value {
+            Formula::And(Vec::new())
+        } else {
+            Formula::Or(Vec::new())
+        }
+    };
     match formula {
         Formula::Atom(own) => {
             if *own == atom {
@@ -62,7 +68,9 @@ fn atoms_of(formula: &Formula, atoms: &mut Vec<usize>) {
         Formula::Atom(atom) if atoms.contains(atom) => {}
         Formula::Atom(atom) => atoms.push(*atom),
         Formula::Not(inner) => atoms_of(inner, atoms),
-        Formula::And(parts) | Formula::Or(parts) => parts.iter().for_each(|part| atoms_of(part, atoms)),
+        Formula::And(parts) | Formula::Or(parts) => {
+            parts.iter().for_each(|part| atoms_of(part, atoms))
+        }
     }
 }
 
@@ -75,7 +83,10 @@ fn atom_order(formulas: &[&Formula]) -> Vec<usize> {
             atoms_of(formula, &mut atoms);
             atoms
         });
-        match extended.filter(|atoms| atoms.len() > order.len()).min_by_key(Vec::len) {
+        match extended
+            .filter(|atoms| atoms.len() > order.len())
+            .min_by_key(Vec::len)
+        {
             Some(longer) => order = longer,
             None => return order,
         }
@@ -90,25 +101,48 @@ impl Classes {
             ))
         };
         if atoms > MAX_ATOMS {
-            return Err(Error::TooLarge(format!("the program has more than {MAX_ATOMS} atoms")));
+            return Err(Error::TooLarge(format!(
+                "the program has more than {MAX_ATOMS} atoms"
+            )));
         }
-        let formulas: Vec<&Formula> = annotated.iter().map(|annotated| &annotated.formula).chain([query]).collect();
+        let formulas: Vec<&Formula> = annotated
+            .iter()
+            .map(|annotated| &annotated.formula)
+            .chain([query])
+            .collect();
         let order = atom_order(&formulas);
         let constants = [Formula::Or(Vec::new()), Formula::And(Vec::new())];
-        let mut rests: Vec<Formula> = constants.iter().chain(formulas.iter().copied()).cloned().collect();
-        let mut partial = vec![((2..rests.len() as u32).collect::<Vec<u32>>(), ((atoms - order.len()) as f64).exp2())];
+        let mut rests: Vec<Formula> = constants
+            .iter()
+            .chain(formulas.iter().copied())
+            .cloned()
+            .collect();
+        let mut partial = vec![(
+            (2..rests.len() as u32).collect::<Vec<u32>>(),
+            ((atoms - order.len()) as f64).exp2(),
+        )];
         for atom in order {
-            let mut numbers: FxHashMap<Formula, u32> = constants.iter().cloned().zip([FALSE, TRUE]).collect();
+            let mut numbers: FxHashMap<Formula, u32> =
+                constants.iter().cloned().zip([FALSE, TRUE]).collect();
             let mut number = |rest: Formula| {
                 let next = numbers.len() as u32;
                 *numbers.entry(rest).or_insert(next)
             };
-            let cases: Vec<[u32; 2]> =
-                rests.iter().map(|rest| [false, true].map(|value| number(restrict(rest, atom, value)))).collect();
+            let cases: Vec<[u32; 2]> = rests
+                .iter()
+                .map(|rest| [false, true].map(|value| number(restrict(rest, atom, value))))
+                .collect();
             let mut merged: FxHashMap<Vec<u32>, f64> = FxHashMap::default();
             for (state, size) in &partial {
                 (0..2).for_each(|value| {
-                    *merged.entry(state.iter().map(|&rest| cases[rest as usize][value]).collect()).or_default() += size
+                    *merged
+                        .entry(
+                            state
+                                .iter()
+                                .map(|&rest| cases[rest as usize][value])
+                                .collect(),
+                        )
+                        .or_default() += size
                 });
                 if merged.len() > MAX_PARTIAL {
                     return Err(too_many());
@@ -116,18 +150,25 @@ impl Classes {
             }
             partial = merged.into_iter().collect();
             rests.resize(numbers.len(), constants[0].clone());
-            numbers.into_iter().for_each(|(rest, number)| rests[number as usize] = rest);
+            numbers
+                .into_iter()
+                .for_each(|(rest, number)| rests[number as usize] = rest);
         }
         if partial.len() > MAX_CLASSES {
             return Err(too_many());
         }
         partial.sort_by(|a, b| a.0.cmp(&b.0));
-        let (truths, sizes) =
-            partial.into_iter().map(|(state, size)| (state.iter().map(|&rest| rest == TRUE).collect(), size)).unzip();
+        let (truths, sizes) = partial
+            .into_iter()
+            .map(|(state, size)| (state.iter().map(|&rest| rest == TRUE).collect(), size))
+            .unzip();
         Ok(Self {
             truths,
             sizes,
-            intervals: annotated.iter().map(|annotated| [annotated.low, annotated.high]).collect(),
+            intervals: annotated
+                .iter()
+                .map(|annotated| [annotated.low, annotated.high])
+                .collect(),
         })
     }
 }

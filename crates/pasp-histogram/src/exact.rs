@@ -23,22 +23,38 @@ type Vertex = Vec<i64>;
 type Pieces = BTreeMap<Vec<Vertex>, f64>;
 
 fn too_large(what: String) -> Error {
-    Error::TooLarge(format!("the exact algorithm takes at most {what}; leave out `--exact` to sample"))
+    Error::TooLarge(format!(
+        "the exact algorithm takes at most {what}; leave out `--exact` to sample"
+    ))
 }
 
-pub(crate) fn distribution(polytope: &Polytope, stop: &dyn Fn() -> bool) -> Result<Distribution, Error> {
+pub(crate) fn distribution(
+    polytope: &Polytope,
+    stop: &dyn Fn() -> bool,
+) -> Result<Distribution, Error> {
     let (columns, totals) = (&polytope.system.columns, &polytope.system.totals);
     if polytope.shapes[..polytope.classes].iter().sum::<f64>() > MAX_VERTICES as f64 {
-        return Err(too_large(format!("{MAX_VERTICES} worlds, or classes with `--measure classes`")));
+        return Err(too_large(format!(
+            "{MAX_VERTICES} worlds, or classes with `--measure classes`"
+        )));
     }
     // A row without a slack is an equation. Row 0 is the total, which the simplex meets already.
-    let slack_sign = |row: usize| columns[polytope.classes..].iter().map(|column| column[row]).sum::<f64>();
+    let slack_sign = |row: usize| {
+        columns[polytope.classes..]
+            .iter()
+            .map(|column| column[row])
+            .sum::<f64>()
+    };
     let vertex = |class: usize| {
-        let excess = |row: usize| (columns[class][row] - totals[row]) * if slack_sign(row) > 0.0 { -1.0 } else { 1.0 };
-        let values =
-            std::iter::once(f64::from(polytope.query.contains(&class))).chain((1..totals.len()).rev().map(excess));
+        let excess = |row: usize| {
+            (columns[class][row] - totals[row]) * if slack_sign(row) > 0.0 { -1.0 } else { 1.0 }
+        };
+        let values = std::iter::once(f64::from(polytope.query.contains(&class)))
+            .chain((1..totals.len()).rev().map(excess));
         std::iter::repeat_n(
-            values.map(|value| (value / UNIT).round() as i64).collect::<Vertex>(),
+            values
+                .map(|value| (value / UNIT).round() as i64)
+                .collect::<Vertex>(),
             polytope.shapes[class] as usize,
         )
     };
@@ -46,12 +62,26 @@ pub(crate) fn distribution(polytope: &Polytope, stop: &dyn Fn() -> bool) -> Resu
     for row in 1..totals.len() {
         pieces = cut(pieces, slack_sign(row) == 0.0, stop)?;
     }
-    let values = |vertices: &[Vertex]| vertices.iter().map(|vertex| vertex[0] as f64 * UNIT).collect();
-    Ok(Distribution::of_simplices(pieces.iter().map(|(vertices, &volume)| (values(vertices), volume)).collect()))
+    let values = |vertices: &[Vertex]| {
+        vertices
+            .iter()
+            .map(|vertex| vertex[0] as f64 * UNIT)
+            .collect()
+    };
+    Ok(Distribution::of_simplices(
+        pieces
+            .iter()
+            .map(|(vertices, &volume)| (values(vertices), volume))
+            .collect(),
+    ))
 }
 
 fn height(vertex: &Vertex) -> i64 {
-    vertex.last().copied().filter(|height| height.abs() > ON_CUT).unwrap_or(0)
+    vertex
+        .last()
+        .copied()
+        .filter(|height| height.abs() > ON_CUT)
+        .unwrap_or(0)
 }
 
 /// Keeps what is above the next cut, or for an equation what is on it.
@@ -62,7 +92,11 @@ fn cut(mut pieces: Pieces, is_equation: bool, stop: &dyn Fn() -> bool) -> Result
     let add = |pieces: &mut Pieces, mut vertices: Vec<Vertex>, volume: f64| {
         vertices.sort_unstable();
         *pieces.entry(vertices).or_default() += volume;
-        if pieces.len() > MAX_SIMPLICES { Err(too_large(format!("{MAX_SIMPLICES} simplices"))) } else { Ok(()) }
+        if pieces.len() > MAX_SIMPLICES {
+            Err(too_large(format!("{MAX_SIMPLICES} simplices")))
+        } else {
+            Ok(())
+        }
     };
     while !pieces.is_empty() {
         for (mut vertices, mut volume) in std::mem::take(&mut pieces) {
@@ -77,8 +111,8 @@ fn cut(mut pieces: Pieces, is_equation: bool, stop: &dyn Fn() -> bool) -> Result
                 continue;
             };
             if let Some(below) = vertices.iter().position(|vertex| height(vertex) < 0) {
-                let share =
-                    height(&vertices[above]) as f64 / (height(&vertices[above]) - height(&vertices[below])) as f64;
+                let share = height(&vertices[above]) as f64
+                    / (height(&vertices[above]) - height(&vertices[below])) as f64;
                 let crossing: Vertex = vertices[above]
                     .iter()
                     .zip(&vertices[below])

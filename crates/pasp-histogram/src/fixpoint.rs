@@ -17,7 +17,10 @@ struct Fixpoint<'a> {
 
 /// The statements that fire, in order.
 pub(crate) fn fired(program: &Program, stop: &dyn Fn() -> bool) -> Result<Vec<usize>, Error> {
-    let (fixpoint, all) = (Fixpoint { program, stop }, Vec::from_iter(0..program.rules.len()));
+    let (fixpoint, all) = (
+        Fixpoint { program, stop },
+        Vec::from_iter(0..program.rules.len()),
+    );
     match fixpoint.of(&all)? {
         Some(fired) => Ok(fired),
         None => Err(Error::Inconsistent(fixpoint.conflict(all)?)),
@@ -29,19 +32,25 @@ impl Fixpoint<'_> {
         if (self.stop)() {
             return Err(Error::Stopped);
         }
-        let heads: Vec<&Annotated> = fired.iter().map(|&rule| &self.program.rules[rule].head).collect();
+        let heads: Vec<&Annotated> = fired
+            .iter()
+            .map(|&rule| &self.program.rules[rule].head)
+            .collect();
         linear::tightest(&Classes::of(&heads, formula, self.program.atoms.len())?)
     }
 
     /// Those of `statements` that fire, or `None` if their heads contradict each other.
     fn of(&self, statements: &[usize]) -> Result<Option<Vec<usize>>, Error> {
-        let (mut fired, mut waiting): (Vec<usize>, Vec<usize>) =
-            statements.iter().partition(|&&rule| self.program.rules[rule].body.is_empty());
+        let (mut fired, mut waiting): (Vec<usize>, Vec<usize>) = statements
+            .iter()
+            .partition(|&&rule| self.program.rules[rule].body.is_empty());
         loop {
             let before = fired.len();
             'rules: for rule in std::mem::take(&mut waiting) {
                 for part in &self.program.rules[rule].body {
-                    let Some([low, high]) = self.tightest(&fired, &part.formula)? else { return Ok(None) };
+                    let Some([low, high]) = self.tightest(&fired, &part.formula)? else {
+                        return Ok(None);
+                    };
                     if low < part.low - TOLERANCE || high > part.high + TOLERANCE {
                         waiting.push(rule);
                         continue 'rules;
@@ -51,7 +60,9 @@ impl Fixpoint<'_> {
             }
             if fired.len() == before {
                 fired.sort_unstable();
-                return Ok(self.tightest(&fired, &Formula::And(Vec::new()))?.map(|_| fired));
+                return Ok(self
+                    .tightest(&fired, &Formula::And(Vec::new()))?
+                    .map(|_| fired));
             }
         }
     }
@@ -61,7 +72,11 @@ impl Fixpoint<'_> {
     fn conflict(&self, all: Vec<usize>) -> Result<Vec<usize>, Error> {
         let mut needed = all.clone();
         for statement in all.iter().rev() {
-            let others: Vec<usize> = needed.iter().copied().filter(|other| other != statement).collect();
+            let others: Vec<usize> = needed
+                .iter()
+                .copied()
+                .filter(|other| other != statement)
+                .collect();
             if self.of(&others)?.is_none() {
                 needed = others;
             }
@@ -73,7 +88,11 @@ impl Fixpoint<'_> {
                     .map(|next| [&set[..], &[next]].concat())
                     .collect::<Vec<_>>()
             };
-            sets = sets.iter().flat_map(extend).take(CONFLICT_TRIALS - trials).collect();
+            sets = sets
+                .iter()
+                .flat_map(extend)
+                .take(CONFLICT_TRIALS - trials)
+                .collect();
             trials += sets.len();
             for set in &sets {
                 if self.of(set)?.is_none() {

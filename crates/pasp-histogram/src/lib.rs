@@ -81,9 +81,14 @@ pub enum Error {
 /// Answers `query`.
 pub fn answer(program: &Program, query: &Formula, options: Options) -> Result<Answer, Error> {
     let fired = fixpoint::fired(program, options.stop)?;
-    let heads: Vec<_> = fired.iter().map(|&rule| &program.rules[rule].head).collect();
+    let heads: Vec<_> = fired
+        .iter()
+        .map(|&rule| &program.rules[rule].head)
+        .collect();
     let classes = Classes::of(&heads, query, program.atoms.len())?;
-    let unsolved = || Error::TooLarge("the program is too close to inconsistent for the linear solver".to_owned());
+    let unsolved = || {
+        Error::TooLarge("the program is too close to inconsistent for the linear solver".to_owned())
+    };
     let interval = linear::tightest(&classes)?.ok_or_else(unsolved)?;
     let (distribution, sampling) = if interval[1] - interval[0] < 1e-9 {
         (Distribution::of_samples(vec![interval[0]]), None)
@@ -97,5 +102,11 @@ pub fn answer(program: &Program, query: &Formula, options: Options) -> Result<An
             }
         }
     };
-    Ok(Answer { fired, interval, classes: classes.sizes.len(), distribution, sampling })
+    Ok(Answer {
+        fired,
+        interval,
+        classes: classes.sizes.len(),
+        distribution,
+        sampling,
+    })
 }

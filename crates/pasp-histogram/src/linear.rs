@@ -23,14 +23,29 @@ impl System {
         // Each row is a formula, or all worlds, with its total and the sign of its slack.
         let mut rows = vec![(None, 1.0, 0.0)];
         for (formula, &[low, high]) in classes.intervals.iter().enumerate() {
-            let sides =
-                [(low == high, low, 0.0), (0.0 < low && low < high, low, -1.0), (low < high && high < 1.0, high, 1.0)];
-            rows.extend(sides.into_iter().filter(|side| side.0).map(|(_, total, sign)| (Some(formula), total, sign)));
+            let sides = [
+                (low == high, low, 0.0),
+                (0.0 < low && low < high, low, -1.0),
+                (low < high && high < 1.0, high, 1.0),
+            ];
+            rows.extend(
+                sides
+                    .into_iter()
+                    .filter(|side| side.0)
+                    .map(|(_, total, sign)| (Some(formula), total, sign)),
+            );
         }
         let class = |truths: &Vec<bool>| {
-            rows.iter().map(|row| f64::from(row.0.is_none_or(|formula| truths[formula]))).collect()
+            rows.iter()
+                .map(|row| f64::from(row.0.is_none_or(|formula| truths[formula])))
+                .collect()
         };
-        let slack = |own: usize| rows.iter().enumerate().map(|(at, row)| if at == own { row.2 } else { 0.0 }).collect();
+        let slack = |own: usize| {
+            rows.iter()
+                .enumerate()
+                .map(|(at, row)| if at == own { row.2 } else { 0.0 })
+                .collect()
+        };
         let slacks = (0..rows.len()).filter(|&at| rows[at].2 != 0.0).map(slack);
         Self {
             columns: classes.truths.iter().map(class).chain(slacks).collect(),
@@ -53,7 +68,10 @@ pub(crate) struct Solved {
 }
 
 pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(left, right)| left * right).sum()
+    left.iter()
+        .zip(right)
+        .map(|(left, right)| left * right)
+        .sum()
 }
 
 /// Makes the total gain greatest while each row meets its total, or returns `None` if they cannot.
@@ -68,7 +86,9 @@ fn maximize(columns: &[Column], totals: &[f64]) -> Result<Option<Solved>, Error>
             .map(|(column, &handle)| factor(column) * handle)
             .sum::<Expression>()
     };
-    let problem = variables.maximise(sum(&|column| column.gain)).using(good_lp::highs);
+    let problem = variables
+        .maximise(sum(&|column| column.gain))
+        .using(good_lp::highs);
     let mut problem = problem
         .set_option("presolve", "off")
         .set_option("primal_feasibility_tolerance", 1e-10)
@@ -77,9 +97,14 @@ fn maximize(columns: &[Column], totals: &[f64]) -> Result<Option<Solved>, Error>
         problem.add_constraint(sum(&|column| column.coefficients[row]).eq(total));
     }
     match problem.solve().map(|solution| solution.into_inner()) {
-        Ok(solution) => Ok(Some(Solved { values: solution.columns().to_vec(), prices: solution.dual_rows().to_vec() })),
+        Ok(solution) => Ok(Some(Solved {
+            values: solution.columns().to_vec(),
+            prices: solution.dual_rows().to_vec(),
+        })),
         Err(ResolutionError::Infeasible) => Ok(None),
-        Err(error) => Err(Error::TooLarge(format!("the linear solver failed: {error}"))),
+        Err(error) => Err(Error::TooLarge(format!(
+            "the linear solver failed: {error}"
+        ))),
     }
 }
 
@@ -87,16 +112,36 @@ fn maximize(columns: &[Column], totals: &[f64]) -> Result<Option<Solved>, Error>
 pub(crate) fn maximize_wide(columns: &[Column], totals: &[f64]) -> Result<Option<Solved>, Error> {
     let mut chosen: BTreeSet<usize> = (0..columns.len()).rev().take(2 * BATCH).collect();
     let mut solve = |weight: f64, extra: &[Vec<f64>]| loop {
-        let own = chosen.iter().map(|&at| Column { gain: weight * columns[at].gain, ..columns[at] });
-        let all: Vec<Column> =
-            own.chain(extra.iter().map(|coefficients| Column { coefficients, gain: -1.0 })).collect();
-        let Some(Solved { values: found, prices }) = maximize(&all, totals)? else { return Ok(None) };
-        let profits = columns.iter().map(|column| weight * column.gain - dot(column.coefficients, &prices));
-        let mut offers: Vec<(f64, usize)> =
-            profits.zip(0..).filter(|(profit, at)| *profit > 1e-10 && !chosen.contains(at)).collect();
+        let own = chosen.iter().map(|&at| Column {
+            gain: weight * columns[at].gain,
+            ..columns[at]
+        });
+        let all: Vec<Column> = own
+            .chain(extra.iter().map(|coefficients| Column {
+                coefficients,
+                gain: -1.0,
+            }))
+            .collect();
+        let Some(Solved {
+            values: found,
+            prices,
+        }) = maximize(&all, totals)?
+        else {
+            return Ok(None);
+        };
+        let profits = columns
+            .iter()
+            .map(|column| weight * column.gain - dot(column.coefficients, &prices));
+        let mut offers: Vec<(f64, usize)> = profits
+            .zip(0..)
+            .filter(|(profit, at)| *profit > 1e-10 && !chosen.contains(at))
+            .collect();
         if offers.is_empty() {
             let mut values = vec![0.0; columns.len()];
-            chosen.iter().zip(found).for_each(|(&at, value)| values[at] = value);
+            chosen
+                .iter()
+                .zip(found)
+                .for_each(|(&at, value)| values[at] = value);
             return Ok(Some(Solved { values, prices }));
         }
         offers.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -104,8 +149,17 @@ pub(crate) fn maximize_wide(columns: &[Column], totals: &[f64]) -> Result<Option
     };
     if columns.len() > 2 * BATCH {
         // First find columns that can meet the totals at all, by letting each row miss at a cost.
-        let miss = |row: usize, sign: f64| (0..totals.len()).map(|at| if at == row { sign } else { 0.0 }).collect();
-        solve(0.0, &(0..totals.len()).flat_map(|row| [miss(row, 1.0), miss(row, -1.0)]).collect::<Vec<_>>())?;
+        let miss = |row: usize, sign: f64| {
+            (0..totals.len())
+                .map(|at| if at == row { sign } else { 0.0 })
+                .collect()
+        };
+        solve(
+            0.0,
+            &(0..totals.len())
+                .flat_map(|row| [miss(row, 1.0), miss(row, -1.0)])
+                .collect::<Vec<_>>(),
+        )?;
     }
     solve(1.0, &[])
 }
@@ -113,15 +167,37 @@ pub(crate) fn maximize_wide(columns: &[Column], totals: &[f64]) -> Result<Option
 /// The least and greatest probability of the query, or `None` if the annotations contradict each other.
 pub(crate) fn tightest(classes: &Classes) -> Result<Option<[f64; 2]>, Error> {
     let system = System::of(classes);
-    let satisfies = |at: usize| f64::from(classes.truths.get(at).is_some_and(|truths| truths[truths.len() - 1]));
+    let satisfies = |at: usize| {
+        f64::from(
+            classes
+                .truths
+                .get(at)
+                .is_some_and(|truths| truths[truths.len() - 1]),
+        )
+    };
     let extreme = |sign: f64| {
-        let column = |(at, coefficients)| Column { coefficients, gain: sign * satisfies(at) };
+        let column = |(at, coefficients)| Column {
+            coefficients,
+            gain: sign * satisfies(at),
+        };
         let values = maximize_wide(
-            &system.columns.iter().map(Vec::as_slice).enumerate().map(column).collect::<Vec<_>>(),
+            &system
+                .columns
+                .iter()
+                .map(Vec::as_slice)
+                .enumerate()
+                .map(column)
+                .collect::<Vec<_>>(),
             &system.totals,
         )?;
-        let probability =
-            |solved: Solved| solved.values.iter().enumerate().map(|(at, value)| value * satisfies(at)).sum::<f64>();
+        let probability = |solved: Solved| {
+            solved
+                .values
+                .iter()
+                .enumerate()
+                .map(|(at, value)| value * satisfies(at))
+                .sum::<f64>()
+        };
         // Twelve digits hide the solver's rounding.
         Ok(values.map(|values| (probability(values) * 1e12).round().clamp(0.0, 1e12) / 1e12 + 0.0))
     };

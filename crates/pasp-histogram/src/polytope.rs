@@ -29,17 +29,30 @@ pub(crate) struct Polytope {
 impl Polytope {
     pub fn of(classes: &Classes, measure: Measure) -> Result<Option<Self>, Error> {
         let system = System::of(classes);
-        let Some(inside) = interior(&system)? else { return Ok(None) };
+        let Some(inside) = interior(&system)? else {
+            return Ok(None);
+        };
         let kept: Vec<usize> = (0..inside.len()).filter(|&at| inside[at] > 0.0).collect();
         let count = kept.partition_point(|&at| at < classes.sizes.len());
-        let sharpness = (MAX_WORLDS / kept[..count].iter().map(|&at| classes.sizes[at]).sum::<f64>()).min(1.0);
+        let sharpness = (MAX_WORLDS
+            / kept[..count]
+                .iter()
+                .map(|&at| classes.sizes[at])
+                .sum::<f64>())
+        .min(1.0);
         let shape = |&at: &usize| {
-            classes.sizes.get(at).filter(|_| measure == Measure::Worlds).map_or(1.0, |size| (size * sharpness).max(1.0))
+            classes
+                .sizes
+                .get(at)
+                .filter(|_| measure == Measure::Worlds)
+                .map_or(1.0, |size| (size * sharpness).max(1.0))
         };
         Ok(Some(Self {
             classes: count,
             shapes: kept.iter().map(shape).collect(),
-            query: (0..count).filter(|&at| classes.truths[kept[at]].last() == Some(&true)).collect(),
+            query: (0..count)
+                .filter(|&at| classes.truths[kept[at]].last() == Some(&true))
+                .collect(),
             inside: kept.iter().map(|&at| inside[at]).collect(),
             system: System {
                 columns: kept.iter().map(|&at| system.columns[at].clone()).collect(),
@@ -60,13 +73,25 @@ fn interior(system: &System) -> Result<Option<Vec<f64>>, Error> {
         let mean: Vec<f64> = (0..system.totals.len())
             .map(|row| kept.iter().map(|&at| system.columns[at][row]).sum::<f64>() / count)
             .collect();
-        let own = kept.iter().map(|&at| Column { coefficients: &system.columns[at], gain: 0.0 });
-        let columns: Vec<Column> = own.chain([Column { coefficients: &mean, gain: 1.0 }]).collect();
-        let Some(Solved { values, prices }) = maximize_wide(&columns, &system.totals)? else { return Ok(None) };
+        let own = kept.iter().map(|&at| Column {
+            coefficients: &system.columns[at],
+            gain: 0.0,
+        });
+        let columns: Vec<Column> = own
+            .chain([Column {
+                coefficients: &mean,
+                gain: 1.0,
+            }])
+            .collect();
+        let Some(Solved { values, prices }) = maximize_wide(&columns, &system.totals)? else {
+            return Ok(None);
+        };
         let lift = values[kept.len()];
         if lift > LEAST {
             let mut inside = vec![0.0; system.columns.len()];
-            kept.iter().zip(values).for_each(|(&at, value)| inside[at] = value.max(0.0) + lift / count);
+            kept.iter()
+                .zip(values)
+                .for_each(|(&at, value)| inside[at] = value.max(0.0) + lift / count);
             return Ok(Some(inside));
         }
         // The prices of the variables have a mean of at least 1.

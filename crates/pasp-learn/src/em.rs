@@ -21,12 +21,17 @@ pub(crate) enum Counted {
 }
 
 pub(crate) fn maximize(model: &Model, runs: &mut [Run], counted: Counted, limits: Limits) {
-    let lanes = if model.node_count() <= WIDE_LANES_NODES * model.shards.len() { 8 } else { 4 };
-    runs.par_chunks_mut(lanes).for_each(|runs| match runs.len() {
-        1 => side_by_side::<1>(model, runs, counted, limits),
-        2..=4 => side_by_side::<4>(model, runs, counted, limits),
-        _ => side_by_side::<8>(model, runs, counted, limits),
-    });
+    let lanes = if model.node_count() <= WIDE_LANES_NODES * model.shards.len() {
+        8
+    } else {
+        4
+    };
+    runs.par_chunks_mut(lanes)
+        .for_each(|runs| match runs.len() {
+            1 => side_by_side::<1>(model, runs, counted, limits),
+            2..=4 => side_by_side::<4>(model, runs, counted, limits),
+            _ => side_by_side::<8>(model, runs, counted, limits),
+        });
 }
 
 fn side_by_side<const N: usize>(model: &Model, runs: &mut [Run], counted: Counted, limits: Limits) {
@@ -36,7 +41,11 @@ fn side_by_side<const N: usize>(model: &Model, runs: &mut [Run], counted: Counte
     let rows: [f64; N] = of_lane.map(|run| runs[run].weights.iter().sum());
     while !runs.iter().all(Run::is_over) {
         let totals = likelihood.evaluate(of_lane.map(|run| &runs[run].fit.parameters[..]));
-        for (lane, run) in runs.iter_mut().enumerate().filter(|(_, run)| !run.is_over()) {
+        for (lane, run) in runs
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, run)| !run.is_over())
+        {
             run.step(totals[lane], limits);
             if run.is_over() {
                 continue;
@@ -44,7 +53,11 @@ fn side_by_side<const N: usize>(model: &Model, runs: &mut [Run], counted: Counte
             for (index, parameter) in run.fit.parameters.iter_mut().enumerate() {
                 let [by_yes, by_no] = likelihood.derivatives(lane, index);
                 let (yes, no) = (*parameter * by_yes, (1.0 - *parameter) * by_no);
-                let all = if counted == Counted::All { rows[lane] * model.groundings[index] as f64 } else { yes + no };
+                let all = if counted == Counted::All {
+                    rows[lane] * model.groundings[index] as f64
+                } else {
+                    yes + no
+                };
                 if yes + no > 0.0 {
                     *parameter = inside((yes + *parameter * (all - yes - no).max(0.0)) / all);
                 }

@@ -74,7 +74,9 @@ impl<'a> Options<'a> {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(self.seed);
         let random = (0..self.restarts.unwrap_or(restarts))
             .map(|_| start.iter().map(|_| rng.random_range(0.02..0.98)).collect());
-        std::iter::once(start.iter().copied().map(inside).collect()).chain(random).collect()
+        std::iter::once(start.iter().copied().map(inside).collect())
+            .chain(random)
+            .collect()
     }
 }
 
@@ -87,16 +89,29 @@ pub fn fit(model: &Model, weightings: &[Vec<f64>], start: &[f64], options: Optio
         _ => 0,
     };
     let starts = options.starts(start, restarts);
-    let heaviest = weightings.iter().map(|weights| weights.iter().sum()).fold(0.0, f64::max);
-    let limits = options.limits(if options.method == Method::EmCredal { PAPER_TOLERANCE } else { 1e-10 * heaviest });
-    let informed: Vec<Vec<bool>> = weightings.iter().map(|weights| informed(model, weights)).collect();
-    let runs = weightings.iter().zip(&informed).flat_map(|(weights, informed)| {
-        starts.iter().map(move |point| {
-            let mut run = Run::new(weights, point.clone(), limits);
-            run.fit.informed.clone_from(informed);
-            run
-        })
+    let heaviest = weightings
+        .iter()
+        .map(|weights| weights.iter().sum())
+        .fold(0.0, f64::max);
+    let limits = options.limits(if options.method == Method::EmCredal {
+        PAPER_TOLERANCE
+    } else {
+        1e-10 * heaviest
     });
+    let informed: Vec<Vec<bool>> = weightings
+        .iter()
+        .map(|weights| informed(model, weights))
+        .collect();
+    let runs = weightings
+        .iter()
+        .zip(&informed)
+        .flat_map(|(weights, informed)| {
+            starts.iter().map(move |point| {
+                let mut run = Run::new(weights, point.clone(), limits);
+                run.fit.informed.clone_from(informed);
+                run
+            })
+        });
     let mut runs: Vec<Run> = runs.collect();
     match options.method {
         Method::Em => em::maximize(model, &mut runs, Counted::Relevant, limits),
@@ -107,28 +122,50 @@ pub fn fit(model: &Model, weightings: &[Vec<f64>], start: &[f64], options: Optio
                 model,
                 &mut runs,
                 Counted::Relevant,
-                Limits { iterations: limits.iterations.min(screening), ..limits },
+                Limits {
+                    iterations: limits.iterations.min(screening),
+                    ..limits
+                },
             );
         }
         _ => {}
     }
-    runs.par_chunks_mut(starts.len()).map(|runs| finish(model, runs, start, options.method, limits)).collect()
+    runs.par_chunks_mut(starts.len())
+        .map(|runs| finish(model, runs, start, options.method, limits))
+        .collect()
 }
 
 /// The parameters that a row with some weight depends on.
 fn informed(model: &Model, mut weights: &[f64]) -> Vec<bool> {
     let mut informed = vec![false; model.groundings.len()];
     for shard in &model.shards {
-        let rows = shard.roots().iter().zip(weights.split_off(..shard.roots().len()).unwrap_or_default());
-        let roots: Vec<_> = rows.filter(|(_, weight)| **weight > 0.0).map(|(&root, _)| root).collect();
-        shard.support(&roots).into_iter().for_each(|parameter| informed[parameter] = true);
+        let rows = shard
+            .roots()
+            .iter()
+            .zip(weights.split_off(..shard.roots().len()).unwrap_or_default());
+        let roots: Vec<_> = rows
+            .filter(|(_, weight)| **weight > 0.0)
+            .map(|(&root, _)| root)
+            .collect();
+        shard
+            .support(&roots)
+            .into_iter()
+            .for_each(|parameter| informed[parameter] = true);
     }
     informed
 }
 
 /// Takes the runs on one weighting to their ends, and returns the best.
-fn finish(model: &Model, mut runs: &mut [Run], start: &[f64], method: Method, limits: Limits) -> Fit {
-    let free: Vec<usize> = (0..model.groundings.len()).filter(|&parameter| runs[0].fit.informed[parameter]).collect();
+fn finish(
+    model: &Model,
+    mut runs: &mut [Run],
+    start: &[f64],
+    method: Method,
+    limits: Limits,
+) -> Fit {
+    let free: Vec<usize> = (0..model.groundings.len())
+        .filter(|&parameter| runs[0].fit.informed[parameter])
+        .collect();
     let algorithm = match method {
         Method::Auto | Method::Lbfgs => Some(Algorithm::Lbfgs),
         Method::Slsqp => Some(Algorithm::Slsqp),
@@ -138,7 +175,11 @@ fn finish(model: &Model, mut runs: &mut [Run], start: &[f64], method: Method, li
     if method == Method::Auto {
         // The sort is stable, so the given start wins a tie.
         runs.sort_by(|a, b| b.fit.log_likelihood.total_cmp(&a.fit.log_likelihood));
-        let count = if model.node_count() < FINALIST_NODES { runs.len().min(FINALISTS) } else { 1 };
+        let count = if model.node_count() < FINALIST_NODES {
+            runs.len().min(FINALISTS)
+        } else {
+            1
+        };
         runs = &mut runs[..count];
     }
     if let Some(algorithm) = algorithm.filter(|_| !free.is_empty()) {
@@ -147,7 +188,8 @@ fn finish(model: &Model, mut runs: &mut [Run], start: &[f64], method: Method, li
             for _ in 0..RETRIES {
                 let before = run.fit.log_likelihood;
                 optimizer::maximize(model, run, algorithm, &free, limits);
-                run.fit.converged |= !run.is_cut && run.fit.log_likelihood - before <= limits.tolerance;
+                run.fit.converged |=
+                    !run.is_cut && run.fit.log_likelihood - before <= limits.tolerance;
                 if run.is_over() {
                     break;
                 }
@@ -157,14 +199,25 @@ fn finish(model: &Model, mut runs: &mut [Run], start: &[f64], method: Method, li
     let best = best(runs, 1e3 * limits.tolerance);
     let mut fit = best.fit.clone();
     fit.converged |= free.is_empty();
-    settle(model, best.weights, &mut fit, start, method != Method::EmCredal);
+    settle(
+        model,
+        best.weights,
+        &mut fit,
+        start,
+        method != Method::EmCredal,
+    );
     fit
 }
 
 /// The first run that no other beats by more than `margin`.
 pub(crate) fn best<'r, 'a>(runs: &'r [Run<'a>], margin: f64) -> &'r Run<'a> {
-    runs.iter()
-        .fold(&runs[0], |best, run| if run.fit.log_likelihood > best.fit.log_likelihood + margin { run } else { best })
+    runs.iter().fold(&runs[0], |best, run| {
+        if run.fit.log_likelihood > best.fit.log_likelihood + margin {
+            run
+        } else {
+            best
+        }
+    })
 }
 
 /// Restores what the data says nothing about, and moves converged parameters onto the bounds that they approach.
@@ -177,9 +230,16 @@ fn settle(model: &Model, weights: &[f64], fit: &mut Fit, start: &[f64], may_snap
         .filter(|(_, informed)| !**informed)
         .for_each(|((parameter, &start), _)| *parameter = start);
     [fit.log_likelihood] = likelihood.evaluate([&fit.parameters]);
-    for reach in [SNAP, SNAP * SNAP].into_iter().filter(|_| may_snap && fit.converged) {
+    for reach in [SNAP, SNAP * SNAP]
+        .into_iter()
+        .filter(|_| may_snap && fit.converged)
+    {
         let snap = |(&parameter, &informed): (&f64, &bool)| {
-            if informed && parameter.min(1.0 - parameter) < reach { parameter.round() } else { parameter }
+            if informed && parameter.min(1.0 - parameter) < reach {
+                parameter.round()
+            } else {
+                parameter
+            }
         };
         let snapped: Vec<f64> = fit.parameters.iter().zip(&fit.informed).map(snap).collect();
         if snapped != fit.parameters

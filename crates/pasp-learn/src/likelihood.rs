@@ -25,13 +25,20 @@ impl Model {
 
     /// For each row, whether no parameters give it any probability.
     pub fn impossible(&self) -> impl Iterator<Item = bool> + '_ {
-        self.shards.iter().flat_map(Circuit::roots).map(|&root| root == NodeId::ZERO)
+        self.shards
+            .iter()
+            .flat_map(Circuit::roots)
+            .map(|&root| root == NodeId::ZERO)
     }
 
     /// The logarithm of each row's probability.
     pub fn log_probabilities(&self, parameters: &[f64]) -> Vec<f64> {
         let weights = |parameter: usize| [parameters[parameter], 1.0 - parameters[parameter]];
-        self.shards.par_iter().flat_map_iter(|shard| shard.probabilities(weights)).map(Wide::ln).collect()
+        self.shards
+            .par_iter()
+            .flat_map_iter(|shard| shard.probabilities(weights))
+            .map(Wide::ln)
+            .collect()
     }
 }
 
@@ -56,30 +63,48 @@ impl<'m, const N: usize> Likelihood<'m, N> {
     pub fn new(model: &'m Model, mut weights: [&'m [f64]; N]) -> Self {
         let shard = |circuit: &'m Circuit| Shard {
             circuit,
-            weights: weights.each_mut().map(|rest| rest.split_off(..circuit.roots().len()).unwrap_or_default()),
+            weights: weights
+                .each_mut()
+                .map(|rest| rest.split_off(..circuit.roots().len()).unwrap_or_default()),
             evaluator: Evaluator::new(circuit),
             wide: None,
             total: [0.0; N],
             derivatives: vec![[Lanes::ZERO; 2]; model.groundings.len()],
         };
-        Self { shards: model.shards.iter().map(shard).collect(), is_parallel: model.node_count() > PARALLEL_NODES }
+        Self {
+            shards: model.shards.iter().map(shard).collect(),
+            is_parallel: model.node_count() > PARALLEL_NODES,
+        }
     }
 
     /// The log-likelihood at each point.
     pub fn evaluate(&mut self, points: [&[f64]; N]) -> [f64; N] {
         if self.is_parallel {
-            self.shards.par_iter_mut().for_each(|shard| shard.evaluate(points));
+            self.shards
+                .par_iter_mut()
+                .for_each(|shard| shard.evaluate(points));
         } else {
-            self.shards.iter_mut().for_each(|shard| shard.evaluate(points));
+            self.shards
+                .iter_mut()
+                .for_each(|shard| shard.evaluate(points));
         }
-        std::array::from_fn(|lane| self.shards.iter().fold(0.0, |sum, shard| sum + shard.total[lane]))
+        std::array::from_fn(|lane| {
+            self.shards
+                .iter()
+                .fold(0.0, |sum, shard| sum + shard.total[lane])
+        })
     }
 
     /// The derivatives at the last point of `lane`, by a parameter `p` and by `1 - p` taken as a variable of its own.
     ///
     /// Their difference is the gradient. Times `p` and `1 - p`, they are the expected counts of EM.
     pub fn derivatives(&self, lane: usize, parameter: usize) -> [f64; 2] {
-        [0, 1].map(|side| self.shards.iter().map(|shard| shard.derivatives[parameter][side].0[lane]).sum())
+        [0, 1].map(|side| {
+            self.shards
+                .iter()
+                .map(|shard| shard.derivatives[parameter][side].0[lane])
+                .sum()
+        })
     }
 }
 
@@ -88,7 +113,10 @@ impl<const N: usize> Shard<'_, N> {
         let (weights, total, mut underflows) = (self.weights, &mut self.total, [false; N]);
         *total = [0.0; N];
         self.evaluator.forward(|parameter| {
-            [Lanes(points.map(|point| point[parameter])), Lanes(points.map(|point| 1.0 - point[parameter]))]
+            [
+                Lanes(points.map(|point| point[parameter])),
+                Lanes(points.map(|point| 1.0 - point[parameter])),
+            ]
         });
         self.evaluator.backward(|row, Lanes(probabilities)| {
             Lanes(std::array::from_fn(|lane| {
@@ -105,16 +133,30 @@ impl<const N: usize> Shard<'_, N> {
             .iter_mut()
             .enumerate()
             .for_each(|(parameter, pair)| *pair = self.evaluator.derivatives(parameter));
-        (0..N).filter(|&lane| underflows[lane]).for_each(|lane| self.evaluate_wide(lane, points[lane]));
+        (0..N)
+            .filter(|&lane| underflows[lane])
+            .for_each(|lane| self.evaluate_wide(lane, points[lane]));
     }
 
     fn evaluate_wide(&mut self, lane: usize, point: &[f64]) {
-        let (wide, mut total) = (self.wide.get_or_insert_with(|| Evaluator::new(self.circuit)), 0.0);
+        let (wide, mut total) = (
+            self.wide
+                .get_or_insert_with(|| Evaluator::new(self.circuit)),
+            0.0,
+        );
         wide.forward(|parameter| [point[parameter], 1.0 - point[parameter]].map(Wide::from));
         wide.backward(|row, probability| {
             let weight = self.weights[lane][row];
-            total += if weight > 0.0 { weight * probability.ln() } else { 0.0 };
-            if probability == Wide::ZERO { Wide::ZERO } else { Wide::from(weight).over(probability) }
+            total += if weight > 0.0 {
+                weight * probability.ln()
+            } else {
+                0.0
+            };
+            if probability == Wide::ZERO {
+                Wide::ZERO
+            } else {
+                Wide::from(weight).over(probability)
+            }
         });
         self.total[lane] = total;
         for (parameter, pair) in self.derivatives.iter_mut().enumerate() {

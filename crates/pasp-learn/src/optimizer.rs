@@ -29,7 +29,13 @@ impl Coordinates {
 
     /// The unit of each of the `free` coordinates. The curvature along an angle grows with how often the data needs
     /// the parameter, so those units even it out.
-    fn scales(self, likelihood: &mut Likelihood<1>, point: &[f64], free: &[usize], total_weight: f64) -> Vec<f64> {
+    fn scales(
+        self,
+        likelihood: &mut Likelihood<1>,
+        point: &[f64],
+        free: &[usize],
+        total_weight: f64,
+    ) -> Vec<f64> {
         if let Self::Box = self {
             return vec![1.0; free.len()];
         }
@@ -38,7 +44,10 @@ impl Coordinates {
             let [by_yes, by_no] = likelihood.derivatives(0, index);
             (point[index] * by_yes + (1.0 - point[index]) * by_no) / total_weight
         };
-        free.iter().map(uses).map(|uses| uses.max(1e-6).powf(-0.5)).collect()
+        free.iter()
+            .map(uses)
+            .map(|uses| uses.max(1e-6).powf(-0.5))
+            .collect()
     }
 
     /// The parameter and its derivative.
@@ -51,40 +60,56 @@ impl Coordinates {
 }
 
 /// Continues `run`. Only the parameters in `free` go to the optimizer, whose cost grows quickly with their number.
-pub(crate) fn maximize(model: &Model, run: &mut Run, algorithm: Algorithm, free: &[usize], limits: Limits) {
-    let coordinates = if matches!(algorithm, Algorithm::Lbfgs) { Coordinates::Angles } else { Coordinates::Box };
+pub(crate) fn maximize(
+    model: &Model,
+    run: &mut Run,
+    algorithm: Algorithm,
+    free: &[usize],
+    limits: Limits,
+) {
+    let coordinates = if matches!(algorithm, Algorithm::Lbfgs) {
+        Coordinates::Angles
+    } else {
+        Coordinates::Box
+    };
     let total_weight: f64 = run.weights.iter().sum();
     let mut likelihood = Likelihood::new(model, [run.weights]);
     let scales = coordinates.scales(&mut likelihood, &run.fit.parameters, free, total_weight);
-    let mut start: Vec<f64> =
-        free.iter().zip(&scales).map(|(&index, scale)| coordinates.of(run.fit.parameters[index]) / scale).collect();
+    let mut start: Vec<f64> = free
+        .iter()
+        .zip(&scales)
+        .map(|(&index, scale)| coordinates.of(run.fit.parameters[index]) / scale)
+        .collect();
     let state = (likelihood, run.fit.parameters.clone(), &mut *run);
-    let objective = |at: &[f64],
-                     gradient: Option<&mut [f64]>,
-                     (likelihood, point, run): &mut (Likelihood<1>, Vec<f64>, &mut Run)| {
-        if run.is_cut || at.iter().any(|coordinate| !coordinate.is_finite()) {
-            gradient.into_iter().for_each(|gradient| gradient.fill(0.0));
-            return 2.0 * STOP_VALUE;
-        }
-        let parameters = || {
-            free.iter()
-                .zip(at)
-                .zip(&scales)
-                .map(|((&index, at), scale)| (index, coordinates.parameter(at * scale), scale))
+    let objective =
+        |at: &[f64],
+         gradient: Option<&mut [f64]>,
+         (likelihood, point, run): &mut (Likelihood<1>, Vec<f64>, &mut Run)| {
+            if run.is_cut || at.iter().any(|coordinate| !coordinate.is_finite()) {
+                gradient.into_iter().for_each(|gradient| gradient.fill(0.0));
+                return 2.0 * STOP_VALUE;
+            }
+            let parameters = || {
+                free.iter()
+                    .zip(at)
+                    .zip(&scales)
+                    .map(|((&index, at), scale)| (index, coordinates.parameter(at * scale), scale))
+            };
+            parameters().for_each(|(index, (parameter, _), _)| point[index] = parameter);
+            let [total] = likelihood.evaluate([point]);
+            for (slope, (index, (_, derivative), scale)) in
+                gradient.into_iter().flatten().zip(parameters())
+            {
+                let [by_yes, by_no] = likelihood.derivatives(0, index);
+                *slope = (by_no - by_yes) * derivative * scale / total_weight;
+            }
+            if total > run.fit.log_likelihood {
+                run.fit.log_likelihood = total;
+                run.fit.parameters.copy_from_slice(point);
+            }
+            run.count(limits);
+            -total / total_weight
         };
-        parameters().for_each(|(index, (parameter, _), _)| point[index] = parameter);
-        let [total] = likelihood.evaluate([point]);
-        for (slope, (index, (_, derivative), scale)) in gradient.into_iter().flatten().zip(parameters()) {
-            let [by_yes, by_no] = likelihood.derivatives(0, index);
-            *slope = (by_no - by_yes) * derivative * scale / total_weight;
-        }
-        if total > run.fit.log_likelihood {
-            run.fit.log_likelihood = total;
-            run.fit.parameters.copy_from_slice(point);
-        }
-        run.count(limits);
-        -total / total_weight
-    };
     let mut optimizer = Nlopt::new(algorithm, free.len(), objective, Target::Minimize, state);
     let configured = (|| {
         if let Coordinates::Box = coordinates {
@@ -97,8 +122,12 @@ pub(crate) fn maximize(model: &Model, run: &mut Run, algorithm: Algorithm, free:
         optimizer.set_xtol_abs1(1e-10)?;
         optimizer.set_ftol_abs(limits.tolerance / total_weight)
     })();
-    let outcome =
-        configured.and_then(|_| optimizer.optimize(&mut start).map(|(state, _)| state).map_err(|(state, _)| state));
+    let outcome = configured.and_then(|_| {
+        optimizer
+            .optimize(&mut start)
+            .map(|(state, _)| state)
+            .map_err(|(state, _)| state)
+    });
     drop(optimizer);
     run.fit.converged = !run.is_cut
         && matches!(

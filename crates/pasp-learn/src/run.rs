@@ -46,20 +46,33 @@ pub(crate) struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(weights: &'a [f64], parameters: Vec<f64>, limits: Limits) -> Self {
-        let (informed, history) =
-            (vec![true; parameters.len()], Vec::with_capacity(limits.iterations.min(1 << 16) + 1));
+        let (informed, history) = (
+            vec![true; parameters.len()],
+            Vec::with_capacity(limits.iterations.min(1 << 16) + 1),
+        );
         Self {
             weights,
-            fit: Fit { parameters, informed, log_likelihood: f64::NEG_INFINITY, history, converged: false },
+            fit: Fit {
+                parameters,
+                informed,
+                log_likelihood: f64::NEG_INFINITY,
+                history,
+                converged: false,
+            },
             is_cut: false,
         }
     }
 
     /// Counts an iteration that ended at the run's present log-likelihood.
     pub fn count(&mut self, limits: Limits) {
-        let Fit { history, log_likelihood, .. } = &mut self.fit;
+        let Fit {
+            history,
+            log_likelihood,
+            ..
+        } = &mut self.fit;
         history.push(*log_likelihood);
-        self.is_cut = !limits.watch.proceed(history.len() - 1, *log_likelihood) || history.len() > limits.iterations;
+        self.is_cut = !limits.watch.proceed(history.len() - 1, *log_likelihood)
+            || history.len() > limits.iterations;
     }
 
     /// Counts an iteration that moved to a point with `log_likelihood`.

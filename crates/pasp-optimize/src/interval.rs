@@ -35,11 +35,17 @@ pub fn greatest_ratio(
     limits: &[Range],
     stop: &dyn Fn() -> bool,
 ) -> Result<[f64; 2], Error> {
-    let mut search = Search { ranges: Ranges::new(circuit), sides, best: None, stop };
+    let mut search = Search {
+        ranges: Ranges::new(circuit),
+        sides,
+        best: None,
+        stop,
+    };
     // An end of 0 or 1 can make both sides vanish, and monotonicity then says nothing about the ratio.
     let is_ratio = sides.iter().all(Option::is_some);
     let settled = |(variable, &range): (usize, &Range)| {
-        let [above, below] = sides.map(|side| side.map_or_else(Trend::default, |root| root.trends[variable]));
+        let [above, below] =
+            sides.map(|side| side.map_or_else(Trend::default, |root| root.trends[variable]));
         match above.plus(below.scaled(-1.0)) {
             Trend { falls: false, .. } => Range::point(range.high),
             Trend { rises: false, .. } => Range::point(range.low),
@@ -56,7 +62,9 @@ pub fn greatest_ratio(
 impl Search<'_> {
     fn beats_best(&self, [above, below]: [f64; 2]) -> bool {
         self.best.is_none_or(|best| {
-            best[1] > 0.0 && above > 0.0 && (below == 0.0 || above / below > best[0] / best[1] * (1.0 + GAIN))
+            best[1] > 0.0
+                && above > 0.0
+                && (below == 0.0 || above / below > best[0] / best[1] * (1.0 + GAIN))
         })
     }
 
@@ -66,8 +74,9 @@ impl Search<'_> {
                 return Err(Error::Stopped);
             }
             self.ranges.forward(|variable| limits[variable]);
-            let [above, below] =
-                self.sides.map(|side| side.map_or(Range::point(1.0), |root| self.ranges.value(root.id)));
+            let [above, below] = self
+                .sides
+                .map(|side| side.map_or(Range::point(1.0), |root| self.ranges.value(root.id)));
             if above.high + below.high == 0.0 || !self.beats_best([above.high, below.low]) {
                 return Ok(());
             }
@@ -76,24 +85,46 @@ impl Search<'_> {
                 return Ok(());
             }
             // A better corner is one where `above - ratio * below` is positive, so its slopes guide the search.
-            let weights = self.best.unwrap_or([above.low + above.high, below.low + below.high]);
-            let factors = if self.sides.iter().all(Option::is_some) { [weights[1], -weights[0]] } else { [1.0, -1.0] };
+            let weights = self
+                .best
+                .unwrap_or([above.low + above.high, below.low + below.high]);
+            let factors = if self.sides.iter().all(Option::is_some) {
+                [weights[1], -weights[0]]
+            } else {
+                [1.0, -1.0]
+            };
             self.ranges.backward(
-                self.sides.iter().zip(factors).filter_map(|(side, factor)| Some((side.as_ref()?.id, factor))),
+                self.sides
+                    .iter()
+                    .zip(factors)
+                    .filter_map(|(side, factor)| Some((side.as_ref()?.id, factor))),
             );
             let may_settle = self.sides.iter().any(Option::is_none);
             let (mut widest, mut has_settled) = (None, false);
-            for (variable, range) in limits.iter_mut().enumerate().filter(|(_, range)| range.low < range.high) {
+            for (variable, range) in limits
+                .iter_mut()
+                .enumerate()
+                .filter(|(_, range)| range.low < range.high)
+            {
                 let slope = self.ranges.slope(variable);
                 if may_settle && (slope.low >= 0.0 || slope.high <= 0.0) {
-                    (*range, has_settled) = (Range::point(if slope.low >= 0.0 { range.high } else { range.low }), true);
+                    (*range, has_settled) = (
+                        Range::point(if slope.low >= 0.0 {
+                            range.high
+                        } else {
+                            range.low
+                        }),
+                        true,
+                    );
                 }
                 let reach = slope.high.max(-slope.low) * (range.high - range.low);
                 if range.low < range.high && widest.is_none_or(|(_, _, widest)| reach > widest) {
                     widest = Some((variable, slope.low + slope.high >= 0.0, reach));
                 }
             }
-            let Some((variable, rises, _)) = widest.filter(|_| !has_settled) else { continue };
+            let Some((variable, rises, _)) = widest.filter(|_| !has_settled) else {
+                continue;
+            };
             let Range { low, high } = limits[variable];
             let [first, second] = if rises { [high, low] } else { [low, high] };
             limits[variable] = Range::point(first);

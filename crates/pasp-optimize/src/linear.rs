@@ -47,7 +47,11 @@ fn merged(mut terms: Terms) -> Terms {
 
 /// HiGHS drops tiny coefficients, so each sum is scaled to make its largest 1.
 fn scale(terms: &Terms) -> f64 {
-    terms.iter().map(|term| term.1.abs()).reduce(f64::max).unwrap_or(1.0)
+    terms
+        .iter()
+        .map(|term| term.1.abs())
+        .reduce(f64::max)
+        .unwrap_or(1.0)
 }
 
 impl Model {
@@ -60,7 +64,10 @@ impl Model {
         let terms = merged(terms);
         let scale = scale(&terms);
         self.rows.push((
-            terms.into_iter().map(|(column, factor)| (column, factor / scale)).collect(),
+            terms
+                .into_iter()
+                .map(|(column, factor)| (column, factor / scale))
+                .collect(),
             bound / scale,
             is_equality,
         ));
@@ -69,19 +76,43 @@ impl Model {
     pub fn solve(&self, deadline: Option<Instant>) -> Result<Outcome, Error> {
         let mut variables = ProblemVariables::new();
         let define = |column: &Column| {
-            if column.is_binary { variable().binary() } else { variable().min(column.range.low).max(column.range.high) }
+            if column.is_binary {
+                variable().binary()
+            } else {
+                variable().min(column.range.low).max(column.range.high)
+            }
         };
-        let columns: Vec<_> = self.columns.iter().map(|column| variables.add(define(column))).collect();
-        let sum = |terms: &Terms| terms.iter().map(|&(column, factor)| factor * columns[column]).sum::<Expression>();
+        let columns: Vec<_> = self
+            .columns
+            .iter()
+            .map(|column| variables.add(define(column)))
+            .collect();
+        let sum = |terms: &Terms| {
+            terms
+                .iter()
+                .map(|&(column, factor)| factor * columns[column])
+                .sum::<Expression>()
+        };
         let objective = merged(self.objective.clone());
         let scale = scale(&objective);
-        let mut problem = variables.maximise(sum(&objective) / scale).using(good_lp::highs);
+        let mut problem = variables
+            .maximise(sum(&objective) / scale)
+            .using(good_lp::highs);
         for (terms, bound, is_equality) in &self.rows {
-            problem.add_constraint(if *is_equality { sum(terms).eq(*bound) } else { sum(terms).geq(*bound) });
+            problem.add_constraint(if *is_equality {
+                sum(terms).eq(*bound)
+            } else {
+                sum(terms).geq(*bound)
+            });
         }
-        let mut model = problem.try_into_inner().map_err(|error| Error::Solver(error.to_string()))?;
-        let seconds =
-            deadline.map_or(f64::INFINITY, |deadline| deadline.saturating_duration_since(Instant::now()).as_secs_f64());
+        let mut model = problem
+            .try_into_inner()
+            .map_err(|error| Error::Solver(error.to_string()))?;
+        let seconds = deadline.map_or(f64::INFINITY, |deadline| {
+            deadline
+                .saturating_duration_since(Instant::now())
+                .as_secs_f64()
+        });
         let options = [
             ("mip_rel_gap", 0.0),
             ("mip_abs_gap", 0.0),
@@ -89,10 +120,16 @@ impl Model {
             ("primal_feasibility_tolerance", 1e-9),
             ("time_limit", seconds),
         ];
-        options.into_iter().for_each(|(name, value)| model.set_option(name, value));
-        let solved = model.try_solve().map_err(|status| Error::Solver(format!("{status:?}")))?;
+        options
+            .into_iter()
+            .for_each(|(name, value)| model.set_option(name, value));
+        let solved = model
+            .try_solve()
+            .map_err(|status| Error::Solver(format!("{status:?}")))?;
         let is_proven = match solved.status() {
-            HighsModelStatus::Optimal | HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => true,
+            HighsModelStatus::Optimal
+            | HighsModelStatus::Infeasible
+            | HighsModelStatus::UnboundedOrInfeasible => true,
             HighsModelStatus::ReachedTimeLimit => false,
             status => return Err(Error::Solver(format!("{status:?}"))),
         };
@@ -101,7 +138,10 @@ impl Model {
         Ok(Outcome {
             values,
             is_proven,
-            bound: scale * solved.double_info_value(c"mip_dual_bound").unwrap_or(f64::INFINITY),
+            bound: scale
+                * solved
+                    .double_info_value(c"mip_dual_bound")
+                    .unwrap_or(f64::INFINITY),
         })
     }
 }
@@ -114,15 +154,18 @@ impl fmt::Display for Model {
                 f.write_str(" 0 x0")?;
             }
             // Some readers limit the length of a line.
-            terms.iter().enumerate().try_for_each(|(at, (column, factor))| {
-                write!(
-                    f,
-                    "{} {} {:?} x{column}",
-                    if at % 6 == 5 { "\n  " } else { "" },
-                    if *factor < 0.0 { '-' } else { '+' },
-                    factor.abs()
-                )
-            })
+            terms
+                .iter()
+                .enumerate()
+                .try_for_each(|(at, (column, factor))| {
+                    write!(
+                        f,
+                        "{} {} {:?} x{column}",
+                        if at % 6 == 5 { "\n  " } else { "" },
+                        if *factor < 0.0 { '-' } else { '+' },
+                        factor.abs()
+                    )
+                })
         };
         f.write_str("Maximize\n objective:")?;
         sum(f, &merged(self.objective.clone()))?;
@@ -132,8 +175,12 @@ impl fmt::Display for Model {
             sum(f, terms)?;
             writeln!(f, " {} {bound:?}", if *is_equality { "=" } else { ">=" })?;
         }
-        let columns =
-            |is_binary: bool| self.columns.iter().enumerate().filter(move |(_, column)| column.is_binary == is_binary);
+        let columns = |is_binary: bool| {
+            self.columns
+                .iter()
+                .enumerate()
+                .filter(move |(_, column)| column.is_binary == is_binary)
+        };
         f.write_str("Bounds\n")?;
         columns(false).try_for_each(|(index, Column { range, .. })| {
             writeln!(f, " {:?} <= x{index} <= {:?}", range.low, range.high)

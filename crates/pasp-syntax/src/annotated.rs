@@ -61,10 +61,17 @@ impl Program {
             let head = self.annotated(&mut parser)?;
             let has_body = parser.eat_neck() && !parser.sees(".");
             let separators = [",", "&", "and", "∧"];
-            let body =
-                if has_body { parser.separated(&separators, |parser| self.annotated(parser))? } else { Vec::new() };
+            let body = if has_body {
+                parser.separated(&separators, |parser| self.annotated(parser))?
+            } else {
+                Vec::new()
+            };
             parser.full_stop()?;
-            self.rules.push(Rule { head, body, span: parser.since(start) });
+            self.rules.push(Rule {
+                head,
+                body,
+                span: parser.since(start),
+            });
         }
         Ok(())
     }
@@ -77,7 +84,10 @@ impl Program {
     /// The atom that `name` is likeliest a misspelling of.
     pub fn nearest_atom(&self, name: &str) -> Option<&String> {
         let distance = |atom: &&String| strsim::damerau_levenshtein(name, atom);
-        self.atoms.iter().min_by_key(distance).filter(|atom| distance(atom) <= name.len() / 2)
+        self.atoms
+            .iter()
+            .min_by_key(distance)
+            .filter(|atom| distance(atom) <= name.len() / 2)
     }
 
     fn annotated(&mut self, parser: &mut Parser) -> Result<Annotated> {
@@ -88,23 +98,35 @@ impl Program {
         let start = parser.peek().span;
         let [low, high] = parser.interval()?.map(|end| end.constant());
         let span = parser.since(start);
-        let ends = low.zip(high).ok_or_else(|| Fault::new(span, "the ends of an interval must be numbers"))?;
+        let ends = low
+            .zip(high)
+            .ok_or_else(|| Fault::new(span, "the ends of an interval must be numbers"))?;
         let [low, high] = check_range(ends.into(), span)?.map(|end| end.to_f64());
         Ok(Annotated { formula, low, high })
     }
 
     fn formula(&mut self, parser: &mut Parser) -> Result<Formula> {
         let join = |mut parts: Vec<Formula>, join: fn(Vec<Formula>) -> Formula| {
-            if parts.len() == 1 { parts.remove(0) } else { join(parts) }
+            if parts.len() == 1 {
+                parts.remove(0)
+            } else {
+                join(parts)
+            }
         };
-        let conjunction =
-            |parser: &mut Parser| Ok(join(parser.separated(&AND, |parser| self.operand(parser))?, Formula::And));
+        let conjunction = |parser: &mut Parser| {
+            Ok(join(
+                parser.separated(&AND, |parser| self.operand(parser))?,
+                Formula::And,
+            ))
+        };
         Ok(join(parser.separated(&OR, conjunction)?, Formula::Or))
     }
 
     fn operand(&mut self, parser: &mut Parser) -> Result<Formula> {
         if parser.eat_any(&NOT) {
-            return Ok(Formula::Not(Box::new(parser.nested(|parser| self.operand(parser))?)));
+            return Ok(Formula::Not(Box::new(
+                parser.nested(|parser| self.operand(parser))?,
+            )));
         }
         if parser.eat("(") {
             let inner = parser.nested(|parser| self.formula(parser))?;
@@ -120,9 +142,14 @@ impl Program {
             ));
         }
         let name = atom.to_string();
-        Ok(Formula::Atom(self.atoms.iter().position(|known| *known == name).unwrap_or_else(|| {
-            self.atoms.push(name);
-            self.atoms.len() - 1
-        })))
+        Ok(Formula::Atom(
+            self.atoms
+                .iter()
+                .position(|known| *known == name)
+                .unwrap_or_else(|| {
+                    self.atoms.push(name);
+                    self.atoms.len() - 1
+                }),
+        ))
     }
 }

@@ -95,7 +95,11 @@ pub enum Sign {
 impl Sign {
     /// The sign with one more `not`.
     pub(crate) fn negated(self) -> Self {
-        if self == Self::Not { Self::NotNot } else { Self::Not }
+        if self == Self::Not {
+            Self::NotNot
+        } else {
+            Self::Not
+        }
     }
 }
 

@@ -105,7 +105,11 @@ impl Core {
     /// Mentions `literals`. Those with variables stand for their possible instances.
     pub fn mention(&mut self, role: Role, literals: &[GoalLiteral], span: Span) {
         let mut literals = literals.to_vec();
-        literals.iter_mut().for_each(|literal| literal.atom.for_arguments(&mut |term| self.constants.apply(term)));
+        literals.iter_mut().for_each(|literal| {
+            literal
+                .atom
+                .for_arguments(&mut |term| self.constants.apply(term))
+        });
         self.mention_where(role, literals, Term::Int(1), vec![Vec::new()], span);
     }
 
@@ -118,17 +122,34 @@ impl Core {
         bodies: Vec<Vec<Literal>>,
         span: Span,
     ) {
-        let (mut atoms, signs): (Vec<Term>, Vec<bool>) =
-            literals.into_iter().map(|literal| (literal.atom, literal.positive)).unzip();
+        let (mut atoms, signs): (Vec<Term>, Vec<bool>) = literals
+            .into_iter()
+            .map(|literal| (literal.atom, literal.positive))
+            .unzip();
         let mut fresh = crate::lower::Fresh::default();
         atoms.iter_mut().for_each(|atom| fresh.name_anonymous(atom));
         for mut body in bodies {
-            let given: Vec<&str> = body.iter().flat_map(Literal::global_terms).flat_map(Term::variables).collect();
-            let open = atoms.iter().filter(|atom| atom.variables().iter().any(|variable| !given.contains(variable)));
-            let binders: Vec<Literal> = open.map(|atom| Literal::Atom(Sign::Positive, atom.clone())).collect();
+            let given: Vec<&str> = body
+                .iter()
+                .flat_map(Literal::global_terms)
+                .flat_map(Term::variables)
+                .collect();
+            let open = atoms.iter().filter(|atom| {
+                atom.variables()
+                    .iter()
+                    .any(|variable| !given.contains(variable))
+            });
+            let binders: Vec<Literal> = open
+                .map(|atom| Literal::Atom(Sign::Positive, atom.clone()))
+                .collect();
             body.extend(binders);
             let effect = Effect::Mention(self.mentions.len(), atoms.clone(), value.clone());
-            self.rules.push(Rule { effect, body, span, strict: false });
+            self.rules.push(Rule {
+                effect,
+                body,
+                span,
+                strict: false,
+            });
         }
         self.mentions.push(Mention { role, signs, span });
     }
@@ -136,7 +157,11 @@ impl Core {
     /// The mentions that have not been dropped; one whose body is a disjunction comes once for each branch.
     pub fn mentioned(&self) -> impl Iterator<Item = &Mention> {
         self.rules.iter().filter_map(|rule| {
-            if let Effect::Mention(index, ..) = rule.effect { Some(&self.mentions[index]) } else { None }
+            if let Effect::Mention(index, ..) = rule.effect {
+                Some(&self.mentions[index])
+            } else {
+                None
+            }
         })
     }
 
@@ -159,9 +184,13 @@ impl Rule {
             Effect::Derive(head) => head
                 .parts()
                 .into_iter()
-                .filter_map(
-                    |(literal, _)| if let Literal::Atom(Sign::Positive, atom) = literal { Some(atom) } else { None },
-                )
+                .filter_map(|(literal, _)| {
+                    if let Literal::Atom(Sign::Positive, atom) = literal {
+                        Some(atom)
+                    } else {
+                        None
+                    }
+                })
                 .collect(),
             Effect::External(atom, _) => vec![atom],
             Effect::Choose(choice) => choice.outcomes.iter().map(|(atom, _)| atom).collect(),
@@ -175,7 +204,10 @@ impl Rule {
         if let Effect::Derive(head) = &self.effect {
             for (literal, condition) in head.parts() {
                 literals.extend(condition);
-                literals.extend(Some(literal).filter(|literal| !matches!(literal, Literal::Atom(Sign::Positive, _))));
+                literals.extend(
+                    Some(literal)
+                        .filter(|literal| !matches!(literal, Literal::Atom(Sign::Positive, _))),
+                );
             }
         }
         literals
@@ -184,7 +216,9 @@ impl Rule {
     /// Whether the atoms that it defines and tests have no variables.
     pub fn is_ground(&self) -> bool {
         let mut is_ground = self.defined().iter().all(|atom| atom.is_ground());
-        self.tested().iter().for_each(|literal| literal.terms(&mut |_, term| is_ground &= term.is_ground()));
+        self.tested()
+            .iter()
+            .for_each(|literal| literal.terms(&mut |_, term| is_ground &= term.is_ground()));
         is_ground
     }
 
@@ -195,7 +229,11 @@ impl Rule {
             Effect::Derive(head) => head.terms_mut(visit),
             Effect::External(atom, _) => visit(ATOM, atom),
             Effect::Choose(choice) => {
-                choice.key.iter_mut().chain(&mut choice.per).for_each(|term| visit(Place::Value, term));
+                choice
+                    .key
+                    .iter_mut()
+                    .chain(&mut choice.per)
+                    .for_each(|term| visit(Place::Value, term));
                 for (atom, weight) in &mut choice.outcomes {
                     visit(ATOM, atom);
                     if let Weight::Given(term) = weight {
@@ -208,23 +246,38 @@ impl Rule {
                 visit(Place::Value, value);
             }
         }
-        self.body.iter_mut().for_each(|literal| literal.terms_mut(visit));
+        self.body
+            .iter_mut()
+            .for_each(|literal| literal.terms_mut(visit));
     }
 }
 
 /// Checks that `values` are probabilities, and returns what their sum leaves of 1.
 pub fn leftover(values: &[Number], span: Span) -> crate::Result<Number> {
     if let Some(value) = values.iter().find(|value| !value.is_probability()) {
-        return Err(Fault::new(span, format!("the probability {value} is not between 0 and 1")).on(value.to_string()));
+        return Err(Fault::new(
+            span,
+            format!("the probability {value} is not between 0 and 1"),
+        )
+        .on(value.to_string()));
     }
-    let total = values.iter().fold(Number::ZERO, |total, &value| total + value);
+    let total = values
+        .iter()
+        .fold(Number::ZERO, |total, &value| total + value);
     // Rounded heads such as 0.6666667 and 0.3333334 may pass 1 by a hair.
     if total.to_f64() > 1.0 + 1e-6 {
         let help = "at most one head is chosen; write separate statements for independent ones";
-        return Err(Fault::new(span, format!("the probabilities of these heads sum to {total}, which is more than 1"))
-            .help(help));
+        return Err(Fault::new(
+            span,
+            format!("the probabilities of these heads sum to {total}, which is more than 1"),
+        )
+        .help(help));
     }
-    Ok(if total < Number::ONE { Number::ONE - total } else { Number::ZERO })
+    Ok(if total < Number::ONE {
+        Number::ONE - total
+    } else {
+        Number::ZERO
+    })
 }
 
 /// Checks that `ends` are two probabilities in order.
@@ -233,7 +286,8 @@ pub(crate) fn check_range(ends: [Number; 2], span: Span) -> crate::Result<[Numbe
     leftover(&[low], span).and(leftover(&[high], span))?;
     if low > high {
         return Err(
-            Fault::new(span, format!("the range [{low}, {high}] is reversed")).help(format!("write [{high}, {low}]"))
+            Fault::new(span, format!("the range [{low}, {high}] is reversed"))
+                .help(format!("write [{high}, {low}]")),
         );
     }
     Ok(ends)

@@ -9,7 +9,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, &'static str> {
         [b'P', b'K', 3, 4, ..] | [0x1f, 0x8b, ..] => {
             return Err("it is an archive or a workbook; unpack it, or export it as CSV");
         }
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => return Err("it is UTF-32; save it as UTF-8"),
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            return Err("it is UTF-32; save it as UTF-8");
+        }
         [1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, ..] => UTF_16BE,
         _ if str::from_utf8(bytes).is_ok() => UTF_8,
@@ -28,7 +30,11 @@ pub(crate) fn normalize(mut text: String) -> String {
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
-    if text.is_ascii() { text } else { text.nfc().filter(|&c| c != '\u{feff}').collect() }
+    if text.is_ascii() {
+        text
+    } else {
+        text.nfc().filter(|&c| c != '\u{feff}').collect()
+    }
 }
 
 #[cfg(test)]
@@ -37,7 +43,9 @@ mod tests {
 
     #[test]
     fn every_encoding_gives_the_same_text() {
-        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+            text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+        };
         for bytes in [
             b"caf\xe9.\r\n".to_vec(),
             "\u{feff}café.\r".into(),

@@ -21,7 +21,12 @@ impl Fault {
 
     /// A fault with no place in a text.
     pub fn unlocated(message: impl Into<String>) -> Self {
-        Self { message: message.into(), span: None, word: None, help: None }
+        Self {
+            message: message.into(),
+            span: None,
+            word: None,
+            help: None,
+        }
     }
 
     /// Moves the fault to `span`.
@@ -44,9 +49,19 @@ impl Fault {
 
     /// Looks up the line and column.
     pub fn locate(self, sources: &Sources) -> Diagnostic {
-        let narrowed = |span: Span| self.word.as_ref().map_or(span, |word| sources.narrow(span, word));
-        let location = self.span.map(|span| Box::new(Location::of(narrowed(span), sources)));
-        Diagnostic { message: self.message, location, help: self.help }
+        let narrowed = |span: Span| {
+            self.word
+                .as_ref()
+                .map_or(span, |word| sources.narrow(span, word))
+        };
+        let location = self
+            .span
+            .map(|span| Box::new(Location::of(narrowed(span), sources)));
+        Diagnostic {
+            message: self.message,
+            location,
+            help: self.help,
+        }
     }
 }
 
@@ -85,14 +100,20 @@ impl Location {
         let left = before.rsplit('\n').next().unwrap_or_default();
         let right = rest.split('\n').next().unwrap_or_default();
         let column = left.chars().count();
-        let shown = left.chars().skip(column.saturating_sub(Self::CONTEXT)).chain(right.chars().take(Self::CONTEXT));
+        let shown = left
+            .chars()
+            .skip(column.saturating_sub(Self::CONTEXT))
+            .chain(right.chars().take(Self::CONTEXT));
         let marked = right[..span.range().len().min(right.len())].chars().count();
         Self {
             file: sources.name(span.file).to_owned(),
             line: before.bytes().filter(|&byte| byte == b'\n').count() + 1,
             column: column + 1,
-            excerpt: shown.map(|c| if c.is_control() { ' ' } else { c }).collect(),
-            marker: " ".repeat(column.min(Self::CONTEXT)) + &"^".repeat(marked.clamp(1, Self::CONTEXT)),
+            excerpt: shown
+                .map(|c| if c.is_control() { ' ' } else { c })
+                .collect(),
+            marker: " ".repeat(column.min(Self::CONTEXT))
+                + &"^".repeat(marked.clamp(1, Self::CONTEXT)),
         }
     }
 }
@@ -101,11 +122,23 @@ impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.message)?;
         let mut gutter = " ".to_owned();
-        if let Some(Location { file, line, column, excerpt, marker }) = self.location.as_deref() {
+        if let Some(Location {
+            file,
+            line,
+            column,
+            excerpt,
+            marker,
+        }) = self.location.as_deref()
+        {
             gutter = " ".repeat(line.to_string().len());
-            write!(f, "\n{gutter}--> {file}:{line}:{column}\n{gutter} |\n{line} | {excerpt}\n{gutter} | {marker}")?;
+            write!(
+                f,
+                "\n{gutter}--> {file}:{line}:{column}\n{gutter} |\n{line} | {excerpt}\n{gutter} | {marker}"
+            )?;
         }
-        self.help.iter().try_for_each(|help| write!(f, "\n{gutter} = help: {help}"))
+        self.help
+            .iter()
+            .try_for_each(|help| write!(f, "\n{gutter} = help: {help}"))
     }
 }
 

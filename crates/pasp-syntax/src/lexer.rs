@@ -17,8 +17,15 @@ pub enum Dialect {
 impl Dialect {
     /// Prolog for `.pl` and `.cpl` files, ASP for all others.
     pub fn of(path: &Path) -> Self {
-        let is = |wanted: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
-        if is("pl") || is("cpl") { Self::Prolog } else { Self::Asp }
+        let is = |wanted: &str| {
+            path.extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+        };
+        if is("pl") || is("cpl") {
+            Self::Prolog
+        } else {
+            Self::Asp
+        }
     }
 }
 
@@ -45,8 +52,8 @@ pub(crate) struct Token<'a> {
 
 /// Symbols of several characters, each before its prefixes.
 const SYMBOLS: [&str; 29] = [
-    "?::", "\\==", "=:=", "=\\=", "=..", "@=<", "@>=", "-->", "::", ":-", ":~", "..", "\\+", "\\=", "==", "=<", "=>",
-    "<=", ">=", "!=", "<>", "**", "//", "->", "?-", "@<", "@>", "&&", "||",
+    "?::", "\\==", "=:=", "=\\=", "=..", "@=<", "@>=", "-->", "::", ":-", ":~", "..", "\\+", "\\=",
+    "==", "=<", "=>", "<=", ">=", "!=", "<>", "**", "//", "->", "?-", "@<", "@>", "&&", "||",
 ];
 
 pub(crate) struct Lexer<'a> {
@@ -64,13 +71,21 @@ fn is_word(c: char) -> bool {
 
 /// What follows `pieces`, if `text` starts with them, with any spaces between.
 fn after<'a>(text: &'a str, pieces: &[&str]) -> Option<&'a str> {
-    pieces.iter().try_fold(text, |rest, piece| rest.trim_start().strip_prefix(piece))
+    pieces
+        .iter()
+        .try_fold(text, |rest, piece| rest.trim_start().strip_prefix(piece))
 }
 
 impl<'a> Lexer<'a> {
     /// A lexer for `text`, which ends where lexing ends, from byte `at`.
     pub fn new(text: &'a str, file: FileId, at: usize, dialect: Dialect) -> Self {
-        Self { text, file, at, dialect, wrapped: false }
+        Self {
+            text,
+            file,
+            at,
+            dialect,
+            wrapped: false,
+        }
     }
 
     pub fn next(&mut self) -> Token<'a> {
@@ -79,8 +94,16 @@ impl<'a> Lexer<'a> {
             Err(why) => (Class::Broken(why), 2),
         };
         let range = self.at..self.at + length;
-        self.at = if matches!(class, Class::Broken(_)) { self.text.len() } else { range.end };
-        Token { class, text: &self.text[range.clone()], span: Span::new(self.file, range) }
+        self.at = if matches!(class, Class::Broken(_)) {
+            self.text.len()
+        } else {
+            range.end
+        };
+        Token {
+            class,
+            text: &self.text[range.clone()],
+            span: Span::new(self.file, range),
+        }
     }
 
     fn skip_blanks(&mut self) -> Result<(), &'static str> {
@@ -89,12 +112,20 @@ impl<'a> Lexer<'a> {
             let rest = self.text[self.at..].trim_start();
             self.at = self.text.len() - rest.len();
             let remaining = match rest.as_bytes() {
-                [b'%', b'*', ..] if self.dialect == Dialect::Asp => after_block_comment(rest).ok_or(UNCLOSED)?,
+                [b'%', b'*', ..] if self.dialect == Dialect::Asp => {
+                    after_block_comment(rest).ok_or(UNCLOSED)?
+                }
                 [b'%', ..] => rest.split_once('\n').map_or("", |(_, rest)| rest),
                 [b'/', b'*', ..] => rest[2..].split_once("*/").ok_or(UNCLOSED)?.1,
                 [b'#' | b'\'', ..] => {
-                    let quote: &[&str] = if self.wrapped { &["'", ")", "."] } else { &["#program", "(", "'"] };
-                    let Some(remaining) = after(rest, quote) else { return Ok(()) };
+                    let quote: &[&str] = if self.wrapped {
+                        &["'", ")", "."]
+                    } else {
+                        &["#program", "(", "'"]
+                    };
+                    let Some(remaining) = after(rest, quote) else {
+                        return Ok(());
+                    };
                     self.wrapped = !self.wrapped;
                     remaining
                 }
@@ -105,7 +136,9 @@ impl<'a> Lexer<'a> {
     }
 
     fn classify(&self, rest: &str) -> (Class, usize) {
-        let Some(first) = rest.chars().next() else { return (Class::End, 0) };
+        let Some(first) = rest.chars().next() else {
+            return (Class::End, 0);
+        };
         let digit_follows = rest[first.len_utf8()..].starts_with(|c: char| c.is_ascii_digit());
         match first {
             '0'..='9' => (Class::Number, number_length(rest)),
@@ -115,20 +148,39 @@ impl<'a> Lexer<'a> {
             '"' => quoted(rest, Class::Str),
             '\'' => quoted(rest, Class::Quoted),
             '#' => {
-                let length = rest[1..].find(|c| !is_word(c)).map_or(rest.len(), |end| end + 1);
-                (Class::Directive, if rest.starts_with("#sum+") { 5 } else { length })
+                let length = rest[1..]
+                    .find(|c| !is_word(c))
+                    .map_or(rest.len(), |end| end + 1);
+                (
+                    Class::Directive,
+                    if rest.starts_with("#sum+") { 5 } else { length },
+                )
             }
             _ if is_word(first) => {
                 let primes = self.dialect == Dialect::Asp;
-                let word = &rest[..rest.find(|c| !(is_word(c) || primes && c == '\'')).unwrap_or(rest.len())];
+                let word = &rest[..rest
+                    .find(|c| !(is_word(c) || primes && c == '\''))
+                    .unwrap_or(rest.len())];
                 let stem = word.trim_start_matches('_');
-                let variable = stem.is_empty() || stem.starts_with(char::is_uppercase) || first == '_' && !primes;
-                (if variable { Class::Variable } else { Class::Name }, word.len())
+                let variable = stem.is_empty()
+                    || stem.starts_with(char::is_uppercase)
+                    || first == '_' && !primes;
+                (
+                    if variable {
+                        Class::Variable
+                    } else {
+                        Class::Name
+                    },
+                    word.len(),
+                )
             }
             '(' | ')' | ',' => (Class::Symbol, 1),
             _ => {
                 let long = SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol));
-                (Class::Symbol, long.map_or(first.len_utf8(), |symbol| symbol.len()))
+                (
+                    Class::Symbol,
+                    long.map_or(first.len_utf8(), |symbol| symbol.len()),
+                )
             }
         }
     }
@@ -149,7 +201,9 @@ fn after_block_comment(text: &str) -> Option<&str> {
 
 fn number_length(text: &str) -> usize {
     let bytes = text.as_bytes();
-    let run = |from: usize, test: fn(&u8) -> bool| from + bytes[from..].iter().take_while(|byte| test(byte)).count();
+    let run = |from: usize, test: fn(&u8) -> bool| {
+        from + bytes[from..].iter().take_while(|byte| test(byte)).count()
+    };
     if let [b'0', b'x' | b'o' | b'b', digit, ..] = bytes
         && digit.is_ascii_hexdigit()
     {
@@ -171,7 +225,9 @@ fn quoted(text: &str, class: Class) -> (Class, usize) {
     let (bytes, mut at) = (text.as_bytes(), 1);
     loop {
         match bytes[at.min(bytes.len())..] {
-            [] | [b'\n' | 0, ..] | [b'\\', 0, ..] => return (Class::Broken("this quote is not closed on its line"), 1),
+            [] | [b'\n' | 0, ..] | [b'\\', 0, ..] => {
+                return (Class::Broken("this quote is not closed on its line"), 1);
+            }
             [b'\\', ..] => at += 2,
             [b'\'', b'\'', ..] if class == Class::Quoted => at += 2,
             [byte, ..] if byte == bytes[0] => return (class, at + 1),
@@ -186,7 +242,9 @@ pub(crate) fn unquote(text: &str) -> String {
     let mut content = String::new();
     while let Some(c) = characters.next() {
         content.extend(match c {
-            '\\' => characters.next().map(|escaped| if escaped == 'n' { '\n' } else { escaped }),
+            '\\' => characters
+                .next()
+                .map(|escaped| if escaped == 'n' { '\n' } else { escaped }),
             '\'' if text.starts_with('\'') => characters.next(),
             _ => Some(c),
         });

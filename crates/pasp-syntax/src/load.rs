@@ -44,8 +44,14 @@ impl Document {
     pub fn define(&mut self, definition: &str) -> Result<()> {
         let file = self.sources.add("--const", definition);
         let (span, text) = (self.sources.whole(file), self.sources.text(file));
-        let (name, _) = text.split_once('=').ok_or_else(|| Fault::new(span, "expected `name=value`"))?;
-        let value = Parser::whole(&self.sources, Span::new(file, name.len() + 1..text.len()), Parser::term)?;
+        let (name, _) = text
+            .split_once('=')
+            .ok_or_else(|| Fault::new(span, "expected `name=value`"))?;
+        let value = Parser::whole(
+            &self.sources,
+            Span::new(file, name.len() + 1..text.len()),
+            Parser::term,
+        )?;
         self.overrides.push((name.trim().to_owned(), value, span));
         Ok(())
     }
@@ -63,11 +69,22 @@ impl Document {
             self.seen.push(canonical);
         }
         let file = self.sources.read(path)?;
-        self.parse(file, path.parent().unwrap_or(path), forced.unwrap_or(Dialect::of(path)), forced)?;
+        self.parse(
+            file,
+            path.parent().unwrap_or(path),
+            forced.unwrap_or(Dialect::of(path)),
+            forced,
+        )?;
         Ok(Some(file))
     }
 
-    fn parse(&mut self, file: FileId, folder: &Path, dialect: Dialect, forced: Option<Dialect>) -> Result<()> {
+    fn parse(
+        &mut self,
+        file: FileId,
+        folder: &Path,
+        dialect: Dialect,
+        forced: Option<Dialect>,
+    ) -> Result<()> {
         self.dialects.insert(file, dialect);
         let mut in_base = true;
         for statement in parse_program(&self.sources, self.sources.whole(file), dialect)? {
@@ -76,9 +93,15 @@ impl Document {
                 Kind::Const(..) => self.statements.push(statement),
                 _ if !in_base => {}
                 Kind::Include(name) => {
-                    let path = [folder.join(name), PathBuf::from(name)].into_iter().find(|path| path.is_file());
-                    let path = path
-                        .ok_or_else(|| Fault::new(statement.span, format!("there is no file `{name}` to include")))?;
+                    let path = [folder.join(name), PathBuf::from(name)]
+                        .into_iter()
+                        .find(|path| path.is_file());
+                    let path = path.ok_or_else(|| {
+                        Fault::new(
+                            statement.span,
+                            format!("there is no file `{name}` to include"),
+                        )
+                    })?;
                     let included = self.load(&path, forced)?;
                     self.includes.push((statement.span, included));
                 }

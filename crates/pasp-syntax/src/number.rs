@@ -35,18 +35,31 @@ impl Number {
     /// Reads `0.25`, `.5`, `-1e-3` or `1/3`. Returns `None` also where a float would overflow or underflow.
     pub fn parse(text: &str) -> Option<Self> {
         if let Some((numerator, denominator)) = text.split_once('/') {
-            return Some(Self::parse(numerator)? / Self::parse(denominator)?).filter(|n| n.to_f64().is_finite());
+            return Some(Self::parse(numerator)? / Self::parse(denominator)?)
+                .filter(|n| n.to_f64().is_finite());
         }
         let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
         let exact = || {
             let mantissa: i128 = [whole, fraction].concat().parse().ok()?;
-            let shift = exponent.parse::<i32>().ok()?.checked_sub(fraction.len().try_into().ok()?)?;
+            let shift = exponent
+                .parse::<i32>()
+                .ok()?
+                .checked_sub(fraction.len().try_into().ok()?)?;
             let scale = 10i128.checked_pow(shift.unsigned_abs())?;
-            Self::exact(if shift < 0 { Ratio::new(mantissa, scale) } else { mantissa.checked_mul(scale)?.into() })
+            Self::exact(if shift < 0 {
+                Ratio::new(mantissa, scale)
+            } else {
+                mantissa.checked_mul(scale)?.into()
+            })
         };
         let is_zero = || !digits.contains(|c| ('1'..='9').contains(&c));
-        exact().or_else(|| text.parse().ok().filter(|x: &f64| x.is_normal() || *x == 0.0 && is_zero()).map(Self::float))
+        exact().or_else(|| {
+            text.parse()
+                .ok()
+                .filter(|x: &f64| x.is_normal() || *x == 0.0 && is_zero())
+                .map(Self::float)
+        })
     }
 
     /// Leaves out the one numerator that cannot be negated.
@@ -74,7 +87,10 @@ impl Number {
     /// crashes it.
     pub fn to_i32(self) -> Option<i32> {
         let whole = match self.0 {
-            Form::Exact(_) => self.fraction().filter(|&(_, denominator)| denominator == 1).map(|(whole, _)| whole),
+            Form::Exact(_) => self
+                .fraction()
+                .filter(|&(_, denominator)| denominator == 1)
+                .map(|(whole, _)| whole),
             Form::Float(value) => (f64::from(value as i32) == value).then_some(value as i32),
         };
         whole.filter(|&whole| whole != i32::MIN)
@@ -82,8 +98,13 @@ impl Number {
 
     /// The numerator and denominator, if both fit clingo's integers.
     pub fn fraction(self) -> Option<(i32, i32)> {
-        let Form::Exact(ratio) = self.0 else { return None };
-        Some(((*ratio.numer()).try_into().ok()?, (*ratio.denom()).try_into().ok()?))
+        let Form::Exact(ratio) = self.0 else {
+            return None;
+        };
+        Some((
+            (*ratio.numer()).try_into().ok()?,
+            (*ratio.denom()).try_into().ok()?,
+        ))
     }
 
     /// Whether the number lies in [0, 1].
@@ -99,7 +120,9 @@ macro_rules! operator {
 
             fn $method(self, other: Number) -> Number {
                 let exact = match (self.0, other.0) {
-                    (Form::Exact(left), Form::Exact(right)) => left.$checked(&right).and_then(Number::exact),
+                    (Form::Exact(left), Form::Exact(right)) => {
+                        left.$checked(&right).and_then(Number::exact)
+                    }
                     _ => None,
                 };
                 exact.unwrap_or_else(|| Number::float(self.to_f64().$method(other.to_f64())))
@@ -121,7 +144,9 @@ impl PartialEq for Number {
 impl PartialOrd for Number {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         match (self.0, other.0, self.to_f64().partial_cmp(&other.to_f64())) {
-            (Form::Exact(left), Form::Exact(right), Some(Ordering::Equal)) => left.partial_cmp(&right),
+            (Form::Exact(left), Form::Exact(right), Some(Ordering::Equal)) => {
+                left.partial_cmp(&right)
+            }
             (_, _, order) => order,
         }
     }
@@ -135,12 +160,21 @@ impl fmt::Display for Number {
         if let Form::Exact(ratio) = self.0 {
             // A fraction with a finite decimal expansion is printed in full.
             let places = (1..=38).find(|&places| 10i128.pow(places) % ratio.denom() == 0);
-            let scaled =
-                |places: u32| Some((places, i128::checked_mul(*ratio.numer(), 10i128.pow(places) / ratio.denom())?));
+            let scaled = |places: u32| {
+                Some((
+                    places,
+                    i128::checked_mul(*ratio.numer(), 10i128.pow(places) / ratio.denom())?,
+                ))
+            };
             if let Some((places, digits)) = places.and_then(scaled) {
                 let (sign, unit) = (if digits < 0 { "-" } else { "" }, 10u128.pow(places));
-                let (whole, fraction) = (digits.unsigned_abs() / unit, digits.unsigned_abs() % unit);
-                return write!(f, "{sign}{whole}.{fraction:0width$}", width = places as usize);
+                let (whole, fraction) =
+                    (digits.unsigned_abs() / unit, digits.unsigned_abs() % unit);
+                return write!(
+                    f,
+                    "{sign}{whole}.{fraction:0width$}",
+                    width = places as usize
+                );
             }
         }
         write!(f, "{:?}", self.to_f64())

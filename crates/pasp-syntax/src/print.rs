@@ -3,7 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use crate::ast::{
-    Aggregate, Aim, Alternative, Annotation, Comparison, GoalLiteral, Head, Kind, Literal, Relation, Reward, Sign,
+    Aggregate, Aim, Alternative, Annotation, Comparison, GoalLiteral, Head, Kind, Literal,
+    Relation, Reward, Sign,
 };
 use crate::lexer::is_bare_name;
 use crate::{BinaryOp, Signature, Term, UnaryOp};
@@ -13,10 +14,9 @@ pub struct Joined<'a, T>(pub &'a [T], pub &'a str);
 
 impl<T: Display> Display for Joined<'_, T> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.0
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, item)| write!(f, "{}{item}", if index > 0 { self.1 } else { "" }))
+        self.0.iter().enumerate().try_for_each(|(index, item)| {
+            write!(f, "{}{item}", if index > 0 { self.1 } else { "" })
+        })
     }
 }
 
@@ -29,23 +29,38 @@ impl Display for Body<'_> {
         for literal in self.0 {
             write!(f, "{separator}{literal}")?;
             // After a condition, a comma would continue it.
-            separator = if matches!(literal, Literal::Conditional(..)) { "; " } else { ", " };
+            separator = if matches!(literal, Literal::Conditional(..)) {
+                "; "
+            } else {
+                ", "
+            };
         }
         Ok(())
     }
 }
 
 fn quote(f: &mut Formatter<'_>, text: &str, mark: char) -> fmt::Result {
-    let escaped = text.replace('\\', "\\\\").replace('\n', "\\n").replace(mark, &format!("\\{mark}"));
+    let escaped = text
+        .replace('\\', "\\\\")
+        .replace('\n', "\\n")
+        .replace(mark, &format!("\\{mark}"));
     write!(f, "{mark}{escaped}{mark}")
 }
 
 fn name(f: &mut Formatter<'_>, name: &str) -> fmt::Result {
-    if is_bare_name(name) { f.write_str(name) } else { quote(f, name, '\'') }
+    if is_bare_name(name) {
+        f.write_str(name)
+    } else {
+        quote(f, name, '\'')
+    }
 }
 
 fn operand(f: &mut Formatter<'_>, term: &Term, enclose: bool) -> fmt::Result {
-    if enclose { write!(f, "({term})") } else { term.fmt(f) }
+    if enclose {
+        write!(f, "({term})")
+    } else {
+        term.fmt(f)
+    }
 }
 
 fn binds_looser(term: &Term, precedence: u8) -> bool {
@@ -63,17 +78,29 @@ impl Display for Term {
             Self::Supremum => f.write_str("#sup"),
             Self::Call(function, arguments) => write!(f, "@{function}({})", Joined(arguments, ",")),
             Self::Func(function, items) if function.is_empty() => {
-                write!(f, "({}{})", Joined(items, ","), if items.len() == 1 { "," } else { "" })
+                write!(
+                    f,
+                    "({}{})",
+                    Joined(items, ","),
+                    if items.len() == 1 { "," } else { "" }
+                )
             }
             Self::Func(function, arguments) => {
                 name(f, function)?;
-                if arguments.is_empty() { Ok(()) } else { write!(f, "({})", Joined(arguments, ",")) }
+                if arguments.is_empty() {
+                    Ok(())
+                } else {
+                    write!(f, "({})", Joined(arguments, ","))
+                }
             }
             Self::Pool(items) => match items[0].signature().filter(|_| self.is_atom()) {
                 Some(predicate) => {
                     f.write_str(if predicate.negated { "-" } else { "" })?;
                     name(f, predicate.name)?;
-                    let lists: Vec<_> = items.iter().map(|atom| Joined(atom.arguments(), ",")).collect();
+                    let lists: Vec<_> = items
+                        .iter()
+                        .map(|atom| Joined(atom.arguments(), ","))
+                        .collect();
                     write!(f, "({})", Joined(&lists, ";"))
                 }
                 None => write!(f, "({})", Joined(items, ";")),
@@ -88,7 +115,11 @@ impl Display for Term {
                 operand(f, inner, binds_looser(inner, u8::MAX))
             }
             Self::Binary(op, left, right) => {
-                operand(f, left, binds_looser(left, op.precedence() + u8::from(*op == BinaryOp::Power)))?;
+                operand(
+                    f,
+                    left,
+                    binds_looser(left, op.precedence() + u8::from(*op == BinaryOp::Power)),
+                )?;
                 f.write_str(op.symbol())?;
                 operand(f, right, binds_looser(right, op.precedence() + 1))
             }
@@ -119,7 +150,11 @@ impl Display for Relation {
 /// A term at the start of a literal, where its own `not` would be read as the literal's.
 fn leading(term: &Term) -> String {
     let text = term.to_string();
-    if text.starts_with("not ") { format!("({text})") } else { text }
+    if text.starts_with("not ") {
+        format!("({text})")
+    } else {
+        text
+    }
 }
 
 impl Display for Literal {
@@ -128,10 +163,13 @@ impl Display for Literal {
             Self::Atom(sign, atom) => write!(f, "{sign}{atom}"),
             Self::Compare(sign, first, rest) => {
                 write!(f, "{sign}{}", leading(first))?;
-                rest.iter().try_for_each(|(relation, term)| write!(f, " {relation} {term}"))
+                rest.iter()
+                    .try_for_each(|(relation, term)| write!(f, " {relation} {term}"))
             }
             Self::Bool(value) => write!(f, "#{value}"),
-            Self::Conditional(literal, condition) => write!(f, "{literal} : {}", Joined(condition, ", ")),
+            Self::Conditional(literal, condition) => {
+                write!(f, "{literal} : {}", Joined(condition, ", "))
+            }
             Self::Aggregate(sign, aggregate) => write!(f, "{sign}{aggregate}"),
             Self::Group(sign, bodies) => {
                 let bodies: Vec<_> = bodies.iter().map(|body| Joined(body, ", ")).collect();
@@ -143,19 +181,34 @@ impl Display for Literal {
 
 impl Display for Aggregate {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.left.iter().try_for_each(|(term, relation)| write!(f, "{} {relation} ", leading(term)))?;
+        self.left
+            .iter()
+            .try_for_each(|(term, relation)| write!(f, "{} {relation} ", leading(term)))?;
         write!(f, "{}{{ ", self.function)?;
         for (index, element) in self.elements.iter().enumerate() {
-            write!(f, "{}{}", if index > 0 { "; " } else { "" }, Joined(&element.terms, ","))?;
+            write!(
+                f,
+                "{}{}",
+                if index > 0 { "; " } else { "" },
+                Joined(&element.terms, ",")
+            )?;
             if let Some(literal) = &element.literal {
-                write!(f, "{}{literal}", if self.function.is_empty() { "" } else { " : " })?;
+                write!(
+                    f,
+                    "{}{literal}",
+                    if self.function.is_empty() { "" } else { " : " }
+                )?;
             }
-            if !element.condition.is_empty() || element.terms.is_empty() && element.literal.is_none() {
+            if !element.condition.is_empty()
+                || element.terms.is_empty() && element.literal.is_none()
+            {
                 write!(f, " : {}", Joined(&element.condition, ", "))?;
             }
         }
         f.write_str(" }")?;
-        self.right.iter().try_for_each(|(relation, term)| write!(f, " {relation} {term}"))
+        self.right
+            .iter()
+            .try_for_each(|(relation, term)| write!(f, " {relation} {term}"))
     }
 }
 
@@ -170,7 +223,12 @@ impl Display for Head {
 
 impl Display for GoalLiteral {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", if self.positive { "" } else { "not " }, self.atom)
+        write!(
+            f,
+            "{}{}",
+            if self.positive { "" } else { "not " },
+            self.atom
+        )
     }
 }
 
@@ -200,7 +258,9 @@ impl Display for Alternative {
                 write!(f, "t({})::", Joined(&[&[start], &per[..]].concat(), ","))
             }
             Annotation::Optimizable(None) => f.write_str("optimizable::"),
-            Annotation::Optimizable(Some(ends)) => write!(f, "optimizable [{}]::", Joined(&ends[..], ",")),
+            Annotation::Optimizable(Some(ends)) => {
+                write!(f, "optimizable [{}]::", Joined(&ends[..], ","))
+            }
             Annotation::Open => f.write_str("?::"),
             Annotation::Decision => f.write_str("decision "),
         }?;
@@ -211,26 +271,66 @@ impl Display for Alternative {
 impl Display for Kind {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Rule(Head::Disjunction(head), body) if head.is_empty() && body.is_empty() => f.write_str(":- ."),
-            Self::Rule(head, body) => write!(f, "{head}{}.", Body(body)),
-            Self::Annotated(alternatives, body) => write!(f, "{}{}.", Joined(alternatives, "; "), Body(body)),
-            Self::Statistical(parts) => {
-                write!(f, "({} | {})[{}].", parts.0, Joined(&parts.1, ", "), Joined(&parts.2, ","))
+            Self::Rule(Head::Disjunction(head), body) if head.is_empty() && body.is_empty() => {
+                f.write_str(":- .")
             }
-            Self::Query(query, evidence) if evidence.is_empty() => write!(f, "#query({}).", Joined(query, ", ")),
-            Self::Query(query, evidence) => write!(f, "#query({} | {}).", Joined(query, ", "), Joined(evidence, ", ")),
+            Self::Rule(head, body) => write!(f, "{head}{}.", Body(body)),
+            Self::Annotated(alternatives, body) => {
+                write!(f, "{}{}.", Joined(alternatives, "; "), Body(body))
+            }
+            Self::Statistical(parts) => {
+                write!(
+                    f,
+                    "({} | {})[{}].",
+                    parts.0,
+                    Joined(&parts.1, ", "),
+                    Joined(&parts.2, ",")
+                )
+            }
+            Self::Query(query, evidence) if evidence.is_empty() => {
+                write!(f, "#query({}).", Joined(query, ", "))
+            }
+            Self::Query(query, evidence) => write!(
+                f,
+                "#query({} | {}).",
+                Joined(query, ", "),
+                Joined(evidence, ", ")
+            ),
             Self::Observation(parts) => {
-                write!(f, "#{}({},{}).", if parts.1.positive { "positive" } else { "negative" }, parts.0, parts.1.atom)
+                write!(
+                    f,
+                    "#{}({},{}).",
+                    if parts.1.positive {
+                        "positive"
+                    } else {
+                        "negative"
+                    },
+                    parts.0,
+                    parts.1.atom
+                )
             }
             Self::Train(ids) => write!(f, "#train({}).", Joined(ids, ",")),
             Self::Test(ids) => write!(f, "#test({}).", Joined(ids, ",")),
             Self::Const(name, value) => write!(f, "#const {name} = {value}."),
             Self::Include(path) => write!(f, "#include {}.", Term::Str(path.clone())),
-            Self::External(parts) => write!(f, "#external {} : {}. [{}]", parts.0, Joined(&parts.1, ", "), parts.2),
+            Self::External(parts) => write!(
+                f,
+                "#external {} : {}. [{}]",
+                parts.0,
+                Joined(&parts.1, ", "),
+                parts.2
+            ),
             Self::Part(name) => write!(f, "#program {}.", Term::func(name, Vec::new())),
             Self::Optimize(task) => {
-                let (objective, constraints) = (Joined(&task.objective, ", "), Joined(&task.constraints, ", "));
-                write!(f, "prob_optimize({}, [{objective}], [{constraints}], _).", task.query)
+                let (objective, constraints) = (
+                    Joined(&task.objective, ", "),
+                    Joined(&task.constraints, ", "),
+                );
+                write!(
+                    f,
+                    "prob_optimize({}, [{objective}], [{constraints}], _).",
+                    task.query
+                )
             }
             Self::Sum(parts) => {
                 let rewards = Joined(&parts.1, " ");
@@ -238,7 +338,12 @@ impl Display for Kind {
                     Aim::Maximize => write!(f, "#maximize {{ {rewards} }}."),
                     Aim::Minimize => write!(f, "#minimize {{ {rewards} }}."),
                     Aim::Within(low, high) => {
-                        write!(f, "{} {{ {rewards} }} {}.", Joined(low.as_slice(), ""), Joined(high.as_slice(), ""))
+                        write!(
+                            f,
+                            "{} {{ {rewards} }} {}.",
+                            Joined(low.as_slice(), ""),
+                            Joined(high.as_slice(), "")
+                        )
                     }
                 }
             }

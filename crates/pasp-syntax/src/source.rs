@@ -23,7 +23,11 @@ pub struct Span {
 impl Span {
     /// The bytes `range` of `file`.
     pub fn new(file: FileId, range: std::ops::Range<usize>) -> Self {
-        Self { file, start: range.start as u32, end: range.end as u32 }
+        Self {
+            file,
+            start: range.start as u32,
+            end: range.end as u32,
+        }
     }
 
     /// The byte offsets.
@@ -33,12 +37,18 @@ impl Span {
 
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
-        Span { end: last.end.max(self.start), ..self }
+        Span {
+            end: last.end.max(self.start),
+            ..self
+        }
     }
 
     /// The empty span just after this one.
     pub fn after(self) -> Span {
-        Span { start: self.end, ..self }
+        Span {
+            start: self.end,
+            ..self
+        }
     }
 }
 
@@ -58,7 +68,11 @@ impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
         let text: String = text.into();
         let had_crlf = text.contains("\r\n");
-        self.0.push(Arc::new(Source { name: name.into(), text: normalize(text), had_crlf }));
+        self.0.push(Arc::new(Source {
+            name: name.into(),
+            text: normalize(text),
+            had_crlf,
+        }));
         FileId(self.0.len() as u32 - 1)
     }
 
@@ -66,11 +80,15 @@ impl Sources {
     pub fn read(&mut self, path: &Path) -> Result<FileId> {
         let (name, bytes) = if path == Path::new("-") {
             let mut bytes = Vec::new();
-            ("<stdin>".to_owned(), std::io::stdin().read_to_end(&mut bytes).map(|_| bytes))
+            (
+                "<stdin>".to_owned(),
+                std::io::stdin().read_to_end(&mut bytes).map(|_| bytes),
+            )
         } else {
             (path.display().to_string(), std::fs::read(path))
         };
-        let refuse = |why: &dyn std::fmt::Display| Fault::unlocated(format!("cannot read {name}: {why}"));
+        let refuse =
+            |why: &dyn std::fmt::Display| Fault::unlocated(format!("cannot read {name}: {why}"));
         let bytes = bytes.map_err(|error| refuse(&error))?;
         if bytes.len() > 1 << 30 {
             return Err(refuse(&"it is larger than 1 GiB"));
@@ -108,9 +126,14 @@ impl Sources {
     pub fn narrow(&self, span: Span, word: &str) -> Span {
         let text = self.slice(span);
         let in_word = |c: char| c.is_alphanumeric() || c == '_';
-        let alone = |at: usize| !text[..at].ends_with(in_word) && !text[at + word.len()..].starts_with(in_word);
+        let alone = |at: usize| {
+            !text[..at].ends_with(in_word) && !text[at + word.len()..].starts_with(in_word)
+        };
         match text.match_indices(word).find(|&(at, _)| alone(at)) {
-            Some((at, _)) => Span::new(span.file, span.range().start + at..span.range().start + at + word.len()),
+            Some((at, _)) => Span::new(
+                span.file,
+                span.range().start + at..span.range().start + at + word.len(),
+            ),
             None => span,
         }
     }

@@ -118,7 +118,9 @@ impl Term {
 
     /// A number, as an integer where it is one.
     pub fn number(value: Number) -> Self {
-        value.to_i32().map_or_else(|| Self::Real(Box::new(value)), Self::Int)
+        value
+            .to_i32()
+            .map_or_else(|| Self::Real(Box::new(value)), Self::Int)
     }
 
     /// The direct subterms.
@@ -168,7 +170,10 @@ impl Term {
     /// Whether the term is its own value: no variable, operator, interval or pool.
     pub fn is_value(&self) -> bool {
         !self.contains(&|term| {
-            matches!(term, Self::Var(_) | Self::Unary(..) | Self::Binary(..) | Self::Pool(_) | Self::Call(..))
+            matches!(
+                term,
+                Self::Var(_) | Self::Unary(..) | Self::Binary(..) | Self::Pool(_) | Self::Call(..)
+            )
         })
     }
 
@@ -201,12 +206,15 @@ impl Term {
     /// The predicate, if this is one atom.
     pub fn signature(&self) -> Option<Signature<'_>> {
         match self {
-            Self::Func(name, arguments) if !name.is_empty() => {
-                Some(Signature { name, arity: arguments.len(), negated: false })
-            }
-            Self::Unary(UnaryOp::Minus, atom) => {
-                atom.signature().map(|inner| Signature { negated: !inner.negated, ..inner })
-            }
+            Self::Func(name, arguments) if !name.is_empty() => Some(Signature {
+                name,
+                arity: arguments.len(),
+                negated: false,
+            }),
+            Self::Unary(UnaryOp::Minus, atom) => atom.signature().map(|inner| Signature {
+                negated: !inner.negated,
+                ..inner
+            }),
             _ => None,
         }
     }
@@ -224,18 +232,30 @@ impl Term {
     pub fn for_arguments(&mut self, change: &mut impl FnMut(&mut Term)) {
         match self {
             Self::Func(_, arguments) => arguments.iter_mut().for_each(change),
-            _ => self.children_mut().for_each(|atom| atom.for_arguments(change)),
+            _ => self
+                .children_mut()
+                .for_each(|atom| atom.for_arguments(change)),
         }
     }
 
     /// The atoms of a pool, or else the term itself.
     pub fn alternatives(&self) -> &[Term] {
-        if let Self::Pool(items) = self { items } else { std::slice::from_ref(self) }
+        if let Self::Pool(items) = self {
+            items
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     /// Whether the term can stand as an atom.
     pub fn is_atom(&self) -> bool {
-        let name = self.alternatives()[0].signature().map(|first| (first.name, first.negated));
-        name.is_some() && self.alternatives().iter().all(|atom| atom.signature().map(|s| (s.name, s.negated)) == name)
+        let name = self.alternatives()[0]
+            .signature()
+            .map(|first| (first.name, first.negated));
+        name.is_some()
+            && self
+                .alternatives()
+                .iter()
+                .all(|atom| atom.signature().map(|s| (s.name, s.negated)) == name)
     }
 }

@@ -68,7 +68,11 @@ impl Literal {
             Self::Atom(..) | Self::Compare(..) => self.terms(&mut |_, term| terms.push(term)),
             Self::Aggregate(_, aggregate) => {
                 terms.extend(
-                    aggregate.left.iter().map(|(term, _)| term).chain(aggregate.right.iter().map(|(_, term)| term)),
+                    aggregate
+                        .left
+                        .iter()
+                        .map(|(term, _)| term)
+                        .chain(aggregate.right.iter().map(|(_, term)| term)),
                 );
             }
             _ => {}

@@ -38,7 +38,10 @@ evidence ( a , true ) . ↵ --- ↵ evidence ( \+ p ( 1 , 2 ) ) . ↵ #positive 
 fn mutants(seeds: &'static str, count: u64) -> impl Iterator<Item = String> {
     let (lines, tokens): (Vec<&str>, Vec<&str>) = (
         seeds.lines().collect(),
-        seeds.split_whitespace().chain(["'", "\"", "\\", "\0", "2147483648", "1e999", "\r"]).collect(),
+        seeds
+            .split_whitespace()
+            .chain(["'", "\"", "\\", "\0", "2147483648", "1e999", "\r"])
+            .collect(),
     );
     let factor = std::env::var("PASP_TEST_FACTOR").map_or(1, |factor| factor.parse().unwrap());
     (0..count * factor).map(move |seed| {
@@ -49,7 +52,9 @@ fn mutants(seeds: &'static str, count: u64) -> impl Iterator<Item = String> {
             let removed = at..words.len().min(at + rng.random_range(0..3));
             words.splice(
                 removed,
-                (0..rng.random_range(0..3)).map(|_| *tokens.choose(&mut rng).unwrap()).collect::<Vec<_>>(),
+                (0..rng.random_range(0..3))
+                    .map(|_| *tokens.choose(&mut rng).unwrap())
+                    .collect::<Vec<_>>(),
             );
         }
         let gap = *[0.0, 0.9, 1.0].choose(&mut rng).unwrap();
@@ -63,21 +68,28 @@ fn mutants(seeds: &'static str, count: u64) -> impl Iterator<Item = String> {
 
 fn read(text: &str, dialect: Dialect) -> Result<Document, String> {
     let mut document = Document::default();
-    document.add_text("fuzz", text, dialect).map_err(|fault| fault.locate(&document.sources).to_string())?;
+    document
+        .add_text("fuzz", text, dialect)
+        .map_err(|fault| fault.locate(&document.sources).to_string())?;
     Ok(document)
 }
 
 /// The statements without their places.
 fn kinds(document: &Document) -> Vec<Kind> {
-    let mut kinds: Vec<Kind> = document.statements.iter().map(|statement| statement.kind.clone()).collect();
+    let mut kinds: Vec<Kind> = document
+        .statements
+        .iter()
+        .map(|statement| statement.kind.clone())
+        .collect();
     for kind in &mut kinds {
         match kind {
-            Kind::Annotated(heads, _) => {
-                heads.iter_mut().for_each(|head| (head.span, head.atom_span) = Default::default())
-            }
-            Kind::Optimize(task) => {
-                task.constraints.iter_mut().for_each(|constraint| constraint.span = Span::default())
-            }
+            Kind::Annotated(heads, _) => heads
+                .iter_mut()
+                .for_each(|head| (head.span, head.atom_span) = Default::default()),
+            Kind::Optimize(task) => task
+                .constraints
+                .iter_mut()
+                .for_each(|constraint| constraint.span = Span::default()),
             _ => {}
         }
     }
@@ -87,19 +99,32 @@ fn kinds(document: &Document) -> Vec<Kind> {
 #[test]
 fn programs_never_panic_and_survive_printing() {
     let mut accepted = 0;
-    for (text, dialect) in mutants(PROGRAMS, 60_000).zip([Dialect::Asp, Dialect::Prolog].into_iter().cycle()) {
-        let Ok(document) = read(&text, dialect) else { continue };
+    for (text, dialect) in
+        mutants(PROGRAMS, 60_000).zip([Dialect::Asp, Dialect::Prolog].into_iter().cycle())
+    {
+        let Ok(document) = read(&text, dialect) else {
+            continue;
+        };
         accepted += 1;
         if let Err(fault) = lower(&document, &Vocabulary::of(&document), OpenMeans::Decision) {
             assert!(fault.locate(&document.sources).location.is_some());
         }
-        let printed: String = document.statements.iter().map(|statement| format!("{}\n", statement.kind)).collect();
+        let printed: String = document
+            .statements
+            .iter()
+            .map(|statement| format!("{}\n", statement.kind))
+            .collect();
         // A constraint such as `:- (pita).` is printed for clingo, and then looks like one of cplint's wrappers.
         if printed.contains(":- use_module") || printed.contains(":- pita") {
             continue;
         }
-        let again = read(&printed, dialect).unwrap_or_else(|error| panic!("{dialect:?} {text}\n{error}"));
-        assert_eq!(kinds(&again), kinds(&document), "{dialect:?} {text}\n{printed}");
+        let again =
+            read(&printed, dialect).unwrap_or_else(|error| panic!("{dialect:?} {text}\n{error}"));
+        assert_eq!(
+            kinds(&again),
+            kinds(&document),
+            "{dialect:?} {text}\n{printed}"
+        );
     }
     assert!(accepted > 10_000, "{accepted}");
 }

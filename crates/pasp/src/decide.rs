@@ -72,40 +72,71 @@ impl Aims {
     fn of(core: &Core) -> Result<Self, Fault> {
         let sums: Vec<Aim<f64>> = core.sums.iter().map(|(aim, _)| *aim).collect();
         if sums.iter().any(|aim| !matches!(aim, Aim::Within(..))) {
-            return Ok(Self { sums, fallback: None });
+            return Ok(Self {
+                sums,
+                fallback: None,
+            });
         }
-        let kinds: [fn(Role) -> bool; 2] = [|role| role == Role::Utility, |role| matches!(role, Role::Query(_))];
-        let fallback = kinds.into_iter().find(|is_of_kind| core.mentioned().any(|mention| is_of_kind(mention.role)));
+        let kinds: [fn(Role) -> bool; 2] = [
+            |role| role == Role::Utility,
+            |role| matches!(role, Role::Query(_)),
+        ];
+        let fallback = kinds
+            .into_iter()
+            .find(|is_of_kind| core.mentioned().any(|mention| is_of_kind(mention.role)));
         let missing = || {
-            Fault::unlocated("there is no objective")
-                .help("write `#maximize { atom => reward :- body. }.`, `utility/2` facts or queries")
+            Fault::unlocated("there is no objective").help(
+                "write `#maximize { atom => reward :- body. }.`, `utility/2` facts or queries",
+            )
         };
-        Ok(Self { sums, fallback: Some(fallback.ok_or_else(missing)?) })
+        Ok(Self {
+            sums,
+            fallback: Some(fallback.ok_or_else(missing)?),
+        })
     }
 
     fn needs(&self, role: Role) -> bool {
-        matches!(role, Role::Reward(_) | Role::Evidence) || self.fallback.is_some_and(|is_objective| is_objective(role))
+        matches!(role, Role::Reward(_) | Role::Evidence)
+            || self.fallback.is_some_and(|is_objective| is_objective(role))
     }
 
     /// 1 if the objective is reported as maximized, and -1 if every part of it is minimized.
     fn sign(&self) -> f64 {
-        if self.fallback.is_some() || self.sums.contains(&Aim::Maximize) { 1.0 } else { -1.0 }
+        if self.fallback.is_some() || self.sums.contains(&Aim::Maximize) {
+            1.0
+        } else {
+            -1.0
+        }
     }
 
-    fn sums(&self, grounding: &Grounding, variables: &Variables, target: Bound) -> Result<Sums, Fault> {
+    fn sums(
+        &self,
+        grounding: &Grounding,
+        variables: &Variables,
+        target: Bound,
+    ) -> Result<Sums, Fault> {
         let (mut sums, mut of_aim) = (Sums::default(), vec![Sum::new(); self.sums.len()]);
         for mentioned in &grounding.mentioned {
             let reward = mentioned.value.ok_or_else(|| {
-                Fault::new(mentioned.span, format!("the reward of `{}` is not a number", mentioned.names[0]))
+                Fault::new(
+                    mentioned.span,
+                    format!("the reward of `{}` is not a number", mentioned.names[0]),
+                )
             })?;
-            let sum = if let Role::Reward(aim) = mentioned.role { &mut of_aim[aim] } else { &mut sums.objective };
+            let sum = if let Role::Reward(aim) = mentioned.role {
+                &mut of_aim[aim]
+            } else {
+                &mut sums.objective
+            };
             sum.push((sums.goals.len(), reward.to_f64()));
             sums.goals.push(variables.goal(target, &mentioned.literals));
         }
         for (aim, sum) in self.sums.iter().zip(of_aim) {
             match *aim {
                 Aim::Maximize => sums.objective.extend(sum),
-                Aim::Minimize => sums.objective.extend(sum.into_iter().map(|(goal, reward)| (goal, -reward))),
+                Aim::Minimize => sums
+                    .objective
+                    .extend(sum.into_iter().map(|(goal, reward)| (goal, -reward))),
                 Aim::Within(minimum, maximum) => sums.constraints.push((sum, minimum, maximum)),
             }
         }
@@ -116,7 +147,9 @@ impl Aims {
 impl Program {
     /// Chooses the program's decisions.
     pub fn decide(&self, options: &DecideOptions) -> Result<Decided, Error> {
-        Task::run(&self.document.sources, &options.settings, |task| self.decide_in(task, options))
+        Task::run(&self.document.sources, &options.settings, |task| {
+            self.decide_in(task, options)
+        })
     }
 
     fn decide_in(&self, task: &mut Task, options: &DecideOptions) -> Result<Decided, Failure> {
@@ -130,18 +163,32 @@ impl Program {
         refuse_evidence(&core, "decide")?;
         let grounding = task.ground(core, &vocabulary, Scope::Mentioned)?;
         let variables = Variables::new(task, &grounding, |law| matches!(law, Law::Decision))?;
-        let decisions: Vec<_> = variables.open.iter().map(|&variable| &grounding.program.variables[variable]).collect();
+        let decisions: Vec<_> = variables
+            .open
+            .iter()
+            .map(|&variable| &grounding.program.variables[variable])
+            .collect();
         if decisions.is_empty() {
-            return Err(Fault::unlocated("the program has nothing to decide").help("mark an atom with `?::a.`").into());
+            return Err(Fault::unlocated("the program has nothing to decide")
+                .help("mark an atom with `?::a.`")
+                .into());
         }
         let mut sums = aims.sums(&grounding, &variables, options.target)?;
         if let Some(budget) = options.budget {
             sums.constraints.push((
-                (sums.goals.len()..).take(decisions.len()).map(|goal| (goal, 1.0)).collect(),
+                (sums.goals.len()..)
+                    .take(decisions.len())
+                    .map(|goal| (goal, 1.0))
+                    .collect(),
                 None,
                 Some(budget as f64),
             ));
-            sums.goals.extend(variables.open.iter().map(|&variable| Goal::Variable(variable)));
+            sums.goals.extend(
+                variables
+                    .open
+                    .iter()
+                    .map(|&variable| Goal::Variable(variable)),
+            );
         }
         let mut compiler = task.compiler(&grounding.program, true)?;
         let inconsistent = Inconsistent::compile(&mut compiler)?;
@@ -149,22 +196,44 @@ impl Program {
         let shapes = sums
             .goals
             .iter()
-            .map(|goal| compiler.shape(goal, decisions.len(), |variable| variables.role(variable).ok()))
+            .map(|goal| {
+                compiler.shape(goal, decisions.len(), |variable| {
+                    variables.role(variable).ok()
+                })
+            })
             .collect();
         let mut problem = Problem::new(circuit, shapes, &sums.objective);
-        sums.constraints.iter().for_each(|(sum, minimum, maximum)| problem.constrain(sum, *minimum, *maximum));
+        sums.constraints
+            .iter()
+            .for_each(|(sum, minimum, maximum)| problem.constrain(sum, *minimum, *maximum));
 
         task.search_stage("deciding");
         let nodes = problem.circuit().node_count();
-        task.describe(nodes, format_args!("{} decisions, {nodes} nodes that depend on them", decisions.len()));
+        task.describe(
+            nodes,
+            format_args!(
+                "{} decisions, {nodes} nodes that depend on them",
+                decisions.len()
+            ),
+        );
         let solution = problem.solve(options.solver, task.patience)?;
         if solution.status == Status::Feasible {
-            task.warn(Fault::unlocated("deciding was stopped at a limit, and this is the best strategy so far"));
+            task.warn(Fault::unlocated(
+                "deciding was stopped at a limit, and this is the best strategy so far",
+            ));
         }
         let (taken, objective) = solution.best.unzip();
-        let names = decisions.iter().enumerate().map(|(at, decision)| format!("\\ x{at} is {}\n", decision.name));
-        let note = if aims.sign() < 0.0 { "\\ The objective is negated.\n" } else { "" };
-        let chances = |taken: &Vec<bool>, variable: usize| variables.chances(variable, |at| taken[at].into());
+        let names = decisions
+            .iter()
+            .enumerate()
+            .map(|(at, decision)| format!("\\ x{at} is {}\n", decision.name));
+        let note = if aims.sign() < 0.0 {
+            "\\ The objective is negated.\n"
+        } else {
+            ""
+        };
+        let chances =
+            |taken: &Vec<bool>, variable: usize| variables.chances(variable, |at| taken[at].into());
         Ok(Decided {
             status: solution.status,
             objective: objective.map(|objective| aims.sign() * objective + 0.0),
@@ -175,9 +244,12 @@ impl Program {
                 .filter(|(_, taken)| **taken)
                 .map(|(decision, _)| decision.name.to_string())
                 .collect(),
-            inconsistent: taken
-                .map_or(0.0, |taken| inconsistent.report(task, &grounding, |variable| chances(&taken, variable))),
-            model: options.wants_model.then(|| names.collect::<String>() + note + &problem.to_lp()),
+            inconsistent: taken.map_or(0.0, |taken| {
+                inconsistent.report(task, &grounding, |variable| chances(&taken, variable))
+            }),
+            model: options
+                .wants_model
+                .then(|| names.collect::<String>() + note + &problem.to_lp()),
             warnings: task.warnings(),
         })
     }

@@ -66,41 +66,66 @@ impl Program {
     pub fn emit(&self, options: &EmitOptions) -> Result<Emitted, Error> {
         Task::run(&self.document.sources, &options.settings, |task| {
             let (text, variables) = self.emit_in(task, options)?;
-            Ok(Emitted { text, variables, warnings: task.warnings() })
+            Ok(Emitted {
+                text,
+                variables,
+                warnings: task.warnings(),
+            })
         })
     }
 
-    fn emit_in(&self, task: &mut Task, options: &EmitOptions) -> Result<(String, Vec<String>), Failure> {
+    fn emit_in(
+        &self,
+        task: &mut Task,
+        options: &EmitOptions,
+    ) -> Result<(String, Vec<String>), Failure> {
         if options.emit == Emit::Ground && options.queries.is_empty() {
             let (mut core, vocabulary) = task.lower(&self.document, OpenMeans::Decision)?;
             core.retain_mentions(|_| false);
-            return Ok((task.ground(core, &vocabulary, Scope::Everything)?.program.to_string(), Vec::new()));
+            return Ok((
+                task.ground(core, &vocabulary, Scope::Everything)?
+                    .program
+                    .to_string(),
+                Vec::new(),
+            ));
         }
         let (grounding, questions) = self.questions(task, &options.queries, &options.evidence)?;
         let text = match options.emit {
             Emit::Ground => grounding.program.to_string(),
             Emit::Equation => equations(task, &grounding, &questions)?,
             Emit::Dot => {
-                let goals: Vec<Goal> = questions.iter().flat_map(|question| question.goals(false)).collect();
+                let goals: Vec<Goal> = questions
+                    .iter()
+                    .flat_map(|question| question.goals(false))
+                    .collect();
                 let (circuit, names) = named_circuit(task, &grounding, &goals)?;
                 format::dot(&circuit, &root_names(&questions), &names)
             }
             Emit::Cnf | Emit::Nnf => {
                 require(
                     questions.len() == 1,
-                    format!("this format holds one query, and there are {}; pick one with `--query`", questions.len()),
+                    format!(
+                        "this format holds one query, and there are {}; pick one with `--query`",
+                        questions.len()
+                    ),
                 )?;
                 require(
                     task.settings.semantics == Semantics::Credal,
                     "this format holds a bound of the credal semantics",
                 )?;
-                let goal = Goal::new(options.target, [&questions[0].query[..], &questions[0].evidence].concat());
+                let goal = Goal::new(
+                    options.target,
+                    [&questions[0].query[..], &questions[0].evidence].concat(),
+                );
                 if options.emit == Emit::Nnf {
                     let (circuit, names) = named_circuit(task, &grounding, &[goal])?;
                     let smooth = circuit.smoothed();
                     return Ok((format::nnf(&smooth, smooth.roots()[0]), names));
                 }
-                weighted(&grounding, task.compiler(&grounding.program, false)?.cnf(&goal)?)
+                weighted(
+                    &grounding,
+                    task.compiler(&grounding.program, false)?.cnf(&goal)?,
+                )
             }
         };
         Ok((text, Vec::new()))
@@ -108,15 +133,29 @@ impl Program {
 }
 
 /// The circuit and the names of its variables. With the x-first engine, it keeps its inner level.
-fn named_circuit(task: &Task, grounding: &Grounding, goals: &[Goal]) -> Result<(Circuit, Vec<String>), Failure> {
+fn named_circuit(
+    task: &Task,
+    grounding: &Grounding,
+    goals: &[Goal],
+) -> Result<(Circuit, Vec<String>), Failure> {
     let mut compiler = task.compiler(&grounding.program, true)?;
     let circuit = if task.settings.engine == Engine::XFirst {
         compiler.two_level(goals)?.circuit
     } else {
         task.compile(&mut compiler, goals)?
     };
-    let outer = grounding.program.variables.iter().map(|variable| variable.name.to_string());
-    let inner = (0..).map(|number| if number == 0 { "<query holds>".to_owned() } else { format!("<guess {number}>") });
+    let outer = grounding
+        .program
+        .variables
+        .iter()
+        .map(|variable| variable.name.to_string());
+    let inner = (0..).map(|number| {
+        if number == 0 {
+            "<query holds>".to_owned()
+        } else {
+            format!("<guess {number}>")
+        }
+    });
     let names = outer.chain(inner).take(circuit.variable_count()).collect();
     Ok((circuit, names))
 }
@@ -126,7 +165,10 @@ fn weighted(grounding: &Grounding, mut cnf: String) -> String {
     for (variable, number) in grounding.program.variables.iter().zip(1..) {
         _ = writeln!(cnf, "c {number} is {}::{}", variable.law, variable.name);
         if let Law::Fixed([yes, no]) = variable.law {
-            _ = writeln!(cnf, "c p weight {number} {yes:?} 0\nc p weight -{number} {no:?} 0");
+            _ = writeln!(
+                cnf,
+                "c p weight {number} {yes:?} 0\nc p weight -{number} {no:?} 0"
+            );
         }
     }
     cnf
@@ -134,7 +176,11 @@ fn weighted(grounding: &Grounding, mut cnf: String) -> String {
 
 /// What tells the names of one question's roots from those of another.
 fn suffix(questions: &[Question], index: usize) -> String {
-    if questions.len() == 1 { String::new() } else { format!("_{}", index + 1) }
+    if questions.len() == 1 {
+        String::new()
+    } else {
+        format!("_{}", index + 1)
+    }
 }
 
 fn root_names(questions: &[Question]) -> Vec<String> {
@@ -144,15 +190,25 @@ fn root_names(questions: &[Question]) -> Vec<String> {
         } else {
             &["lower_and", "upper_and", "lower_not", "upper_not"]
         };
-        names.iter().map(move |name| format!("{name}{}", suffix(questions, index)))
+        names
+            .iter()
+            .map(move |name| format!("{name}{}", suffix(questions, index)))
     };
     questions.iter().enumerate().flat_map(names).collect()
 }
 
-fn equations(task: &mut Task, grounding: &Grounding, questions: &[Question]) -> Result<String, Failure> {
+fn equations(
+    task: &mut Task,
+    grounding: &Grounding,
+    questions: &[Question],
+) -> Result<String, Failure> {
     let variables = Variables::new(task, grounding, |law| !matches!(law, Law::Fixed(_)))?;
-    let goals: Vec<Goal> = questions.iter().flat_map(|question| question.goals(false)).collect();
-    let circuit = variables.specialize(&task.compile(&mut task.compiler(&grounding.program, true)?, &goals)?);
+    let goals: Vec<Goal> = questions
+        .iter()
+        .flat_map(|question| question.goals(false))
+        .collect();
+    let circuit =
+        variables.specialize(&task.compile(&mut task.compiler(&grounding.program, true)?, &goals)?);
 
     // The variables of one learnable parameter share a symbol, which is named after the first.
     let (mut text, mut taken) = (String::new(), FxHashSet::default());
@@ -173,16 +229,25 @@ fn equations(task: &mut Task, grounding: &Grounding, questions: &[Question]) -> 
         symbol
     };
     let mut factors = Vec::new();
-    for variable in variables.open.iter().map(|&variable| &grounding.program.variables[variable]) {
+    for variable in variables
+        .open
+        .iter()
+        .map(|&variable| &grounding.program.variables[variable])
+    {
         let Law::Learnable(parameter, _) = variable.law else {
             factors.push(symbol(variable.name));
             continue;
         };
-        let own = of_parameter[parameter].get_or_insert_with(|| symbol(variable.name)).clone();
+        let own = of_parameter[parameter]
+            .get_or_insert_with(|| symbol(variable.name))
+            .clone();
         // In a disjunction, a variable is its head's share of what the earlier heads leave.
         let (family, _) = parameters[parameter];
-        let earlier: String =
-            of_parameter[family.first..parameter].iter().flatten().map(|earlier| format!(" - {earlier}")).collect();
+        let earlier: String = of_parameter[family.first..parameter]
+            .iter()
+            .flatten()
+            .map(|earlier| format!(" - {earlier}"))
+            .collect();
         factors.push(if earlier.is_empty() && family.available == 1.0 {
             own
         } else {
@@ -190,7 +255,14 @@ fn equations(task: &mut Task, grounding: &Grounding, questions: &[Question]) -> 
         });
     }
     for (index, question) in questions.iter().enumerate() {
-        let (end, given) = (suffix(questions, index), if question.evidence.is_empty() { "" } else { " given " });
+        let (end, given) = (
+            suffix(questions, index),
+            if question.evidence.is_empty() {
+                ""
+            } else {
+                " given "
+            },
+        );
         _ = writeln!(
             text,
             "# lower{end} and upper{end} bound {}{given}{}",
@@ -202,8 +274,14 @@ fn equations(task: &mut Task, grounding: &Grounding, questions: &[Question]) -> 
         .filter(|&index| !questions[index].evidence.is_empty())
         .map(|index| suffix(questions, index))
     {
-        _ = writeln!(text, "lower{end} = lower_and{end}/(lower_and{end} + upper_not{end})");
-        _ = writeln!(text, "upper{end} = upper_and{end}/(upper_and{end} + lower_not{end})");
+        _ = writeln!(
+            text,
+            "lower{end} = lower_and{end}/(lower_and{end} + upper_not{end})"
+        );
+        _ = writeln!(
+            text,
+            "upper{end} = upper_and{end}/(upper_and{end} + lower_not{end})"
+        );
     }
     Ok(text)
 }

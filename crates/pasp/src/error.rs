@@ -68,5 +68,9 @@ impl From<pasp_optimize::Error> for Failure {
 
 /// Fails with `message` unless an option `is_valid`.
 pub(crate) fn require(is_valid: bool, message: impl Into<String>) -> Result<(), Failure> {
-    if is_valid { Ok(()) } else { Err(Fault::unlocated(message).into()) }
+    if is_valid {
+        Ok(())
+    } else {
+        Err(Fault::unlocated(message).into())
+    }
 }

@@ -128,11 +128,17 @@ impl AnnotatedProgram {
 
     /// Reads files as one program; `-` is standard input.
     pub fn read(paths: &[impl AsRef<Path>]) -> Result<Self, Error> {
-        paths.iter().try_fold(Self::default(), |program, path| program.with(|sources| sources.read(path.as_ref())))
+        paths.iter().try_fold(Self::default(), |program, path| {
+            program.with(|sources| sources.read(path.as_ref()))
+        })
     }
 
-    fn with(mut self, add: impl FnOnce(&mut Sources) -> Result<FileId, Fault>) -> Result<Self, Error> {
-        let added = add(&mut self.sources).and_then(|file| self.program.add(&self.sources, self.sources.whole(file)));
+    fn with(
+        mut self,
+        add: impl FnOnce(&mut Sources) -> Result<FileId, Fault>,
+    ) -> Result<Self, Error> {
+        let added = add(&mut self.sources)
+            .and_then(|file| self.program.add(&self.sources, self.sources.whole(file)));
         added.map_err(|fault| Error::Input(fault.locate(&self.sources)))?;
         Ok(self)
     }
@@ -141,13 +147,20 @@ impl AnnotatedProgram {
     pub fn histogram(&self, options: &HistogramOptions) -> Result<Histogram, Error> {
         Task::run(&self.sources, &options.settings, |task| {
             let count = options.bins.unwrap_or(20);
-            require((1..=MAX_BINS).contains(&count), format!("`--bins` must be from 1 to {MAX_BINS}"))?;
             require(
-                options.samples.is_none_or(|samples| (1..=MAX_SAMPLES).contains(&samples)),
+                (1..=MAX_BINS).contains(&count),
+                format!("`--bins` must be from 1 to {MAX_BINS}"),
+            )?;
+            require(
+                options
+                    .samples
+                    .is_none_or(|samples| (1..=MAX_SAMPLES).contains(&samples)),
                 format!("`--samples` must be from 1 to {MAX_SAMPLES}"),
             )?;
             require(
-                options.between.is_none_or(|[from, to]| 0.0 <= from && from <= to && to <= 1.0),
+                options
+                    .between
+                    .is_none_or(|[from, to]| 0.0 <= from && from <= to && to <= 1.0),
                 "`--between` takes two probabilities, the lower first",
             )?;
             let answer = self.answer(task, options, count)?;
@@ -161,20 +174,34 @@ impl AnnotatedProgram {
         options: &HistogramOptions,
         bins: usize,
     ) -> Result<pasp_histogram::Answer, Failure> {
-        let (span, mut program) = (task.argument("--query", &options.query), self.program.clone());
+        let (span, mut program) = (
+            task.argument("--query", &options.query),
+            self.program.clone(),
+        );
         let query = program.query(&task.sources, span)?;
         for atom in &program.atoms[self.program.atoms.len()..] {
-            let warning = Fault::new(span, format!("the program never mentions `{atom}`, so nothing constrains it"))
-                .on(atom.as_str());
+            let warning = Fault::new(
+                span,
+                format!("the program never mentions `{atom}`, so nothing constrains it"),
+            )
+            .on(atom.as_str());
             task.warn(
                 self.program
                     .nearest_atom(atom)
                     .into_iter()
-                    .fold(warning, |warning, nearest| warning.help(format!("did you mean `{nearest}`?"))),
+                    .fold(warning, |warning, nearest| {
+                        warning.help(format!("did you mean `{nearest}`?"))
+                    }),
             );
         }
-        task.search_stage(if options.exact { "computing volumes" } else { "sampling" });
-        let HistogramOptions { measure, samples, .. } = *options;
+        task.search_stage(if options.exact {
+            "computing volumes"
+        } else {
+            "sampling"
+        });
+        let HistogramOptions {
+            measure, samples, ..
+        } = *options;
         let search = pasp_histogram::Options {
             measure,
             bins,
@@ -193,7 +220,11 @@ impl AnnotatedProgram {
                         .locate(&task.sources)
                         .location
                         .map(|at| format!("{}:{}:{}", at.file, at.line, at.column));
-                    format!("\n  {}: {}", place.unwrap_or_default(), task.sources.slice(span))
+                    format!(
+                        "\n  {}: {}",
+                        place.unwrap_or_default(),
+                        task.sources.slice(span)
+                    )
                 });
                 Failure::NoAnswer(Fault::unlocated(format!(
                     "the program is inconsistent: no distribution satisfies all of{}",
@@ -213,17 +244,30 @@ impl AnnotatedProgram {
         let ([lower, upper], distribution) = (answer.interval, &answer.distribution);
         let is_point = upper - lower < 1e-9;
         let steps = |count: usize| {
-            (0..=count).map(
-                move |step| if step == count { upper } else { lower + (upper - lower) * step as f64 / count as f64 },
-            )
+            (0..=count).map(move |step| {
+                if step == count {
+                    upper
+                } else {
+                    lower + (upper - lower) * step as f64 / count as f64
+                }
+            })
         };
         let edges: Vec<f64> = steps(if is_point { 1 } else { count }).collect();
         let levels: Vec<f64> = [0.0]
             .into_iter()
-            .chain(edges[1..edges.len() - 1].iter().map(|&edge| distribution.cumulative(edge)))
+            .chain(
+                edges[1..edges.len() - 1]
+                    .iter()
+                    .map(|&edge| distribution.cumulative(edge)),
+            )
             .chain([1.0])
             .collect();
-        let error = |bin: usize| answer.sampling.as_ref().map(|sampling| sampling.errors[bin]);
+        let error = |bin: usize| {
+            answer
+                .sampling
+                .as_ref()
+                .map(|sampling| sampling.errors[bin])
+        };
         let bin = |at: usize| Bin {
             from: edges[at],
             to: edges[at + 1],
@@ -233,22 +277,25 @@ impl AnnotatedProgram {
         let between = |[from, to]: [f64; 2]| Bin {
             from,
             to,
-            probability: (distribution.cumulative(to) - distribution.cumulative(from.next_down())).max(0.0),
+            probability: (distribution.cumulative(to) - distribution.cumulative(from.next_down()))
+                .max(0.0),
             error: None,
         };
         let rules = |has_fired: bool| {
-            let rules = self
-                .program
-                .rules
-                .iter()
-                .enumerate()
-                .filter(|(at, rule)| !rule.body.is_empty() && answer.fired.contains(at) == has_fired);
-            rules.map(|(_, rule)| self.sources.slice(rule.span).to_owned()).collect()
+            let rules = self.program.rules.iter().enumerate().filter(|(at, rule)| {
+                !rule.body.is_empty() && answer.fired.contains(at) == has_fired
+            });
+            rules
+                .map(|(_, rule)| self.sources.slice(rule.span).to_owned())
+                .collect()
         };
         let sampling = answer.sampling.as_ref().map(|sampling| {
             task.describe(
                 sampling.samples,
-                format_args!("{} samples in {} dimensions", sampling.samples, sampling.dimension),
+                format_args!(
+                    "{} samples in {} dimensions",
+                    sampling.samples, sampling.dimension
+                ),
             );
             if sampling.disagree {
                 task.warn(
@@ -259,10 +306,15 @@ impl AnnotatedProgram {
                     .help("draw more samples, or use `--walk auto`"),
                 );
             } else if !sampling.converged && options.samples.is_none() {
-                task.warn(Fault::unlocated("sampling ended before it converged; see each bin's error"));
+                task.warn(Fault::unlocated(
+                    "sampling ended before it converged; see each bin's error",
+                ));
             }
             let stopped = task.is_stopped()
-                && (!sampling.converged || options.samples.is_some_and(|wanted| sampling.samples < wanted));
+                && (!sampling.converged
+                    || options
+                        .samples
+                        .is_some_and(|wanted| sampling.samples < wanted));
             Sampling {
                 samples: sampling.samples,
                 effective_samples: sampling.effective,
@@ -278,14 +330,22 @@ impl AnnotatedProgram {
             mean: distribution.mean(),
             bins: (0..edges.len() - 1).map(bin).collect(),
             quantiles: [0.05, 0.25, 0.5, 0.75, 0.95]
-                .map(|level| Quantile { level, value: distribution.quantile(level) })
+                .map(|level| Quantile {
+                    level,
+                    value: distribution.quantile(level),
+                })
                 .into(),
             between: options.between.map(between),
             fired: rules(true),
             idle: rules(false),
             classes: answer.classes,
             sampling,
-            curve: steps(CURVE_STEPS).map(|value| Quantile { level: distribution.cumulative(value), value }).collect(),
+            curve: steps(CURVE_STEPS)
+                .map(|value| Quantile {
+                    level: distribution.cumulative(value),
+                    value,
+                })
+                .collect(),
             warnings: task.warnings(),
         }
     }

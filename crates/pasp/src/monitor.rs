@@ -68,7 +68,13 @@ impl Monitor {
     pub(crate) fn begin(&self, name: &'static str, is_search: bool) {
         let mut log = self.log();
         log.update();
-        log.stages.push(Stage { name, seconds: 0.0, size: 0, detail: String::new(), is_search });
+        log.stages.push(Stage {
+            name,
+            seconds: 0.0,
+            size: 0,
+            detail: String::new(),
+            is_search,
+        });
         log.since = Some(Instant::now());
     }
 

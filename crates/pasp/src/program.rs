@@ -34,11 +34,18 @@ impl Program {
     pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Self, Error> {
         options.monitor.begin("parsing", false);
         let program = Self::build(|document| {
-            options.constants.iter().try_for_each(|definition| document.define(definition))?;
-            paths.iter().try_for_each(|path| document.add_file(path.as_ref(), options.dialect))
+            options
+                .constants
+                .iter()
+                .try_for_each(|definition| document.define(definition))?;
+            paths
+                .iter()
+                .try_for_each(|path| document.add_file(path.as_ref(), options.dialect))
         })?;
         let count = program.document.statements.len();
-        options.monitor.describe(count, format_args!("{count} statements"));
+        options
+            .monitor
+            .describe(count, format_args!("{count} statements"));
         Ok(program)
     }
 

@@ -69,7 +69,9 @@ fn observed(grounding: &Grounding, predicates: &[String]) -> Result<Vec<(Atom, S
         .collect();
     named.sort_unstable();
     let is_of = |name: pasp_ground::Name, wanted: &str| {
-        name.term().signature().is_some_and(|own| own.name == wanted || own.to_string() == wanted)
+        name.term()
+            .signature()
+            .is_some_and(|own| own.name == wanted || own.to_string() == wanted)
     };
     for wanted in predicates {
         require(
@@ -77,21 +79,31 @@ fn observed(grounding: &Grounding, predicates: &[String]) -> Result<Vec<(Atom, S
             format!("the program has no uncertain atom of `{wanted}` to observe"),
         )?;
     }
-    named.retain(|&(name, _)| predicates.is_empty() || predicates.iter().any(|wanted| is_of(name, wanted)));
-    Ok(named.into_iter().map(|(name, atom)| (atom, name.to_string())).collect())
+    named.retain(|&(name, _)| {
+        predicates.is_empty() || predicates.iter().any(|wanted| is_of(name, wanted))
+    });
+    Ok(named
+        .into_iter()
+        .map(|(name, atom)| (atom, name.to_string()))
+        .collect())
 }
 
 impl Program {
     /// Draws a world and then one of its answer sets, again and again. A world without one is drawn anew.
     pub fn sample(&self, options: &SampleOptions) -> Result<Sampled, Error> {
         Task::run(&self.document.sources, &options.settings, |task| {
-            require((0.0..=1.0).contains(&options.hide), "`--hide` must be a probability")?;
+            require(
+                (0.0..=1.0).contains(&options.hide),
+                "`--hide` must be a probability",
+            )?;
             let (mut core, vocabulary) = task.lower(&self.document, OpenMeans::Learnable)?;
             core.retain_mentions(|role| role == Role::Evidence);
             refuse_evidence(&core, "sample")?;
             let grounding = task.ground(core, &vocabulary, Scope::Everything)?;
-            let (variables, atoms) =
-                (Variables::new(task, &grounding, |_| false)?, observed(&grounding, &options.observe)?);
+            let (variables, atoms) = (
+                Variables::new(task, &grounding, |_| false)?,
+                observed(&grounding, &options.observe)?,
+            );
 
             task.stage("sampling");
             let mut solver = Solver::new(&grounding.program, Some(task.settings.seed))?;
@@ -108,27 +120,51 @@ impl Program {
                 solver.answer_sets(&world, |holds| {
                     seen += 1;
                     if rng.random_range(0..seen) == 0 {
-                        values = atoms.iter().map(|&(atom, _)| holds(Lit::new(atom, true))).collect();
+                        values = atoms
+                            .iter()
+                            .map(|&(atom, _)| holds(Lit::new(atom, true)))
+                            .collect();
                     }
                     seen < ANSWER_SETS
                 })?;
-                (rejected, in_a_row) = if seen == 0 { (rejected + 1, in_a_row + 1) } else { (rejected, 0) };
+                (rejected, in_a_row) = if seen == 0 {
+                    (rejected + 1, in_a_row + 1)
+                } else {
+                    (rejected, 0)
+                };
                 if in_a_row == MAX_REJECTIONS {
                     return Err(Failure::NoAnswer(Fault::unlocated(format!(
                         "none of {MAX_REJECTIONS} worlds in a row has an answer set"
                     ))));
                 }
                 let mut sample = Sample::default();
-                for ((_, name), value) in atoms.iter().zip(values).filter(|_| !rng.random_bool(options.hide)) {
-                    if value { &mut sample.positive } else { &mut sample.negative }.push(name.clone());
+                for ((_, name), value) in atoms
+                    .iter()
+                    .zip(values)
+                    .filter(|_| !rng.random_bool(options.hide))
+                {
+                    if value {
+                        &mut sample.positive
+                    } else {
+                        &mut sample.negative
+                    }
+                    .push(name.clone());
                 }
                 interpretations.extend((seen > 0).then_some(sample));
-                task.describe(interpretations.len(), format_args!("{} interpretations", interpretations.len()));
+                task.describe(
+                    interpretations.len(),
+                    format_args!("{} interpretations", interpretations.len()),
+                );
             }
             if rejected > 0 {
-                task.warn(Fault::unlocated(format!("{rejected} worlds had no answer set, and were drawn anew")));
+                task.warn(Fault::unlocated(format!(
+                    "{rejected} worlds had no answer set, and were drawn anew"
+                )));
             }
-            Ok(Sampled { interpretations, warnings: task.warnings() })
+            Ok(Sampled {
+                interpretations,
+                warnings: task.warnings(),
+            })
         })
     }
 }

@@ -32,30 +32,48 @@ impl<'a> Task<'a> {
         settings: &Settings,
         work: impl FnOnce(&mut Task) -> Result<T, Failure> + Send,
     ) -> Result<T, Error> {
-        let deadline = settings.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let deadline = settings
+            .timeout
+            .and_then(|timeout| Instant::now().checked_add(timeout));
         let is_late = || deadline.is_some_and(|deadline| Instant::now() >= deadline);
         let stop = || settings.monitor.is_interrupted() || is_late();
         let mut task = Task {
             settings,
-            patience: Patience { stop: &stop, deadline },
+            patience: Patience {
+                stop: &stop,
+                deadline,
+            },
             sources: sources.clone(),
             warnings: Vec::new(),
         };
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(settings.threads.unwrap_or(0)).stack_size(STACK_BYTES).build();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(settings.threads.unwrap_or(0))
+            .stack_size(STACK_BYTES)
+            .build();
         let result = pool
             .map_err(|error| Failure::Limit(format!("cannot start threads: {error}")))
             .and_then(|pool| pool.install(|| work(&mut task)));
         settings.monitor.end();
         let limit = |reason: String| Error::Limit {
-            stage: settings.monitor.stages().last().map_or("starting", |stage| stage.name),
+            stage: settings
+                .monitor
+                .stages()
+                .last()
+                .map_or("starting", |stage| stage.name),
             reason,
         };
         result.map_err(|failure| match failure {
             Failure::Input(fault) => Error::Input(fault.locate(&task.sources)),
             Failure::NoAnswer(fault) => Error::NoAnswer(fault.locate(&task.sources)),
             Failure::Limit(reason) => limit(reason),
-            Failure::Stopped => limit(if is_late() { "the time limit was reached" } else { "interrupted" }.to_owned()),
+            Failure::Stopped => limit(
+                if is_late() {
+                    "the time limit was reached"
+                } else {
+                    "interrupted"
+                }
+                .to_owned(),
+            ),
         })
     }
 
@@ -80,7 +98,13 @@ impl<'a> Task<'a> {
             .len()
             .checked_sub(MAX_WARNINGS + 1)
             .map(|more| Fault::unlocated(format!("{} more warnings are not shown", more + 1)));
-        self.warnings.iter().take(MAX_WARNINGS).cloned().chain(more).map(|fault| fault.locate(&self.sources)).collect()
+        self.warnings
+            .iter()
+            .take(MAX_WARNINGS)
+            .cloned()
+            .chain(more)
+            .map(|fault| fault.locate(&self.sources))
+            .collect()
     }
 
     pub fn stage(&self, name: &'static str) {
@@ -97,13 +121,23 @@ impl<'a> Task<'a> {
     }
 
     /// Grounds `core`, and warns of the predicates that it mentions but does not define.
-    pub fn ground(&mut self, core: Core, vocabulary: &Vocabulary, scope: Scope) -> Result<Grounding, Failure> {
+    pub fn ground(
+        &mut self,
+        core: Core,
+        vocabulary: &Vocabulary,
+        scope: Scope,
+    ) -> Result<Grounding, Failure> {
         let mut unknown = rustc_hash::FxHashSet::default();
         for rule in &core.rules {
-            let Effect::Mention(_, atoms, _) = &rule.effect else { continue };
-            let predicates = atoms.iter().flat_map(Term::alternatives).filter_map(Term::signature);
-            for predicate in
-                predicates.filter(|&predicate| !vocabulary.is_defined(predicate) && unknown.insert(predicate))
+            let Effect::Mention(_, atoms, _) = &rule.effect else {
+                continue;
+            };
+            let predicates = atoms
+                .iter()
+                .flat_map(Term::alternatives)
+                .filter_map(Term::signature);
+            for predicate in predicates
+                .filter(|&predicate| !vocabulary.is_defined(predicate) && unknown.insert(predicate))
             {
                 self.warn(vocabulary.unknown(predicate, rule.span, ", so it is false"));
             }
@@ -111,19 +145,36 @@ impl<'a> Task<'a> {
         drop(unknown);
         let mut grounding = pasp_ground::ground(core, scope, self.patience.stop)?;
         self.warnings.append(&mut grounding.warnings);
-        let (rules, variables) = (grounding.program.rules().len(), grounding.program.variables.len());
+        let (rules, variables) = (
+            grounding.program.rules().len(),
+            grounding.program.variables.len(),
+        );
         self.describe(rules, format_args!("{rules} rules, {variables} variables"));
         Ok(grounding)
     }
 
     /// Begins the compiling stage. With `wants_small`, a smaller circuit is worth a longer search.
-    pub fn compiler<'p>(&self, program: &'p pasp_ground::Program, wants_small: bool) -> Result<Compiler<'p>, Failure>
+    pub fn compiler<'p>(
+        &self,
+        program: &'p pasp_ground::Program,
+        wants_small: bool,
+    ) -> Result<Compiler<'p>, Failure>
     where
         'a: 'p,
     {
         self.stage("compiling");
-        let Settings { engine, semantics, .. } = *self.settings;
-        Ok(Compiler::new(program, pasp_compile::Options { engine, semantics, wants_small, stop: self.patience.stop })?)
+        let Settings {
+            engine, semantics, ..
+        } = *self.settings;
+        Ok(Compiler::new(
+            program,
+            pasp_compile::Options {
+                engine,
+                semantics,
+                wants_small,
+                stop: self.patience.stop,
+            },
+        )?)
     }
 
     /// Records what the compiling stage made: `nodes` in all, of which `compiled` is typical.
@@ -134,7 +185,10 @@ impl<'a> Task<'a> {
         };
         self.describe(
             nodes,
-            format_args!("{nodes} nodes, engine {engine}, order {}", compiled.order.unwrap_or("not needed")),
+            format_args!(
+                "{nodes} nodes, engine {engine}, order {}",
+                compiled.order.unwrap_or("not needed")
+            ),
         );
     }
 

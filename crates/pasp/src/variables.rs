@@ -19,14 +19,29 @@ pub(crate) struct Variables {
 
 impl Variables {
     /// Opens the variables for which `opens` holds. The rest must have a probability or a start value.
-    pub fn new(task: &mut Task, grounding: &Grounding, opens: impl Fn(&Law) -> bool) -> Result<Self, Fault> {
+    pub fn new(
+        task: &mut Task,
+        grounding: &Grounding,
+        opens: impl Fn(&Law) -> bool,
+    ) -> Result<Self, Fault> {
         let (mut open, mut uses_default) = (Vec::new(), None);
-        let unset: Vec<bool> =
-            grounding.parameters().iter().map(|&(family, at)| family.heads[at].start.is_none()).collect();
-        let role = |(index, Variable { law, span, name, .. }): (usize, &Variable)| {
+        let unset: Vec<bool> = grounding
+            .parameters()
+            .iter()
+            .map(|&(family, at)| family.heads[at].start.is_none())
+            .collect();
+        let role = |(
+            index,
+            Variable {
+                law, span, name, ..
+            },
+        ): (usize, &Variable)| {
             let refuse = |what: &str, command: &str| {
-                Err(Fault::new(*span, format!("`{name}` is {what}, and this task needs its probability"))
-                    .help(format!("give it one, or use `pasp {command}`")))
+                Err(Fault::new(
+                    *span,
+                    format!("`{name}` is {what}, and this task needs its probability"),
+                )
+                .help(format!("give it one, or use `pasp {command}`")))
             };
             match *law {
                 _ if opens(law) => {
@@ -43,15 +58,27 @@ impl Variables {
                 Law::Decision => refuse("a decision", "decide"),
             }
         };
-        let roles = grounding.program.variables.iter().enumerate().map(role).collect::<Result<_, _>>()?;
+        let roles = grounding
+            .program
+            .variables
+            .iter()
+            .enumerate()
+            .map(role)
+            .collect::<Result<_, _>>()?;
         if let Some((span, name)) = uses_default {
             let warning = Fault::new(
                 span,
-                format!("`{name}` is learnable and has no value yet, so all its outcomes count as equally likely"),
+                format!(
+                    "`{name}` is learnable and has no value yet, so all its outcomes count as equally likely"
+                ),
             );
             task.warn(warning.help("learn it with `pasp learn --output FILE`"));
         }
-        Ok(Self { direct: direct_atoms(&grounding.program, &open), roles, open })
+        Ok(Self {
+            direct: direct_atoms(&grounding.program, &open),
+            roles,
+            open,
+        })
     }
 
     /// The goal for `literals` in an objective or a constraint. A decision or an optimizable fact stands there for
@@ -71,7 +98,10 @@ impl Variables {
 
     /// The probabilities of a variable, where `value` gives that of an open one by its number.
     pub fn chances(&self, variable: usize, value: impl Fn(usize) -> f64) -> [f64; 2] {
-        self.roles[variable].map_or_else(|chances| chances, |number| [value(number), 1.0 - value(number)])
+        self.roles[variable].map_or_else(
+            |chances| chances,
+            |number| [value(number), 1.0 - value(number)],
+        )
     }
 
     /// `circuit` over the open variables alone.
@@ -85,18 +115,28 @@ fn direct_atoms(program: &Program, open: &[usize]) -> FxHashMap<Atom, usize> {
     if open.is_empty() {
         return FxHashMap::default();
     }
-    let (mut rules, mut is_fact) = (vec![0; program.atom_count()], vec![false; program.atom_count()]);
+    let (mut rules, mut is_fact) = (
+        vec![0; program.atom_count()],
+        vec![false; program.atom_count()],
+    );
     for rule in program.rules() {
         rule.head.iter().for_each(|head| rules[head.index()] += 1);
         if let ([head], [], false, None) = (rule.head, rule.body, rule.is_choice, rule.threshold) {
             is_fact[head.index()] = true;
         }
     }
-    let variables: FxHashMap<Lit, usize> =
-        open.iter().map(|&variable| (Lit::new(program.variables[variable].atom, true), variable)).collect();
+    let variables: FxHashMap<Lit, usize> = open
+        .iter()
+        .map(|&variable| (Lit::new(program.variables[variable].atom, true), variable))
+        .collect();
     let direct = |rule: pasp_ground::Rule| {
-        let mut needs = rule.body.iter().filter(|lit| !(lit.is_positive() && is_fact[lit.atom().index()]));
-        let (&[head], Some(lit), None) = (rule.head, needs.next(), needs.next()) else { return None };
+        let mut needs = rule
+            .body
+            .iter()
+            .filter(|lit| !(lit.is_positive() && is_fact[lit.atom().index()]));
+        let (&[head], Some(lit), None) = (rule.head, needs.next(), needs.next()) else {
+            return None;
+        };
         Some((head, *variables.get(lit)?)).filter(|_| rules[head.index()] == 1)
     };
     program.rules().filter_map(direct).collect()

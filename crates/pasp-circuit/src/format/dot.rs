@@ -11,11 +11,18 @@ pub fn dot(circuit: &Circuit, roots: &[String], variables: &[String]) -> String 
     let mut line = |line: std::fmt::Arguments| _ = writeln!(text, "  {line};");
     let mut drawn = circuit.roots.clone();
     for (index, (name, root)) in roots.iter().zip(&circuit.roots).enumerate() {
-        line(format_args!("r{index} [shape=plaintext, label={}]; r{index} -> n{}", quoted(name), root.0));
+        line(format_args!(
+            "r{index} [shape=plaintext, label={}]; r{index} -> n{}",
+            quoted(name),
+            root.0
+        ));
     }
     for (NodeId(id), node) in circuit.nodes() {
         let terms: Vec<[NodeId; 2]> = node.terms().collect();
-        line(format_args!("n{id} [label={}]", if terms.len() == 1 { "and" } else { "or" }));
+        line(format_args!(
+            "n{id} [label={}]",
+            if terms.len() == 1 { "and" } else { "or" }
+        ));
         for (side, &term) in terms.iter().enumerate() {
             let mut parent = format!("n{id}");
             if terms.len() == 2 && !term.contains(&NodeId::ONE) {
@@ -30,9 +37,14 @@ pub fn dot(circuit: &Circuit, roots: &[String], variables: &[String]) -> String 
     }
     drawn.sort_unstable();
     drawn.dedup();
-    for (id, leaf) in drawn.into_iter().filter_map(|id| Some((id.0, circuit.leaf(id)?))) {
+    for (id, leaf) in drawn
+        .into_iter()
+        .filter_map(|id| Some((id.0, circuit.leaf(id)?)))
+    {
         let label = match leaf {
-            Leaf::Literal(variable, value) => format!("{}{}", if value { "" } else { "not " }, variables[variable]),
+            Leaf::Literal(variable, value) => {
+                format!("{}{}", if value { "" } else { "not " }, variables[variable])
+            }
             Leaf::Constant(value) => value.to_f64().to_string(),
         };
         line(format_args!("n{id} [shape=box, label={}]", quoted(&label)));

@@ -18,14 +18,22 @@ struct Expression {
 
 impl Expression {
     fn factor(&self) -> String {
-        if self.is_sum { format!("({})", self.text) } else { self.text.clone() }
+        if self.is_sum {
+            format!("({})", self.text)
+        } else {
+            self.text.clone()
+        }
     }
 }
 
 /// Fifteen digits hide the rounding of folded constants.
 fn number(value: Wide) -> String {
     let rounded: f64 = format!("{:.14e}", value.to_f64()).parse().unwrap_or(0.0);
-    if rounded.fract() == 0.0 { rounded.to_string() } else { format!("{rounded:?}") }
+    if rounded.fract() == 0.0 {
+        rounded.to_string()
+    } else {
+        format!("{rounded:?}")
+    }
 }
 
 /// Writes `name = polynomial` for each of `roots`, after the shared parts `t1`, `t2` and so on. Each of `variables`
@@ -39,23 +47,46 @@ pub fn equations(circuit: &Circuit, roots: &[String], variables: &[String]) -> S
         .chain(circuit.roots.iter().copied())
         .for_each(|id| uses[id.index()] += 1);
     let leaf = |leaf: Leaf| match leaf {
-        Leaf::Constant(value) => Expression { text: number(value), is_sum: false },
-        Leaf::Literal(variable, true) => Expression { text: variables[variable].clone(), is_sum: false },
-        Leaf::Literal(variable, false) => Expression { text: format!("1 - {}", variables[variable]), is_sum: true },
+        Leaf::Constant(value) => Expression {
+            text: number(value),
+            is_sum: false,
+        },
+        Leaf::Literal(variable, true) => Expression {
+            text: variables[variable].clone(),
+            is_sum: false,
+        },
+        Leaf::Literal(variable, false) => Expression {
+            text: format!("1 - {}", variables[variable]),
+            is_sum: true,
+        },
     };
     let mut expressions: Vec<Expression> = circuit.leaves().map(leaf).collect();
     let (mut text, mut named) = (String::new(), 0);
     for (id, node) in circuit.nodes() {
         let term = |term: [NodeId; 2]| match term {
             [NodeId::ONE, only] | [only, NodeId::ONE] => expressions[only.index()].text.clone(),
-            _ => term.map(|part| expressions[part.index()].factor()).join("*"),
+            _ => term
+                .map(|part| expressions[part.index()].factor())
+                .join("*"),
         };
         let terms: Vec<String> = node.terms().map(term).collect();
-        let mut expression = Expression { text: terms.join(" + "), is_sum: terms.len() > 1 };
-        if expression.text.len() > if uses[id.index()] > 1 { LONGEST_COPY } else { LONGEST } {
+        let mut expression = Expression {
+            text: terms.join(" + "),
+            is_sum: terms.len() > 1,
+        };
+        if expression.text.len()
+            > if uses[id.index()] > 1 {
+                LONGEST_COPY
+            } else {
+                LONGEST
+            }
+        {
             named += 1;
             _ = writeln!(text, "t{named} = {}", expression.text);
-            expression = Expression { text: format!("t{named}"), is_sum: false };
+            expression = Expression {
+                text: format!("t{named}"),
+                is_sum: false,
+            };
         }
         expressions.push(expression);
     }

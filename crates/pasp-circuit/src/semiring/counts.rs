@@ -15,7 +15,10 @@ pub struct Counts {
 
 impl Counts {
     /// One answer set that violates the goal.
-    pub const VIOLATION: Self = Self { satisfying: Wide::ZERO, violating: Wide::ONE };
+    pub const VIOLATION: Self = Self {
+        satisfying: Wide::ZERO,
+        violating: Wide::ONE,
+    };
 
     /// All answer sets.
     pub fn total(self) -> Wide {
@@ -24,19 +27,37 @@ impl Counts {
 }
 
 impl Semiring for Counts {
-    const ZERO: Self = Self { satisfying: Wide::ZERO, violating: Wide::ZERO };
-    const ONE: Self = Self { satisfying: Wide::ONE, violating: Wide::ZERO };
+    const ZERO: Self = Self {
+        satisfying: Wide::ZERO,
+        violating: Wide::ZERO,
+    };
+    const ONE: Self = Self {
+        satisfying: Wide::ONE,
+        violating: Wide::ZERO,
+    };
 
     fn plus(self, other: Self) -> Self {
-        Self { satisfying: self.satisfying.plus(other.satisfying), violating: self.violating.plus(other.violating) }
+        Self {
+            satisfying: self.satisfying.plus(other.satisfying),
+            violating: self.violating.plus(other.violating),
+        }
     }
 
     fn times(self, other: Self) -> Self {
-        let violating = self.satisfying.times(other.violating).plus(self.violating.times(other.total()));
-        Self { satisfying: self.satisfying.times(other.satisfying), violating }
+        let violating = self
+            .satisfying
+            .times(other.violating)
+            .plus(self.violating.times(other.total()));
+        Self {
+            satisfying: self.satisfying.times(other.satisfying),
+            violating,
+        }
     }
 
     fn constant(value: Wide) -> Self {
-        Self { satisfying: value, violating: Wide::ZERO }
+        Self {
+            satisfying: value,
+            violating: Wide::ZERO,
+        }
     }
 }

@@ -23,11 +23,17 @@ impl Wide {
     #[inline]
     fn normalized(mantissa: f64, scale: i64) -> Self {
         if mantissa >= LIMIT {
-            Self { mantissa: mantissa / STEP, scale: scale + 1 }
+            Self {
+                mantissa: mantissa / STEP,
+                scale: scale + 1,
+            }
         } else if mantissa >= 1.0 / LIMIT {
             Self { mantissa, scale }
         } else if mantissa > 0.0 {
-            Self { mantissa: mantissa * STEP, scale: scale - 1 }
+            Self {
+                mantissa: mantissa * STEP,
+                scale: scale - 1,
+            }
         } else {
             Self::ZERO
         }
@@ -58,12 +64,22 @@ impl From<f64> for Wide {
 }
 
 impl Semiring for Wide {
-    const ZERO: Self = Self { mantissa: 0.0, scale: i64::MIN / 4 };
-    const ONE: Self = Self { mantissa: 1.0, scale: 0 };
+    const ZERO: Self = Self {
+        mantissa: 0.0,
+        scale: i64::MIN / 4,
+    };
+    const ONE: Self = Self {
+        mantissa: 1.0,
+        scale: 0,
+    };
 
     #[inline]
     fn plus(self, other: Self) -> Self {
-        let (large, small) = if self.scale >= other.scale { (self, other) } else { (other, self) };
+        let (large, small) = if self.scale >= other.scale {
+            (self, other)
+        } else {
+            (other, self)
+        };
         match large.scale - small.scale {
             0 => Self::normalized(large.mantissa + small.mantissa, large.scale),
             1 => Self::normalized(large.mantissa + small.mantissa / STEP, large.scale),
@@ -89,7 +105,10 @@ mod tests {
     fn products_leave_the_range_of_floats_and_come_back() {
         let power = |base: f64| (0..5000).fold(Wide::ONE, |product, _| product.times(base.into()));
         assert!((power(0.1).ln() / (5000.0 * 0.1f64.ln()) - 1.0).abs() < 1e-14);
-        assert_eq!((power(0.1).to_f64(), power(10.0).to_f64()), (0.0, f64::INFINITY));
+        assert_eq!(
+            (power(0.1).to_f64(), power(10.0).to_f64()),
+            (0.0, f64::INFINITY)
+        );
         assert!((power(0.1).plus(power(0.1)).times(power(10.0)).to_f64() - 2.0).abs() < 1e-11);
         assert!(Wide::ZERO < power(0.1) && power(0.1) < power(0.2));
     }

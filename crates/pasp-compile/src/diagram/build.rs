@@ -45,8 +45,15 @@ impl Build {
 
     /// How far the build has come, and the work that it took to reach its current gate.
     pub fn progress(&self, region: &Region) -> (f64, u64) {
-        let current = region.cone.nodes.get(self.next).map_or(0, |&node| region.formula.inputs(node).len());
-        (self.finished.0 as f64 + self.operations.done * current as f64, self.finished.1)
+        let current = region
+            .cone
+            .nodes
+            .get(self.next)
+            .map_or(0, |&node| region.formula.inputs(node).len());
+        (
+            self.finished.0 as f64 + self.operations.done * current as f64,
+            self.finished.1,
+        )
     }
 
     /// The diagram of a gate that is done.
@@ -56,18 +63,23 @@ impl Build {
 
     /// The diagrams of the roots, once all gates are done.
     pub fn roots(&self, region: &Region) -> Vec<Edge> {
-        region.roots.iter().map(|&root| self.diagram(root)).collect()
+        region
+            .roots
+            .iter()
+            .map(|&root| self.diagram(root))
+            .collect()
     }
 
     /// Turns to another region with no new leaves, keeping what is built.
     pub fn start_over(&mut self, region: &Region) {
         self.next = 0;
         for (fixpoint, wanted) in &region.wanted {
-            if self
-                .members
-                .get(fixpoint)
-                .is_some_and(|(solved, _)| wanted.iter().zip(solved).any(|(wanted, solved)| wanted > solved))
-            {
+            if self.members.get(fixpoint).is_some_and(|(solved, _)| {
+                wanted
+                    .iter()
+                    .zip(solved)
+                    .any(|(wanted, solved)| wanted > solved)
+            }) {
                 self.diagrams.remove(fixpoint);
             }
         }
@@ -78,9 +90,14 @@ impl Build {
         self.operations.manager.limit = limit;
         while let Some(&node) = region.cone.nodes.get(self.next) {
             if !self.diagrams.contains_key(&node) {
-                let Some(diagram) = self.gate(region, node) else { return false };
+                let Some(diagram) = self.gate(region, node) else {
+                    return false;
+                };
                 self.diagrams.insert(node, diagram);
-                self.finished = (self.finished.0 + region.formula.inputs(node).len(), self.work());
+                self.finished = (
+                    self.finished.0 + region.formula.inputs(node).len(),
+                    self.work(),
+                );
             }
             self.next += 1;
         }
@@ -89,27 +106,51 @@ impl Build {
 
     fn gate(&mut self, region: &Region, node: usize) -> Option<Edge> {
         if let Some(&level) = self.levels.get(&node) {
-            return Some(self.operations.manager.decision(level, Edge::TRUE, Edge::FALSE));
+            return Some(
+                self.operations
+                    .manager
+                    .decision(level, Edge::TRUE, Edge::FALSE),
+            );
         }
         let formula = region.formula;
-        let inputs: Vec<Edge> = formula.inputs(node).iter().map(|&input| self.diagram(input)).collect();
+        let inputs: Vec<Edge> = formula
+            .inputs(node)
+            .iter()
+            .map(|&input| self.diagram(input))
+            .collect();
         match formula.gate(node) {
             Gate::AtLeast(bound, weights) => {
-                let items = inputs.into_iter().zip(formula.weights(weights).iter().copied()).collect();
-                self.operations.attempt(|operations| operations.running_sum(bound, items))
+                let items = inputs
+                    .into_iter()
+                    .zip(formula.weights(weights).iter().copied())
+                    .collect();
+                self.operations
+                    .attempt(|operations| operations.running_sum(bound, items))
             }
             Gate::Exists(sort) => {
-                let factors = inputs.into_iter().map(|factor| (factor, self.support(region, factor, sort))).collect();
-                self.operations.attempt(|operations| operations.exists(factors))
+                let factors = inputs
+                    .into_iter()
+                    .map(|factor| (factor, self.support(region, factor, sort)))
+                    .collect();
+                self.operations
+                    .attempt(|operations| operations.exists(factors))
             }
             Gate::Fixpoint(system) => {
                 let (system, wanted) = (formula.system(system), &region.wanted[&node]);
-                let order = self.order.members.entry(node).or_insert_with(|| system.sparse_order(wanted));
-                let members = self.operations.attempt(|operations| system.solve(operations, &inputs, order, wanted))?;
+                let order = self
+                    .order
+                    .members
+                    .entry(node)
+                    .or_insert_with(|| system.sparse_order(wanted));
+                let members = self
+                    .operations
+                    .attempt(|operations| system.solve(operations, &inputs, order, wanted))?;
                 self.members.insert(node, (wanted.clone(), members));
                 Some(Edge::TRUE)
             }
-            Gate::Member(member) => Some(self.members[&formula.inputs(node)[0].node()].1[member as usize]),
+            Gate::Member(member) => {
+                Some(self.members[&formula.inputs(node)[0].node()].1[member as usize])
+            }
             _ => self.operations.attempt(|operations| operations.all(inputs)),
         }
     }
@@ -119,12 +160,19 @@ impl Build {
         let manager = &self.operations.manager;
         let is_of_sort = |&level: &u32| matches!(region.formula.gate(self.order.leaves[level as usize]), Gate::Variable(own, _) if own == sort);
         let find = || {
-            let mut levels: Vec<u32> =
-                manager.reachable(&[diagram]).into_iter().map(|edge| manager.level(edge)).filter(is_of_sort).collect();
+            let mut levels: Vec<u32> = manager
+                .reachable(&[diagram])
+                .into_iter()
+                .map(|edge| manager.level(edge))
+                .filter(is_of_sort)
+                .collect();
             levels.sort_unstable();
             levels.dedup();
             levels
         };
-        self.supports.entry((diagram.node(), sort)).or_insert_with(find).clone()
+        self.supports
+            .entry((diagram.node(), sort))
+            .or_insert_with(find)
+            .clone()
     }
 }

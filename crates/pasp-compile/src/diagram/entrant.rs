@@ -33,7 +33,12 @@ pub(super) enum Way {
 impl Way {
     /// The ways that can build `region`. Only [`Build`] knows gates other than conjunctions.
     pub fn all_for(region: &Region) -> &'static [Way] {
-        let mut gates = region.cone.nodes.iter().zip(&region.cone.entered).filter(|(_, is_entered)| **is_entered);
+        let mut gates = region
+            .cone
+            .nodes
+            .iter()
+            .zip(&region.cone.entered)
+            .filter(|(_, is_entered)| **is_entered);
         match gates.all(|(&node, _)| region.formula.gate(node) == Gate::And) {
             true if Simulation::suits(region) => &[Self::Build, Self::Sweep, Self::Simulation],
             true => &[Self::Build, Self::Sweep],
@@ -43,7 +48,10 @@ impl Way {
 
     /// A sweep needs the variables near the roots first, and a simulation needs them last.
     pub fn suits(self, direction: Direction) -> bool {
-        !matches!((self, direction), (Self::Sweep, Direction::Upward) | (Self::Simulation, Direction::Downward))
+        !matches!(
+            (self, direction),
+            (Self::Sweep, Direction::Upward) | (Self::Simulation, Direction::Downward)
+        )
     }
 }
 
@@ -77,7 +85,11 @@ impl Entrant {
             build.start_over(region);
             return self;
         }
-        let way = if Way::all_for(region).contains(&self.way) { self.way } else { Way::Build };
+        let way = if Way::all_for(region).contains(&self.way) {
+            self.way
+        } else {
+            Way::Build
+        };
         Self::new(region, self.order, way)
     }
 
@@ -110,7 +122,10 @@ impl Entrant {
             // An operation that is cut off starts again from its top, so slices grow with the work.
             let slice = limit.min(self.work() + (self.work() / 16).clamp(SLICES[0], SLICES[1]));
             let (is_done, is_full) = match &mut self.state {
-                State::Build(build) => (build.advance(region, slice), build.operations.manager.is_full()),
+                State::Build(build) => (
+                    build.advance(region, slice),
+                    build.operations.manager.is_full(),
+                ),
                 State::Sweep(sweep) => (sweep.advance(slice), sweep.is_full()),
                 State::Simulation(simulation) => (simulation.advance(slice), simulation.is_full()),
             };
@@ -118,7 +133,9 @@ impl Entrant {
                 return Err(Error::Stopped);
             }
             if is_full {
-                return Err(Error::Exhausted("the decision diagram has more than a billion nodes".to_owned()));
+                return Err(Error::Exhausted(
+                    "the decision diagram has more than a billion nodes".to_owned(),
+                ));
             }
             if is_done || self.work() >= limit || is_beaten() {
                 return Ok(is_done);
@@ -129,7 +146,11 @@ impl Entrant {
     /// The number of nodes, once it is done.
     pub fn size(&self, region: &Region) -> usize {
         match &self.state {
-            State::Build(build) => build.operations.manager.reachable(&build.roots(region)).len(),
+            State::Build(build) => build
+                .operations
+                .manager
+                .reachable(&build.roots(region))
+                .len(),
             State::Sweep(sweep) => sweep.diagrams().0.len(),
             State::Simulation(simulation) => simulation.diagrams().0.len(),
         }
@@ -149,7 +170,12 @@ impl Entrant {
             State::Simulation(simulation) => simulation.diagrams(),
         };
         manager.freeze();
-        Diagrams { manager, leaves: self.order.leaves, roots, order: self.order.name }
+        Diagrams {
+            manager,
+            leaves: self.order.leaves,
+            roots,
+            order: self.order.name,
+        }
     }
 }
 
@@ -170,20 +196,32 @@ mod tests {
         for mut rng in (0..300).map(Xoshiro256PlusPlus::seed_from_u64) {
             // Each gate comes with its truth table.
             let (mut formula, mut gates) = (Formula::default(), Vec::<(Edge, u128)>::new());
-            gates.extend(
-                (0..LEAVES).map(|leaf| {
-                    (formula.random(leaf), (0..128).map(|row: u128| (row >> leaf & 1) << row).sum::<u128>())
-                }),
-            );
+            gates.extend((0..LEAVES).map(|leaf| {
+                (
+                    formula.random(leaf),
+                    (0..128)
+                        .map(|row: u128| (row >> leaf & 1) << row)
+                        .sum::<u128>(),
+                )
+            }));
             while gates.len() < 25 {
                 let count = rng.random_range(2..5);
-                let chosen: Vec<(Edge, u128)> = gates.choose_multiple(&mut rng, count).copied().collect();
-                let inputs =
-                    chosen.into_iter().map(|(edge, table)| if rng.random() { (!edge, !table) } else { (edge, table) });
+                let chosen: Vec<(Edge, u128)> =
+                    gates.choose_multiple(&mut rng, count).copied().collect();
+                let inputs = chosen.into_iter().map(|(edge, table)| {
+                    if rng.random() {
+                        (!edge, !table)
+                    } else {
+                        (edge, table)
+                    }
+                });
                 let (edges, tables): (Vec<Edge>, Vec<u128>) = inputs.unzip();
                 gates.extend(
-                    Some((formula.and(edges), tables.iter().fold(u128::MAX, |all, table| all & table)))
-                        .filter(|gate| !gate.0.is_constant()),
+                    Some((
+                        formula.and(edges),
+                        tables.iter().fold(u128::MAX, |all, table| all & table),
+                    ))
+                    .filter(|gate| !gate.0.is_constant()),
                 );
             }
             let roots = [
@@ -199,8 +237,16 @@ mod tests {
             order.leaves.shuffle(&mut rng);
             for &way in Way::all_for(&region) {
                 let mut entrant = Entrant::new(&region, order.clone(), way);
-                while !entrant.advance(&region, entrant.work() + 20, &|| false, &|| false).unwrap() {}
-                let Diagrams { manager, leaves, roots: diagrams, .. } = entrant.finish(&region);
+                while !entrant
+                    .advance(&region, entrant.work() + 20, &|| false, &|| false)
+                    .unwrap()
+                {}
+                let Diagrams {
+                    manager,
+                    leaves,
+                    roots: diagrams,
+                    ..
+                } = entrant.finish(&region);
                 let holds = |root: Edge, row: usize| {
                     let branch = |edge: Edge, (&leaf, level): (&usize, u32)| {
                         manager.cofactors(edge, level)[usize::from(row >> (leaf - 1) & 1 == 0)]
@@ -208,7 +254,12 @@ mod tests {
                     leaves.iter().zip(0..).fold(root, branch) == Edge::TRUE
                 };
                 for (diagram, (_, table)) in diagrams.into_iter().zip(roots) {
-                    assert_eq!((0..128).map(|row| u128::from(holds(diagram, row)) << row).sum::<u128>(), table);
+                    assert_eq!(
+                        (0..128)
+                            .map(|row| u128::from(holds(diagram, row)) << row)
+                            .sum::<u128>(),
+                        table
+                    );
                 }
             }
         }

@@ -53,7 +53,11 @@ fn index(hash: u32, bits: u32) -> usize {
 
 impl Manager {
     pub fn new() -> Self {
-        let constant = Node { level: BOTTOM, high: Edge::TRUE, low: Edge::TRUE };
+        let constant = Node {
+            level: BOTTOM,
+            high: Edge::TRUE,
+            low: Edge::TRUE,
+        };
         Self {
             nodes: vec![constant],
             slots: vec![0; 1 << 8],
@@ -102,7 +106,8 @@ impl Manager {
 
     /// The decision nodes under `roots`.
     pub fn reachable(&self, roots: &[Edge]) -> Vec<Edge> {
-        let (mut found, mut seen, mut pending) = (Vec::new(), rustc_hash::FxHashSet::default(), roots.to_vec());
+        let (mut found, mut seen, mut pending) =
+            (Vec::new(), rustc_hash::FxHashSet::default(), roots.to_vec());
         while let Some(edge) = pending.pop() {
             if !edge.is_constant() && seen.insert(edge.node() as u32) {
                 found.push(edge);
@@ -118,11 +123,18 @@ impl Manager {
             return high;
         }
         let negated = high.is_negated();
-        let node = Node { level, high: high.negated_if(negated), low: low.negated_if(negated) };
+        let node = Node {
+            level,
+            high: high.negated_if(negated),
+            low: low.negated_if(negated),
+        };
         let hash = hash(node.high.0, node.low.0, level);
         let mut at = index(hash, self.slot_bits);
         while self.slots[at] != 0 {
-            let (other, number) = ((self.slots[at] >> 32) as u32, self.slots[at] as u32 as usize);
+            let (other, number) = (
+                (self.slots[at] >> 32) as u32,
+                self.slots[at] as u32 as usize,
+            );
             if other == hash && self.nodes[number] == node {
                 return Edge::to(number).negated_if(negated);
             }
@@ -139,8 +151,9 @@ impl Manager {
     #[cold]
     fn grow(&mut self) {
         self.slot_bits += 1;
-        for slot in
-            std::mem::replace(&mut self.slots, vec![0; 1 << self.slot_bits]).into_iter().filter(|&slot| slot != 0)
+        for slot in std::mem::replace(&mut self.slots, vec![0; 1 << self.slot_bits])
+            .into_iter()
+            .filter(|&slot| slot != 0)
         {
             let mut at = index((slot >> 32) as u32, self.slot_bits);
             while self.slots[at] != 0 {
@@ -195,9 +208,19 @@ impl Manager {
             return Edge::FALSE;
         }
         self.cached([left, right], 0, |manager, level| {
-            let (lefts, rights) = (manager.cofactors(left, level), manager.cofactors(right, level));
-            let (high, low) = (manager.and(lefts[0], rights[0]), manager.and(lefts[1], rights[1]));
-            if manager.is_exhausted() { Edge::FALSE } else { manager.decision(level, high, low) }
+            let (lefts, rights) = (
+                manager.cofactors(left, level),
+                manager.cofactors(right, level),
+            );
+            let (high, low) = (
+                manager.and(lefts[0], rights[0]),
+                manager.and(lefts[1], rights[1]),
+            );
+            if manager.is_exhausted() {
+                Edge::FALSE
+            } else {
+                manager.decision(level, high, low)
+            }
         })
     }
 
@@ -214,14 +237,29 @@ impl Manager {
     }
 
     /// Whether some values of the quantified variables make both operands true.
-    pub(super) fn and_exists(&mut self, first: Edge, second: Edge, quantifier: &Quantifier) -> Edge {
-        let (left, right) = if first == second { (Edge::TRUE, first) } else { (first.min(second), first.max(second)) };
-        let is_below = quantifier.levels.last().is_none_or(|&last| self.level(left).min(self.level(right)) > last);
+    pub(super) fn and_exists(
+        &mut self,
+        first: Edge,
+        second: Edge,
+        quantifier: &Quantifier,
+    ) -> Edge {
+        let (left, right) = if first == second {
+            (Edge::TRUE, first)
+        } else {
+            (first.min(second), first.max(second))
+        };
+        let is_below = quantifier
+            .levels
+            .last()
+            .is_none_or(|&last| self.level(left).min(self.level(right)) > last);
         if is_below || left == Edge::FALSE || left == !right {
             return self.and(left, right);
         }
         self.cached([left, right], quantifier.id, |manager, level| {
-            let (lefts, rights) = (manager.cofactors(left, level), manager.cofactors(right, level));
+            let (lefts, rights) = (
+                manager.cofactors(left, level),
+                manager.cofactors(right, level),
+            );
             let is_quantified = quantifier.levels.binary_search(&level).is_ok();
             let high = manager.and_exists(lefts[0], rights[0], quantifier);
             if is_quantified && high == Edge::TRUE {

@@ -40,7 +40,11 @@ pub(crate) struct Winner {
 impl Winner {
     /// The diagrams of `part`, whose roots are among those of the region that was raced on.
     pub fn diagrams(self, part: &Region, stop: Stop) -> Result<Diagrams, Error> {
-        let mut entrant = if self.roots == part.roots { self.entrant } else { self.entrant.turned_to(part) };
+        let mut entrant = if self.roots == part.roots {
+            self.entrant
+        } else {
+            self.entrant.turned_to(part)
+        };
         entrant.advance(part, u64::MAX, stop, &|| false)?;
         Ok(entrant.finish(part))
     }
@@ -58,8 +62,15 @@ impl Race<'_> {
         // On a sample, the size stands for the work that the other roots will take.
         let wants_small = self.wants_small || region.roots.len() > 4 * course.roots.len();
         let mut entrants = self.race(course, wants_small)?;
-        let entrant = if wants_small { self.smallest(entrants, course)? } else { entrants.swap_remove(0) };
-        Ok(Winner { entrant, roots: course.roots.clone() })
+        let entrant = if wants_small {
+            self.smallest(entrants, course)?
+        } else {
+            entrants.swap_remove(0)
+        };
+        Ok(Winner {
+            entrant,
+            roots: course.roots.clone(),
+        })
     }
 
     /// Lets the others do a little more work than the winner, who is first, and returns the smallest.
@@ -70,17 +81,28 @@ impl Race<'_> {
             Ok(is_done.then(|| (entrant.size(region), entrant)))
         });
         let sized = sized.collect::<Result<Vec<_>, Error>>()?;
-        sized.into_iter().flatten().min_by_key(|(size, _)| *size).map(|(_, entrant)| entrant).ok_or(Error::Stopped)
+        sized
+            .into_iter()
+            .flatten()
+            .min_by_key(|(size, _)| *size)
+            .map(|(_, entrant)| entrant)
+            .ok_or(Error::Stopped)
     }
 
     /// All entrants, with the winner first.
     fn race(self, region: &Region, wants_small: bool) -> Result<Vec<Entrant>, Error> {
         let structure = Structure::of(region);
         let arranged = |mut order: Order| {
-            order.leaves.sort_by_key(|&leaf| self.random_first && !region.formula.is_closed(leaf));
+            order
+                .leaves
+                .sort_by_key(|&leaf| self.random_first && !region.formula.is_closed(leaf));
             order
         };
-        let mut entrants = vec![Entrant::new(region, arranged(structure.first_order()), Way::Build)];
+        let mut entrants = vec![Entrant::new(
+            region,
+            arranged(structure.first_order()),
+            Way::Build,
+        )];
         let mut allowance = HEAD_START * region.cone.nodes.len() as u64 + 2000;
         if entrants[0].advance(region, allowance, self.stop, &|| false)?
             && (!wants_small || entrants[0].work() < SMALL_WORK / 10)
@@ -89,9 +111,16 @@ impl Race<'_> {
         }
         let (ways, mut effort) = (Way::all_for(region), 0);
         loop {
-            for order in structure.more_orders(&mut effort, allowance).into_iter().map(arranged) {
+            for order in structure
+                .more_orders(&mut effort, allowance)
+                .into_iter()
+                .map(arranged)
+            {
                 for &way in ways.iter().filter(|&&way| way.suits(order.direction)) {
-                    if entrants.iter().all(|other| other.way != way || other.order != order) {
+                    if entrants
+                        .iter()
+                        .all(|other| other.way != way || other.order != order)
+                    {
                         entrants.push(Entrant::new(region, order.clone(), way));
                     }
                 }
@@ -113,9 +142,13 @@ impl Race<'_> {
         allowance: u64,
         are_dropped: bool,
     ) -> Result<Option<usize>, Error> {
-        let progress: Vec<(f64, u64)> = entrants.iter().map(|entrant| entrant.progress(region)).collect();
+        let progress: Vec<(f64, u64)> = entrants
+            .iter()
+            .map(|entrant| entrant.progress(region))
+            .collect();
         let is_ahead = |a: usize, b: usize| {
-            progress[a].0 > progress[b].0 || progress[a].0 == progress[b].0 && (progress[a].1, a) < (progress[b].1, b)
+            progress[a].0 > progress[b].0
+                || progress[a].0 == progress[b].0 && (progress[a].1, a) < (progress[b].1, b)
         };
         let rank = |own: usize| {
             (0..entrants.len())
@@ -131,18 +164,24 @@ impl Race<'_> {
             Way::Build => 3 * rank(own) / 2 + 2 * usize::from(has_sweeps),
             Way::Simulation => 2 * rank(own) + 2,
         };
-        let handicaps: Vec<usize> = (0..entrants.len()).map(|own| handicap(own).min(6)).collect();
+        let handicaps: Vec<usize> = (0..entrants.len())
+            .map(|own| handicap(own).min(6))
+            .collect();
         let mut field: Vec<(usize, &mut Entrant)> = entrants.iter_mut().enumerate().collect();
         field.sort_by_key(|(index, _)| handicaps[*index]);
         let first_done = AtomicUsize::new(usize::MAX);
-        field.iter_mut().enumerate().par_bridge().try_for_each(|(place, (index, entrant))| {
-            let share = allowance >> handicaps[*index];
-            let is_beaten = || are_dropped && first_done.load(Ordering::Relaxed) < place;
-            if !is_beaten() && entrant.advance(region, share, self.stop, &is_beaten)? {
-                first_done.fetch_min(place, Ordering::Relaxed);
-            }
-            Ok(())
-        })?;
+        field
+            .iter_mut()
+            .enumerate()
+            .par_bridge()
+            .try_for_each(|(place, (index, entrant))| {
+                let share = allowance >> handicaps[*index];
+                let is_beaten = || are_dropped && first_done.load(Ordering::Relaxed) < place;
+                if !is_beaten() && entrant.advance(region, share, self.stop, &is_beaten)? {
+                    first_done.fetch_min(place, Ordering::Relaxed);
+                }
+                Ok(())
+            })?;
         Ok(field.get(first_done.into_inner()).map(|(index, _)| *index))
     }
 }

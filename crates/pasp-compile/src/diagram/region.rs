@@ -16,23 +16,41 @@ pub(crate) struct Region<'f> {
 
 impl<'f> Region<'f> {
     pub fn new(formula: &'f Formula, roots: Vec<Edge>, is_leaf: &dyn Fn(usize) -> bool) -> Self {
-        let cone = formula.cone_within(&roots, |node| !formula.inputs(node).is_empty() && !is_leaf(node));
+        let cone = formula.cone_within(&roots, |node| {
+            !formula.inputs(node).is_empty() && !is_leaf(node)
+        });
         let mut wanted: FxHashMap<usize, Vec<bool>> = FxHashMap::default();
-        for (&node, _) in cone.nodes.iter().zip(&cone.entered).filter(|&(_, &is_entered)| is_entered) {
+        for (&node, _) in cone
+            .nodes
+            .iter()
+            .zip(&cone.entered)
+            .filter(|&(_, &is_entered)| is_entered)
+        {
             match formula.gate(node) {
-                Gate::Fixpoint(system) => _ = wanted.insert(node, vec![false; formula.system(system).members]),
+                Gate::Fixpoint(system) => {
+                    _ = wanted.insert(node, vec![false; formula.system(system).members])
+                }
                 Gate::Member(member) => {
-                    _ = wanted.entry(formula.inputs(node)[0].node()).and_modify(|used| used[member as usize] = true)
+                    _ = wanted
+                        .entry(formula.inputs(node)[0].node())
+                        .and_modify(|used| used[member as usize] = true)
                 }
                 _ => {}
             }
         }
-        Self { formula, roots, cone, wanted }
+        Self {
+            formula,
+            roots,
+            cone,
+            wanted,
+        }
     }
 
     /// The region of some of the roots, with the same leaves.
     pub fn part(&self, roots: Vec<Edge>) -> Self {
-        Self::new(self.formula, roots, &|node| !self.cone.entered[self.cone.at(node)])
+        Self::new(self.formula, roots, &|node| {
+            !self.cone.entered[self.cone.at(node)]
+        })
     }
 
     /// Whether the gate at a position of the cone is a leaf.
@@ -50,7 +68,12 @@ impl<'f> Region<'f> {
             while let Some(at) = pending.pop().map(|edge| self.cone.at(edge.node())) {
                 if !std::mem::replace(&mut seen[at], true) {
                     is_needed |= self.is_leaf(at);
-                    pending.extend(self.formula.inputs(self.cone.nodes[at]).iter().filter(|_| self.cone.entered[at]));
+                    pending.extend(
+                        self.formula
+                            .inputs(self.cone.nodes[at])
+                            .iter()
+                            .filter(|_| self.cone.entered[at]),
+                    );
                 }
             }
             sample.extend(is_needed.then_some(root));

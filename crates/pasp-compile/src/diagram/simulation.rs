@@ -78,7 +78,8 @@ impl Simulation {
 
         let mut by_level: Vec<usize> = (0..count).collect();
         by_level.sort_by_key(|&at| last[at]);
-        let (mut bits, mut free, mut width) = (vec![None; count + region.roots.len()], Vec::new(), TRUE + 1);
+        let (mut bits, mut free, mut width) =
+            (vec![None; count + region.roots.len()], Vec::new(), TRUE + 1);
         let mut steps = vec![Vec::new(); order.leaves.len()];
         for at in by_level {
             let mut bit_of = |user: usize| {
@@ -87,12 +88,18 @@ impl Simulation {
                     free.pop().unwrap_or(width - 1)
                 })
             };
-            let users = users[at].iter().map(|&(user, is_negated)| (bit_of(user), is_negated)).collect();
+            let users = users[at]
+                .iter()
+                .map(|&(user, is_negated)| (bit_of(user), is_negated))
+                .collect();
             free.extend(bits[at]);
             let bit = bits[at].unwrap_or(if region.is_leaf(at) { LEAF } else { TRUE });
             steps[last[at]].push(Finish { bit, users });
         }
-        let (root_bits, words) = (bits[count..].iter().flatten().copied().collect(), width.div_ceil(64));
+        let (root_bits, words) = (
+            bits[count..].iter().flatten().copied().collect(),
+            width.div_ceil(64),
+        );
         Self {
             steps,
             root_bits,
@@ -123,8 +130,13 @@ impl Simulation {
         while let Some(step) = self.steps.get(self.successors.len() - 1) {
             let level = self.successors.len() - 1;
             // In units of about one step on a diagram.
-            let cost =
-                1 + (self.words / 16 + step.iter().map(|finish| 1 + finish.users.len()).sum::<usize>() / 32) as u64;
+            let cost = 1
+                + (self.words / 16
+                    + step
+                        .iter()
+                        .map(|finish| 1 + finish.users.len())
+                        .sum::<usize>()
+                        / 32) as u64;
             while self.successors[level].len() < self.states.len() / self.words {
                 if self.work >= limit {
                     return false;
@@ -143,14 +155,15 @@ impl Simulation {
 
     fn successor(&mut self, level: usize, state: usize, value: bool) -> u32 {
         let (words, start) = (self.words, self.next.len());
-        self.next.extend_from_slice(&self.states[state * words..][..words]);
+        self.next
+            .extend_from_slice(&self.states[state * words..][..words]);
         let (known, new) = self.next.split_at_mut(start);
         new[0] = new[0] & !(1 << LEAF) | u64::from(!value) << LEAF;
         for Finish { bit, users } in &self.steps[level] {
             let is_false = is_set(new, *bit);
-            users
-                .iter()
-                .for_each(|&(user, is_negated)| new[user / 64] |= u64::from(is_false != is_negated) << (user % 64));
+            users.iter().for_each(|&(user, is_negated)| {
+                new[user / 64] |= u64::from(is_false != is_negated) << (user % 64)
+            });
             new[bit / 64] &= !(1 << (bit % 64));
         }
         new[0] &= !(1 << LEAF);
@@ -170,13 +183,18 @@ impl Simulation {
         let mut manager = Manager::new();
         manager.work = self.work;
         let root = |&bit: &usize| {
-            let ends: Vec<Edge> =
-                self.states.chunks(self.words).map(|state| Edge::constant(!is_set(state, bit))).collect();
+            let ends: Vec<Edge> = self
+                .states
+                .chunks(self.words)
+                .map(|state| Edge::constant(!is_set(state, bit)))
+                .collect();
             let levels = self.successors[..self.steps.len()].iter().enumerate().rev();
             levels.fold(ends, |below, (level, pairs)| {
                 pairs
                     .iter()
-                    .map(|&[high, low]| manager.decision(level as u32, below[high as usize], below[low as usize]))
+                    .map(|&[high, low]| {
+                        manager.decision(level as u32, below[high as usize], below[low as usize])
+                    })
                     .collect()
             })[0]
         };

@@ -50,7 +50,13 @@ impl Sweep {
     pub fn new(region: &Region, order: &Order) -> Self {
         let (formula, cone) = (region.formula, &region.cone);
         let mut uses = vec![0; cone.nodes.len()];
-        let inputs_at = |at: usize| if cone.entered[at] { formula.inputs(cone.nodes[at]) } else { &[] };
+        let inputs_at = |at: usize| {
+            if cone.entered[at] {
+                formula.inputs(cone.nodes[at])
+            } else {
+                &[]
+            }
+        };
         (0..uses.len())
             .flat_map(inputs_at)
             .chain(&region.roots)
@@ -58,23 +64,41 @@ impl Sweep {
             .for_each(|input| uses[cone.at(input.node())] += 1);
 
         // A wide conjunction is a chain of slots, one for each input, so that its inputs are taken up one at a time.
-        let mut slots: Vec<Slot> =
-            (0..order.leaves.len() as u32).map(|first| Slot { first, input: None, rest: None }).collect();
+        let mut slots: Vec<Slot> = (0..order.leaves.len() as u32)
+            .map(|first| Slot {
+                first,
+                input: None,
+                rest: None,
+            })
+            .collect();
         let (mut slot_of, mut firsts) = (vec![None; uses.len()], vec![u32::MAX; uses.len()]);
-        for (at, place) in order.leaves.iter().zip(0..).filter_map(|(&leaf, place)| Some((cone.find(leaf)?, place))) {
+        for (at, place) in order
+            .leaves
+            .iter()
+            .zip(0..)
+            .filter_map(|(&leaf, place)| Some((cone.find(leaf)?, place)))
+        {
             (slot_of[at], firsts[at]) = (Some(place as usize), place);
         }
         for at in (0..uses.len()).filter(|&at| cone.entered[at]) {
-            let mut inputs: Vec<(u32, Edge)> =
-                inputs_at(at).iter().map(|&input| (firsts[cone.at(input.node())], input)).collect();
+            let mut inputs: Vec<(u32, Edge)> = inputs_at(at)
+                .iter()
+                .map(|&input| (firsts[cone.at(input.node())], input))
+                .collect();
             inputs.sort_unstable_by_key(|&input| Reverse(input));
             firsts[at] = inputs.last().map_or(u32::MAX, |input| input.0);
             if uses[at] > 1
                 || inputs.len() > INLINED
-                || inputs.iter().any(|(_, input)| slot_of[cone.at(input.node())].is_none())
+                || inputs
+                    .iter()
+                    .any(|(_, input)| slot_of[cone.at(input.node())].is_none())
             {
                 for (first, input) in inputs {
-                    slots.push(Slot { first, input: Some(input), rest: slot_of[at] });
+                    slots.push(Slot {
+                        first,
+                        input: Some(input),
+                        rest: slot_of[at],
+                    });
                     slot_of[at] = Some(slots.len() - 1);
                 }
             }
@@ -85,22 +109,40 @@ impl Sweep {
         let mut states = Manager::new();
         states.limit = u64::MAX;
         let mut variables = vec![Edge::TRUE; slots.len()];
-        by_level
-            .iter()
-            .zip(0..)
-            .for_each(|(&slot, level)| variables[slot] = states.decision(level, Edge::TRUE, Edge::FALSE));
-        let variable =
-            |edge: Edge| slot_of[cone.at(edge.node())].map(|slot| variables[slot].negated_if(edge.is_negated()));
+        by_level.iter().zip(0..).for_each(|(&slot, level)| {
+            variables[slot] = states.decision(level, Edge::TRUE, Edge::FALSE)
+        });
+        let variable = |edge: Edge| {
+            slot_of[cone.at(edge.node())].map(|slot| variables[slot].negated_if(edge.is_negated()))
+        };
         let level = |&slot: &usize| {
-            let Slot { input: Some(input), rest, .. } = slots[slot] else { return Level::Leaf(slots[slot].first) };
-            let inlined = || formula.inputs(input.node()).iter().filter_map(|&inner| variable(inner));
+            let Slot {
+                input: Some(input),
+                rest,
+                ..
+            } = slots[slot]
+            else {
+                return Level::Leaf(slots[slot].first);
+            };
+            let inlined = || {
+                formula
+                    .inputs(input.node())
+                    .iter()
+                    .filter_map(|&inner| variable(inner))
+            };
             let own = variable(input).unwrap_or_else(|| {
-                inlined().fold(Edge::TRUE, |all, part| states.and(all, part)).negated_if(input.is_negated())
+                inlined()
+                    .fold(Edge::TRUE, |all, part| states.and(all, part))
+                    .negated_if(input.is_negated())
             });
             Level::Defined(states.and(own, rest.map_or(Edge::TRUE, |rest| variables[rest])))
         };
         let levels: Vec<Level> = by_level.iter().map(level).collect();
-        let roots: Vec<Edge> = region.roots.iter().map(|&root| variable(root).unwrap_or(root)).collect();
+        let roots: Vec<Edge> = region
+            .roots
+            .iter()
+            .map(|&root| variable(root).unwrap_or(root))
+            .collect();
         let mut sweep = Self {
             estimates: estimates(&states, &levels, &roots),
             states,
@@ -111,7 +153,11 @@ impl Sweep {
             trail: Vec::new(),
             roots,
         };
-        sweep.roots.clone().into_iter().for_each(|root| sweep.enqueue(root));
+        sweep
+            .roots
+            .clone()
+            .into_iter()
+            .for_each(|root| sweep.enqueue(root));
         sweep
     }
 
@@ -141,7 +187,9 @@ impl Sweep {
         while let Some(&kind) = self.levels.get(self.level) {
             while let Some(&state) = self.waiting[self.level].last() {
                 self.states.work += 1;
-                let mut next = self.states.cofactors(Edge::to(state as usize), self.level as u32);
+                let mut next = self
+                    .states
+                    .cofactors(Edge::to(state as usize), self.level as u32);
                 if let Level::Defined(definition) = kind {
                     next = [self.states.choose(definition, next); 2];
                 }
@@ -167,15 +215,23 @@ impl Sweep {
     pub fn diagrams(&self) -> (Manager, Vec<Edge>) {
         let (mut manager, mut diagrams) = (Manager::new(), vec![Edge::TRUE; self.states.len()]);
         manager.work = self.states.work;
-        let diagram = |diagrams: &[Edge], state: Edge| diagrams[state.node()].negated_if(state.is_negated());
+        let diagram =
+            |diagrams: &[Edge], state: Edge| diagrams[state.node()].negated_if(state.is_negated());
         for &(state, next) in self.trail.iter().rev() {
             let [high, low] = next.map(|state| diagram(&diagrams, state));
-            diagrams[state as usize] = match self.levels[self.states.level(Edge::to(state as usize)) as usize] {
-                Level::Leaf(place) => manager.decision(place, high, low),
-                Level::Defined(_) => high,
-            };
+            diagrams[state as usize] =
+                match self.levels[self.states.level(Edge::to(state as usize)) as usize] {
+                    Level::Leaf(place) => manager.decision(place, high, low),
+                    Level::Defined(_) => high,
+                };
         }
-        (manager, self.roots.iter().map(|&root| diagram(&diagrams, root)).collect())
+        (
+            manager,
+            self.roots
+                .iter()
+                .map(|&root| diagram(&diagrams, root))
+                .collect(),
+        )
     }
 }
 
@@ -193,7 +249,11 @@ fn estimates(states: &Manager, levels: &[Level], roots: &[Edge]) -> Vec<f64> {
     let mut totals = vec![0.0];
     for (at, level) in levels.iter().enumerate() {
         totals.push(totals[at] + 2f64.powi(live.clamp(0, 900)));
-        live += if let Level::Defined(definition) = *level { wake(&[definition]) - 1 } else { -1 };
+        live += if let Level::Defined(definition) = *level {
+            wake(&[definition]) - 1
+        } else {
+            -1
+        };
     }
     totals
 }

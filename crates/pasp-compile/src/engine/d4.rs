@@ -16,7 +16,9 @@ const EXECUTABLE: &str = "pasp-d4";
 
 /// Beside the running program, or else on `PATH`.
 fn find_executable() -> Option<PathBuf> {
-    let beside = std::env::current_exe().ok().and_then(|path| path.parent().map(Path::to_owned));
+    let beside = std::env::current_exe()
+        .ok()
+        .and_then(|path| path.parent().map(Path::to_owned));
     let path = std::env::var_os("PATH").unwrap_or_default();
     beside
         .into_iter()
@@ -27,9 +29,14 @@ fn find_executable() -> Option<PathBuf> {
 
 /// Returns d4's output for `cnf`.
 fn run(executable: &Path, cnf: &Cnf, stop: Stop) -> Result<String, Error> {
-    let failed = |why: &dyn std::fmt::Display| Error::Exhausted(format!("{} failed: {why}", executable.display()));
+    let failed = |why: &dyn std::fmt::Display| {
+        Error::Exhausted(format!("{} failed: {why}", executable.display()))
+    };
     let folder = tempfile::tempdir().map_err(|error| failed(&error))?;
-    let (input, output) = (folder.path().join("goal.cnf"), folder.path().join("goal.nnf"));
+    let (input, output) = (
+        folder.path().join("goal.cnf"),
+        folder.path().join("goal.nnf"),
+    );
     std::fs::write(&input, cnf.to_string()).map_err(|error| failed(&error))?;
     // It ends when its standard input closes, so it cannot outlive this process.
     let mut command = Command::new(executable);
@@ -76,14 +83,25 @@ impl Compiler<'_> {
             )?;
             Ok((cnf.random, text))
         };
-        let outputs = distinct.par_iter().map(compile).collect::<Result<Vec<_>, Error>>()?;
+        let outputs = distinct
+            .par_iter()
+            .map(compile)
+            .collect::<Result<Vec<_>, Error>>()?;
 
         let mut builder = Builder::new(self.program.variables.len());
         let read = |(random, text): &(Vec<usize>, String)| {
-            read_d4(text, &mut builder, |variable| random.get(variable.checked_sub(1)?).copied())
+            read_d4(text, &mut builder, |variable| {
+                random.get(variable.checked_sub(1)?).copied()
+            })
         };
         let ids = outputs.iter().map(read).collect::<Result<Vec<NodeId>, _>>();
-        let ids = ids.map_err(|error| Error::Exhausted(format!("cannot read d4's circuit: {error}")))?;
-        Ok(builder.finish(roots.iter().map(|root| ids[distinct.partition_point(|other| other < root)]).collect()))
+        let ids =
+            ids.map_err(|error| Error::Exhausted(format!("cannot read d4's circuit: {error}")))?;
+        Ok(builder.finish(
+            roots
+                .iter()
+                .map(|root| ids[distinct.partition_point(|other| other < root)])
+                .collect(),
+        ))
     }
 }

@@ -21,7 +21,11 @@ fn failed(error: pasp_ground::Error) -> Error {
     Error::Exhausted(error.to_string())
 }
 
-pub(super) fn compile(program: &Program, goals: &[Goal], options: Options) -> Result<Circuit, Error> {
+pub(super) fn compile(
+    program: &Program,
+    goals: &[Goal],
+    options: Options,
+) -> Result<Circuit, Error> {
     let count = program.variables.len();
     if count > MAX_VARIABLES {
         return Err(Error::Exhausted(format!(
@@ -29,8 +33,13 @@ pub(super) fn compile(program: &Program, goals: &[Goal], options: Options) -> Re
         )));
     }
     let solver = Solver::new(program, None).map_err(failed)?;
-    let mut enumeration =
-        Enumeration { solver, builder: Builder::new(count), goals, options, world: vec![false; count] };
+    let mut enumeration = Enumeration {
+        solver,
+        builder: Builder::new(count),
+        goals,
+        options,
+        world: vec![false; count],
+    };
     let roots = enumeration.worlds(0)?;
     Ok(enumeration.builder.finish(roots))
 }
@@ -47,13 +56,19 @@ impl Enumeration<'_> {
         };
         let branches = branch(true)?.into_iter().zip(branch(false)?);
         let decide = |(then, otherwise)| {
-            if then == otherwise { then } else { self.builder.decision(NodeId::literals(variable), [then, otherwise]) }
+            if then == otherwise {
+                then
+            } else {
+                self.builder
+                    .decision(NodeId::literals(variable), [then, otherwise])
+            }
         };
         Ok(branches.map(decide).collect())
     }
 
     fn world(&mut self) -> Result<Vec<NodeId>, Error> {
-        let (mut satisfying, mut total, stop) = (vec![0u64; self.goals.len()], 0, self.options.stop);
+        let (mut satisfying, mut total, stop) =
+            (vec![0u64; self.goals.len()], 0, self.options.stop);
         let count = |holds: &dyn Fn(pasp_ground::Lit) -> bool| {
             total += 1;
             satisfying
@@ -62,17 +77,26 @@ impl Enumeration<'_> {
                 .for_each(|(count, goal)| *count += u64::from(goal.is_satisfied(holds)));
             !stop()
         };
-        self.solver.answer_sets(&self.world, count).map_err(failed)?;
+        self.solver
+            .answer_sets(&self.world, count)
+            .map_err(failed)?;
         if stop() {
             return Err(Error::Stopped);
         }
         let share = |(goal, satisfying): (&Goal, u64)| {
             if let Goal::Variable(variable) = *goal {
-                return if self.world[variable] { NodeId::ONE } else { NodeId::ZERO };
+                return if self.world[variable] {
+                    NodeId::ONE
+                } else {
+                    NodeId::ZERO
+                };
             }
-            let counts =
-                Counts { satisfying: (satisfying as f64).into(), violating: ((total - satisfying) as f64).into() };
-            self.builder.constant(transform(goal, self.options.semantics)(counts))
+            let counts = Counts {
+                satisfying: (satisfying as f64).into(),
+                violating: ((total - satisfying) as f64).into(),
+            };
+            self.builder
+                .constant(transform(goal, self.options.semantics)(counts))
         };
         Ok(self.goals.iter().zip(satisfying).map(share).collect())
     }

@@ -84,10 +84,20 @@ fn transform(goal: &Goal, semantics: Semantics) -> fn(Counts) -> Wide {
     }
     match (goal, semantics) {
         (Goal::Inconsistent, _) => |counts| indicator(counts == Counts::ZERO),
-        (_, Semantics::MaxEnt) => {
-            |counts| if counts == Counts::ZERO { Wide::ZERO } else { counts.satisfying.over(counts.total()) }
-        }
-        (Goal::Event { bound: Bound::Upper, .. }, _) => |counts| indicator(counts.satisfying != Wide::ZERO),
+        (_, Semantics::MaxEnt) => |counts| {
+            if counts == Counts::ZERO {
+                Wide::ZERO
+            } else {
+                counts.satisfying.over(counts.total())
+            }
+        },
+        (
+            Goal::Event {
+                bound: Bound::Upper,
+                ..
+            },
+            _,
+        ) => |counts| indicator(counts.satisfying != Wide::ZERO),
         _ => |counts| indicator(counts.satisfying != Wide::ZERO && counts.violating == Wide::ZERO),
     }
 }
@@ -106,8 +116,16 @@ impl<'a> Compiler<'a> {
             }
             (engine, _) => engine,
         };
-        let encoding = if options.engine == Engine::XFirst { Encoding::Counting } else { Encoding::Existence };
-        Ok(Self { program, options, translation: Translation::new(program, encoding) })
+        let encoding = if options.engine == Engine::XFirst {
+            Encoding::Counting
+        } else {
+            Encoding::Existence
+        };
+        Ok(Self {
+            program,
+            options,
+            translation: Translation::new(program, encoding),
+        })
     }
 
     /// Compiles `goals` to one circuit.
@@ -117,9 +135,15 @@ impl<'a> Compiler<'a> {
             Engine::Enumerate => enumerate::compile(self.program, goals, self.options)?,
             Engine::XFirst => self.x_first(goals, &mut order)?,
             Engine::D4 => self.d4(goals)?,
-            Engine::Auto | Engine::Diagram => return Ok(self.diagram(goals, usize::MAX)?.swap_remove(0)),
+            Engine::Auto | Engine::Diagram => {
+                return Ok(self.diagram(goals, usize::MAX)?.swap_remove(0));
+            }
         };
-        Ok(Compiled { circuit, engine, order })
+        Ok(Compiled {
+            circuit,
+            engine,
+            order,
+        })
     }
 
     /// Compiles each `size` of the `goals` to a circuit of their own, on all threads.
@@ -127,7 +151,10 @@ impl<'a> Compiler<'a> {
         if self.options.engine == Engine::Diagram {
             return self.diagram(goals, size);
         }
-        goals.par_chunks(size).map(|goals| self.clone().compile(goals)).collect()
+        goals
+            .par_chunks(size)
+            .map(|goals| self.clone().compile(goals))
+            .collect()
     }
 
     /// The two-level circuit of `goals`, before its inner level is counted. The engine must be `XFirst`.
@@ -138,24 +165,47 @@ impl<'a> Compiler<'a> {
     /// The worlds of `goal` as a DIMACS file. Its first variables are the program's, and define all others.
     pub fn cnf(&mut self, goal: &Goal) -> Result<String, Error> {
         let root = self.translation.worlds(goal);
-        Ok(Cnf::of(&self.translation.formula, root)?.numbered(self.program.variables.len()).to_string())
+        Ok(Cnf::of(&self.translation.formula, root)?
+            .numbered(self.program.variables.len())
+            .to_string())
     }
 
     /// How the probability of `goal` responds to the `count` variables to which `open` gives a number.
-    pub fn shape(&mut self, goal: &Goal, count: usize, open: impl Fn(usize) -> Option<usize>) -> Shape {
+    pub fn shape(
+        &mut self,
+        goal: &Goal,
+        count: usize,
+        open: impl Fn(usize) -> Option<usize>,
+    ) -> Shape {
         if self.options.semantics == Semantics::MaxEnt {
-            return Shape { trends: vec![pasp_circuit::Trend { rises: true, falls: true }; count], is_coverage: false };
+            return Shape {
+                trends: vec![
+                    pasp_circuit::Trend {
+                        rises: true,
+                        falls: true
+                    };
+                    count
+                ],
+                is_coverage: false,
+            };
         }
         let root = self.translation.worlds(goal);
         self.translation.formula.shape(root, count, open)
     }
 
     fn roots(&mut self, goals: &[Goal]) -> Vec<Edge> {
-        goals.iter().map(|goal| self.translation.worlds(goal)).collect()
+        goals
+            .iter()
+            .map(|goal| self.translation.worlds(goal))
+            .collect()
     }
 
     fn race(&self, random_first: bool) -> Race<'a> {
-        Race { wants_small: self.options.wants_small, random_first, stop: self.options.stop }
+        Race {
+            wants_small: self.options.wants_small,
+            random_first,
+            stop: self.options.stop,
+        }
     }
 
     fn is_decision(&self, variable: usize) -> bool {

@@ -21,13 +21,24 @@ struct Smoother<'a> {
 
 impl Smoother<'_> {
     fn copy(&mut self, edge: Edge, level: u32) -> NodeId {
-        let Some(&variable) = self.variables.get(level as usize).filter(|_| edge != Edge::FALSE) else {
-            return if edge == Edge::TRUE { NodeId::ONE } else { NodeId::ZERO };
+        let Some(&variable) = self
+            .variables
+            .get(level as usize)
+            .filter(|_| edge != Edge::FALSE)
+        else {
+            return if edge == Edge::TRUE {
+                NodeId::ONE
+            } else {
+                NodeId::ZERO
+            };
         };
         if let Some(&id) = self.ids.get(&(edge, level)) {
             return id;
         }
-        let branches = self.manager.cofactors(edge, level).map(|branch| self.copy(branch, level + 1));
+        let branches = self
+            .manager
+            .cofactors(edge, level)
+            .map(|branch| self.copy(branch, level + 1));
         let id = self.builder.decision(NodeId::literals(variable), branches);
         self.ids.insert((edge, level), id);
         id
@@ -35,17 +46,35 @@ impl Smoother<'_> {
 }
 
 impl Compiler<'_> {
-    pub(super) fn x_first(&mut self, goals: &[Goal], order: &mut Option<&'static str>) -> Result<Circuit, Error> {
+    pub(super) fn x_first(
+        &mut self,
+        goals: &[Goal],
+        order: &mut Option<&'static str>,
+    ) -> Result<Circuit, Error> {
         // A world without answer sets has no path in the circuit of an event, so those worlds get a root of their own.
         let two_level = self.flagged_circuit(goals, order)?;
-        let weights =
-            |variable: usize| [Counts::ONE, if variable == two_level.outer { Counts::VIOLATION } else { Counts::ONE }];
+        let weights = |variable: usize| {
+            [
+                Counts::ONE,
+                if variable == two_level.outer {
+                    Counts::VIOLATION
+                } else {
+                    Counts::ONE
+                },
+            ]
+        };
         let wanted: Vec<_> = goals
             .iter()
             .enumerate()
             .map(|(root, goal)| match goal {
                 Goal::Event { .. } => (root, transform(goal, self.options.semantics)),
-                _ => (root, transform(&Goal::new(crate::Bound::Upper, Vec::new()), self.options.semantics)),
+                _ => (
+                    root,
+                    transform(
+                        &Goal::new(crate::Bound::Upper, Vec::new()),
+                        self.options.semantics,
+                    ),
+                ),
             })
             .collect();
         Ok(two_level.fold(weights, &wanted))
@@ -69,7 +98,9 @@ impl Compiler<'_> {
             });
         }
         let formula = &self.translation.formula;
-        let diagrams = self.race(true).run(&Region::new(formula, roots, &|_| false))?;
+        let diagrams = self
+            .race(true)
+            .run(&Region::new(formula, roots, &|_| false))?;
         *order = Some(diagrams.order);
 
         let outer = self.program.variables.len();
@@ -83,9 +114,19 @@ impl Compiler<'_> {
             }
         };
         let variables = diagrams.leaves.iter().map(variable).collect();
-        let mut smoother =
-            Smoother { manager: &diagrams.manager, variables, builder: Builder::new(count), ids: FxHashMap::default() };
-        let roots = diagrams.roots[1..].iter().map(|&root| smoother.copy(root, 0)).collect();
-        Ok(TwoLevel { circuit: smoother.builder.finish(roots), outer })
+        let mut smoother = Smoother {
+            manager: &diagrams.manager,
+            variables,
+            builder: Builder::new(count),
+            ids: FxHashMap::default(),
+        };
+        let roots = diagrams.roots[1..]
+            .iter()
+            .map(|&root| smoother.copy(root, 0))
+            .collect();
+        Ok(TwoLevel {
+            circuit: smoother.builder.finish(roots),
+            outer,
+        })
     }
 }

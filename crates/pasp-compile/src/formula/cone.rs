@@ -26,7 +26,8 @@ impl Cone {
 
     /// What `edge` became, given what each gate of the cone became so far. A gate outside the cone stays.
     pub fn image(&self, images: &[Edge], edge: Edge) -> Edge {
-        self.find(edge.node()).map_or(edge, |at| images[at].negated_if(edge.is_negated()))
+        self.find(edge.node())
+            .map_or(edge, |at| images[at].negated_if(edge.is_negated()))
     }
 }
 
@@ -47,7 +48,11 @@ impl Formula {
         nodes.sort_unstable();
         let (nodes, entered): (Vec<usize>, Vec<bool>) = nodes.into_iter().unzip();
         positions.extend(nodes.iter().map(|&node| node as u32).zip(0..));
-        Cone { nodes, entered, positions }
+        Cone {
+            nodes,
+            entered,
+            positions,
+        }
     }
 
     pub fn cone(&self, roots: &[Edge]) -> Cone {
@@ -61,15 +66,28 @@ impl Formula {
 
     /// The free variables of `sort` in a cone.
     pub fn variables<'a>(&'a self, cone: &'a Cone, sort: Sort) -> impl Iterator<Item = usize> + 'a {
-        cone.nodes.iter().copied().filter(move |&node| matches!(self.gate(node), Gate::Variable(own, _) if own == sort))
+        cone.nodes
+            .iter()
+            .copied()
+            .filter(move |&node| matches!(self.gate(node), Gate::Variable(own, _) if own == sort))
     }
 
     /// How `root` responds to each gate of its `cone`. Every gate is monotone in its inputs.
     pub fn trends(&self, cone: &Cone, root: Edge) -> Vec<Trend> {
         let sign = |edge: Edge| if edge.is_negated() { -1.0 } else { 1.0 };
         let mut trends = vec![Trend::default(); cone.nodes.len()];
-        trends[cone.at(root.node())] = Trend { rises: true, falls: false }.scaled(sign(root));
-        for (at, &node) in cone.nodes.iter().enumerate().rev().filter(|&(at, _)| cone.entered[at]) {
+        trends[cone.at(root.node())] = Trend {
+            rises: true,
+            falls: false,
+        }
+        .scaled(sign(root));
+        for (at, &node) in cone
+            .nodes
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|&(at, _)| cone.entered[at])
+        {
             for &input in self.inputs(node) {
                 let below = cone.at(input.node());
                 trends[below] = trends[below].plus(trends[at].scaled(sign(input)));
@@ -79,11 +97,20 @@ impl Formula {
     }
 
     /// `root` with the gates of its `cone` replaced where `replacement` says so.
-    pub fn substitute(&mut self, cone: &Cone, root: Edge, replacement: impl Fn(usize, Gate) -> Option<Edge>) -> Edge {
+    pub fn substitute(
+        &mut self,
+        cone: &Cone,
+        root: Edge,
+        replacement: impl Fn(usize, Gate) -> Option<Edge>,
+    ) -> Edge {
         let mut images: Vec<Edge> = Vec::with_capacity(cone.nodes.len());
         for (at, &node) in cone.nodes.iter().enumerate() {
-            let inputs = self.inputs(node).iter().map(|&input| cone.image(&images, input));
-            let is_changed = cone.entered[at] && inputs.clone().ne(self.inputs(node).iter().copied());
+            let inputs = self
+                .inputs(node)
+                .iter()
+                .map(|&input| cone.image(&images, input));
+            let is_changed =
+                cone.entered[at] && inputs.clone().ne(self.inputs(node).iter().copied());
             images.push(match replacement(at, self.gate(node)) {
                 Some(edge) => edge,
                 None if is_changed => {

@@ -69,7 +69,11 @@ pub(crate) struct Formula {
 impl Default for Formula {
     fn default() -> Self {
         Self {
-            nodes: vec![Node { gate: Gate::True, end: 0, free: 0 }],
+            nodes: vec![Node {
+                gate: Gate::True,
+                end: 0,
+                free: 0,
+            }],
             inputs: Vec::new(),
             unique: HashTable::new(),
             weights: Vec::new(),
@@ -90,8 +94,10 @@ impl Formula {
     }
 
     pub fn inputs(&self, node: usize) -> &[Edge] {
-        &self.inputs
-            [node.checked_sub(1).map_or(0, |before| self.nodes[before].end) as usize..self.nodes[node].end as usize]
+        &self.inputs[node
+            .checked_sub(1)
+            .map_or(0, |before| self.nodes[before].end) as usize
+            ..self.nodes[node].end as usize]
     }
 
     pub fn weights(&self, index: u32) -> &[i64] {
@@ -124,7 +130,9 @@ impl Formula {
         let members = 0..system.members as u32;
         self.systems.push(Arc::new(system));
         let fixpoint = self.intern(Gate::Fixpoint(self.systems.len() as u32 - 1), inputs);
-        members.map(|member| self.intern(Gate::Member(member), &[fixpoint])).collect()
+        members
+            .map(|member| self.intern(Gate::Member(member), &[fixpoint]))
+            .collect()
     }
 
     /// A formula with no gates yet, to which the gates of this one can be copied.
@@ -138,10 +146,13 @@ impl Formula {
     }
 
     fn intern_weights(&mut self, weights: Arc<[i64]>) -> u32 {
-        *self.weight_index.entry(weights).or_insert_with_key(|weights| {
-            self.weights.push(weights.clone());
-            self.weights.len() as u32 - 1
-        })
+        *self
+            .weight_index
+            .entry(weights)
+            .or_insert_with_key(|weights| {
+                self.weights.push(weights.clone());
+                self.weights.len() as u32 - 1
+            })
     }
 
     /// The gate exactly as given, shared with any equal one.
@@ -149,20 +160,32 @@ impl Formula {
         let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let hash = FxBuildHasher.hash_one((gate, inputs)) as u32;
         let is_same = |&(other, node): &(u32, u32)| {
-            other == hash && self.gate(node as usize) == gate && self.inputs(node as usize) == inputs
+            other == hash
+                && self.gate(node as usize) == gate
+                && self.inputs(node as usize) == inputs
         };
         if let Some(&(_, node)) = self.unique.find(spread(hash), is_same) {
             return Edge::to(node as usize);
         }
-        let inherited = inputs.iter().fold(0, |free, input| free | self.nodes[input.node()].free);
+        let inherited = inputs
+            .iter()
+            .fold(0, |free, input| free | self.nodes[input.node()].free);
         let free = match gate {
             Gate::Variable(sort, _) => sort as u8,
             Gate::Exists(sort) => inherited & !(sort as u8),
             _ => inherited,
         };
         self.inputs.extend(inputs);
-        self.nodes.push(Node { gate, end: self.inputs.len() as u32, free });
-        self.unique.insert_unique(spread(hash), (hash, self.nodes.len() as u32 - 1), |&(hash, _)| spread(hash));
+        self.nodes.push(Node {
+            gate,
+            end: self.inputs.len() as u32,
+            free,
+        });
+        self.unique.insert_unique(
+            spread(hash),
+            (hash, self.nodes.len() as u32 - 1),
+            |&(hash, _)| spread(hash),
+        );
         Edge::to(self.len() - 1)
     }
 }

@@ -38,7 +38,8 @@ fn is_inside(inner: Window, outer: Window) -> bool {
 impl Visits {
     fn of(formula: &Formula, roots: &[Edge]) -> Self {
         let (mut own, mut all) = (vec![(0, 0); formula.len()], vec![(0, 0); formula.len()]);
-        let mut pending: Vec<(usize, bool)> = roots.iter().map(|root| (root.node(), false)).collect();
+        let mut pending: Vec<(usize, bool)> =
+            roots.iter().map(|root| (root.node(), false)).collect();
         let mut clock = 0;
         while let Some((node, is_exit)) = pending.pop() {
             clock += 1;
@@ -47,12 +48,20 @@ impl Visits {
             } else if own[node].0 == 0 {
                 own[node].0 = clock;
                 pending.push((node, true));
-                pending.extend(formula.inputs(node).iter().map(|input| (input.node(), false)));
+                pending.extend(
+                    formula
+                        .inputs(node)
+                        .iter()
+                        .map(|input| (input.node(), false)),
+                );
             }
             all[node] = (own[node].0, clock);
         }
         for node in 0..formula.len() {
-            all[node] = formula.inputs(node).iter().fold(all[node], |window, input| hull(window, all[input.node()]));
+            all[node] = formula
+                .inputs(node)
+                .iter()
+                .fold(all[node], |window, input| hull(window, all[input.node()]));
         }
         Self { own, all }
     }
@@ -64,7 +73,8 @@ impl Modules {
         let (flat, roots) = flatten(formula, roots);
         let (formula, roots) = regroup(&flat, &roots);
         let visits = Visits::of(&formula, &roots);
-        let (mut has_kept, mut is_module) = (vec![false; formula.len()], vec![false; formula.len()]);
+        let (mut has_kept, mut is_module) =
+            (vec![false; formula.len()], vec![false; formula.len()]);
         for node in (1..formula.len()).filter(|&node| visits.own[node].0 != 0) {
             let mut inputs = formula.inputs(node).iter().map(|input| input.node());
             has_kept[node] = inputs.clone().any(|input| has_kept[input]);
@@ -77,18 +87,30 @@ impl Modules {
                 _ => {
                     formula.is_closed(node)
                         && !has_kept[node]
-                        && inputs.all(|input| input == 0 || is_inside(visits.all[input], visits.own[node]))
+                        && inputs.all(|input| {
+                            input == 0 || is_inside(visits.all[input], visits.own[node])
+                        })
                 }
             };
         }
-        Self { formula, roots, is_module }
+        Self {
+            formula,
+            roots,
+            is_module,
+        }
     }
 
     /// The roots that are not modules, in groups that share no gate.
     pub fn entangled_roots(&self) -> Vec<Vec<Edge>> {
-        let roots: Vec<Edge> =
-            self.roots.iter().copied().filter(|root| !root.is_constant() && !self.is_module[root.node()]).collect();
-        let cone = self.formula.cone_within(&roots, |node| !self.is_module[node]);
+        let roots: Vec<Edge> = self
+            .roots
+            .iter()
+            .copied()
+            .filter(|root| !root.is_constant() && !self.is_module[root.node()])
+            .collect();
+        let cone = self
+            .formula
+            .cone_within(&roots, |node| !self.is_module[node]);
         let mut sets = UnionFind::new(self.formula.len());
         for &node in cone.nodes.iter().filter(|&&node| !self.is_module[node]) {
             self.formula
@@ -107,15 +129,27 @@ fn flatten(formula: &Formula, roots: &[Edge]) -> (Formula, Vec<Edge>) {
     let mut uses = vec![0u8; formula.len()];
     roots.iter().for_each(|root| uses[root.node()] = 2);
     for node in (0..formula.len()).rev() {
-        for input in formula.inputs(node).iter().take(if uses[node] > 0 { usize::MAX } else { 0 }) {
-            let can_merge =
-                formula.gate(node) == Gate::And && formula.gate(input.node()) == Gate::And && !input.is_negated();
-            uses[input.node()] = if can_merge && uses[input.node()] == 0 { 1 } else { 2 };
+        for input in formula
+            .inputs(node)
+            .iter()
+            .take(if uses[node] > 0 { usize::MAX } else { 0 })
+        {
+            let can_merge = formula.gate(node) == Gate::And
+                && formula.gate(input.node()) == Gate::And
+                && !input.is_negated();
+            uses[input.node()] = if can_merge && uses[input.node()] == 0 {
+                1
+            } else {
+                2
+            };
         }
     }
     let (mut flat, mut images) = (formula.blank(), vec![Edge::TRUE; formula.len()]);
     for node in (0..formula.len()).filter(|&node| uses[node] == 2) {
-        let (mut inputs, mut pending) = (Vec::new(), Vec::from_iter(formula.inputs(node).iter().rev().copied()));
+        let (mut inputs, mut pending) = (
+            Vec::new(),
+            Vec::from_iter(formula.inputs(node).iter().rev().copied()),
+        );
         while let Some(input) = pending.pop() {
             if uses[input.node()] == 1 {
                 pending.extend(formula.inputs(input.node()))
@@ -125,7 +159,10 @@ fn flatten(formula: &Formula, roots: &[Edge]) -> (Formula, Vec<Edge>) {
         }
         images[node] = flat.rebuild(formula.gate(node), inputs);
     }
-    (flat, roots.iter().map(|&root| image(&images, root)).collect())
+    (
+        flat,
+        roots.iter().map(|&root| image(&images, root)).collect(),
+    )
 }
 
 /// Gives a gate of its own to each group of a conjunction's inputs that is independent of everything else.
@@ -135,7 +172,9 @@ fn regroup(formula: &Formula, roots: &[Edge]) -> (Formula, Vec<Edge>) {
     for node in (0..formula.len()).filter(|&node| visits.own[node].0 != 0) {
         let mut inputs = formula.inputs(node).to_vec();
         if formula.gate(node) != Gate::And || inputs.len() <= 2 {
-            inputs.iter_mut().for_each(|input| *input = image(&images, *input));
+            inputs
+                .iter_mut()
+                .for_each(|input| *input = image(&images, *input));
             images[node] = grouped.rebuild(formula.gate(node), inputs);
             continue;
         }
@@ -162,7 +201,10 @@ fn regroup(formula: &Formula, roots: &[Edge]) -> (Formula, Vec<Edge>) {
         shared.push(grouped.and(private));
         images[node] = grouped.and(shared);
     }
-    (grouped, roots.iter().map(|&root| image(&images, root)).collect())
+    (
+        grouped,
+        roots.iter().map(|&root| image(&images, root)).collect(),
+    )
 }
 
 fn image(images: &[Edge], edge: Edge) -> Edge {

@@ -40,8 +40,10 @@ impl Formula {
             self.exists(Sort::Guess, vec![edge])
         } else if edge.is_negated() && self.gate(edge.node()) == Gate::And {
             let branches = self.inputs(edge.node()).to_vec();
-            let branches =
-                branches.into_iter().map(|branch| self.push_quantifier(!branch, depth - 1, known, effort)).collect();
+            let branches = branches
+                .into_iter()
+                .map(|branch| self.push_quantifier(!branch, depth - 1, known, effort))
+                .collect();
             self.or(branches)
         } else {
             let groups = self.independent_groups(&self.factors(vec![edge], Sort::Guess));
@@ -69,8 +71,8 @@ impl Formula {
             let trends = self.trends(&cone, edge);
             size += cone.nodes.len();
             let best = |at: usize, gate: Gate| {
-                let is_one_sided =
-                    matches!(gate, Gate::Variable(Sort::Guess, _)) && trends[at].rises != trends[at].falls;
+                let is_one_sided = matches!(gate, Gate::Variable(Sort::Guess, _))
+                    && trends[at].rises != trends[at].falls;
                 is_one_sided.then(|| Edge::constant(trends[at].rises))
             };
             let fixed = self.substitute(&cone, edge, best);
@@ -85,8 +87,17 @@ impl Formula {
     pub fn independent_groups(&self, factors: &[Edge]) -> Vec<Vec<Edge>> {
         let cone = self.open_cone(factors, Sort::Guess);
         let mut sets = UnionFind::new(cone.nodes.len());
-        for (at, &node) in cone.nodes.iter().enumerate().filter(|&(at, _)| cone.entered[at]) {
-            for input in self.inputs(node).iter().filter(|input| self.has_free(input.node(), Sort::Guess)) {
+        for (at, &node) in cone
+            .nodes
+            .iter()
+            .enumerate()
+            .filter(|&(at, _)| cone.entered[at])
+        {
+            for input in self
+                .inputs(node)
+                .iter()
+                .filter(|input| self.has_free(input.node(), Sort::Guess))
+            {
                 sets.union(at, cone.at(input.node()));
             }
         }

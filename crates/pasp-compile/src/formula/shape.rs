@@ -24,27 +24,51 @@ impl Formula {
         for (&node, trend) in cone.nodes.iter().zip(self.trends(&cone, root)) {
             let form = |edge: Edge| forms[cone.at(edge.node())][usize::from(edge.is_negated())];
             let inputs = self.inputs(node);
-            let varying = inputs.iter().filter(|&&input| form(input) != Form::Constant).count();
-            let worst =
-                |sign: bool| inputs.iter().map(|input| form(input.negated_if(sign))).max().unwrap_or(Form::Constant);
+            let varying = inputs
+                .iter()
+                .filter(|&&input| form(input) != Form::Constant)
+                .count();
+            let worst = |sign: bool| {
+                inputs
+                    .iter()
+                    .map(|input| form(input.negated_if(sign)))
+                    .max()
+                    .unwrap_or(Form::Constant)
+            };
             forms.push(match self.gate(node) {
-                Gate::Random(variable) => open(variable as usize).map_or([Form::Constant; 2], |number| {
-                    trends[number] = trend;
-                    [Form::Disjunction, Form::Other]
-                }),
+                Gate::Random(variable) => {
+                    open(variable as usize).map_or([Form::Constant; 2], |number| {
+                        trends[number] = trend;
+                        [Form::Disjunction, Form::Other]
+                    })
+                }
                 _ if varying == 0 => [Form::Constant; 2],
-                Gate::And => [if varying == 1 { worst(false) } else { Form::Other }, worst(true)],
+                Gate::And => [
+                    if varying == 1 {
+                        worst(false)
+                    } else {
+                        Form::Other
+                    },
+                    worst(true),
+                ],
                 Gate::Member(_) => [worst(false), Form::Other],
                 Gate::Fixpoint(system) => {
                     let spreads = self.system(system).rules.iter().all(|rule| {
-                        let is_fixed_link = rule.members.len() == 1 && form(inputs[rule.condition]) == Form::Constant;
+                        let is_fixed_link = rule.members.len() == 1
+                            && form(inputs[rule.condition]) == Form::Constant;
                         rule.threshold.is_none() && (rule.members.is_empty() || is_fixed_link)
                     });
-                    [if spreads { worst(false) } else { Form::Other }, Form::Other]
+                    [
+                        if spreads { worst(false) } else { Form::Other },
+                        Form::Other,
+                    ]
                 }
                 _ => [Form::Other; 2],
             });
         }
-        Shape { trends, is_coverage: forms[cone.at(root.node())][usize::from(root.is_negated())] != Form::Other }
+        Shape {
+            trends,
+            is_coverage: forms[cone.at(root.node())][usize::from(root.is_negated())] != Form::Other,
+        }
     }
 }

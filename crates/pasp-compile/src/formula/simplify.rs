@@ -16,7 +16,8 @@ impl Formula {
         inputs.retain(|&input| input != Edge::TRUE);
         inputs.sort_unstable();
         inputs.dedup();
-        if inputs.first() == Some(&Edge::FALSE) || inputs.windows(2).any(|pair| pair[0] == !pair[1]) {
+        if inputs.first() == Some(&Edge::FALSE) || inputs.windows(2).any(|pair| pair[0] == !pair[1])
+        {
             return Edge::FALSE;
         }
         if inputs.len() <= 1 {
@@ -25,7 +26,11 @@ impl Formula {
         // An input may assume its siblings: `a and not (a and b)` is `a and not b`.
         let has = |edge: Edge| inputs.binary_search(&edge).is_ok();
         let mut changes = Vec::new();
-        for (at, input) in inputs.iter().enumerate().filter(|(_, input)| self.gate(input.node()) == Gate::And) {
+        for (at, input) in inputs
+            .iter()
+            .enumerate()
+            .filter(|(_, input)| self.gate(input.node()) == Gate::And)
+        {
             let inner = self.inputs(input.node());
             if inner.len() > PEEK {
                 continue;
@@ -33,7 +38,10 @@ impl Formula {
             if inner.iter().any(|&edge| has(!edge)) {
                 changes.push((at, vec![Edge::FALSE]));
             } else if input.is_negated() && inner.iter().any(|&edge| has(edge)) {
-                changes.push((at, inner.iter().copied().filter(|&edge| !has(edge)).collect()));
+                changes.push((
+                    at,
+                    inner.iter().copied().filter(|&edge| !has(edge)).collect(),
+                ));
             }
         }
         if changes.is_empty() {
@@ -61,7 +69,11 @@ impl Formula {
         let mut merged = Vec::with_capacity(items.len());
         for group in items.chunk_by(|a, b| a.0.node() == b.0.node()) {
             let total = |negated: bool| {
-                group.iter().filter(|item| item.0.is_negated() == negated).map(|item| item.1).sum::<i64>()
+                group
+                    .iter()
+                    .filter(|item| item.0.is_negated() == negated)
+                    .map(|item| item.1)
+                    .sum::<i64>()
             };
             let (yes, no, edge) = (total(false), total(true), Edge::to(group[0].0.node()));
             bound -= if edge.is_constant() { yes } else { yes.min(no) };
@@ -70,7 +82,10 @@ impl Formula {
             }
         }
         let (inputs, weights): (Vec<Edge>, Vec<i64>) = merged.into_iter().unzip();
-        let (total, least) = (weights.iter().sum::<i64>(), weights.iter().copied().min().unwrap_or(0));
+        let (total, least) = (
+            weights.iter().sum::<i64>(),
+            weights.iter().copied().min().unwrap_or(0),
+        );
         match bound {
             ..=0 => Edge::TRUE,
             _ if bound > total => Edge::FALSE,
@@ -90,7 +105,10 @@ impl Formula {
             if !seen.insert(edge) || edge == Edge::TRUE {
                 continue;
             }
-            if !edge.is_negated() && self.gate(edge.node()) == Gate::And && self.has_free(edge.node(), sort) {
+            if !edge.is_negated()
+                && self.gate(edge.node()) == Gate::And
+                && self.has_free(edge.node(), sort)
+            {
                 edges.extend(self.inputs(edge.node()));
             } else {
                 factors.push(edge);
@@ -102,8 +120,10 @@ impl Formula {
 
     /// A gate for "some values of the variables of `sort` make all `inputs` true".
     pub fn exists(&mut self, sort: Sort, inputs: Vec<Edge>) -> Edge {
-        let (inner, mut outer): (Vec<Edge>, Vec<Edge>) =
-            self.factors(inputs, sort).into_iter().partition(|edge| self.has_free(edge.node(), sort));
+        let (inner, mut outer): (Vec<Edge>, Vec<Edge>) = self
+            .factors(inputs, sort)
+            .into_iter()
+            .partition(|edge| self.has_free(edge.node(), sort));
         if !inner.is_empty() {
             outer.push(self.intern(Gate::Exists(sort), &inner));
         }
@@ -115,11 +135,22 @@ impl Formula {
         match gate {
             Gate::True => Edge::TRUE,
             Gate::And => self.and(inputs),
-            Gate::AtLeast(bound, weights) => {
-                self.at_least(bound, inputs.into_iter().zip(self.weights(weights).iter().copied()).collect())
-            }
+            Gate::AtLeast(bound, weights) => self.at_least(
+                bound,
+                inputs
+                    .into_iter()
+                    .zip(self.weights(weights).iter().copied())
+                    .collect(),
+            ),
             Gate::Exists(sort) => self.exists(sort, inputs),
-            Gate::Member(_) if self.inputs(inputs[0].node()).iter().all(|&input| input == Edge::FALSE) => Edge::FALSE,
+            Gate::Member(_)
+                if self
+                    .inputs(inputs[0].node())
+                    .iter()
+                    .all(|&input| input == Edge::FALSE) =>
+            {
+                Edge::FALSE
+            }
             _ => self.intern(gate, &inputs),
         }
     }
@@ -132,20 +163,34 @@ impl Formula {
             budget = budget.saturating_sub(1);
             budget > 0 && !is_leaf(node)
         });
-        let leaves: FxHashMap<usize, usize> =
-            cone.nodes.iter().copied().filter(|&node| is_leaf(node)).zip(0..).collect();
+        let leaves: FxHashMap<usize, usize> = cone
+            .nodes
+            .iter()
+            .copied()
+            .filter(|&node| is_leaf(node))
+            .zip(0..)
+            .collect();
         if budget == 0 || leaves.len() > TABLE_INPUTS || edge.is_constant() {
             return edge;
         }
         let (mut words, mut can_hold, mut can_fail) = (vec![0u64; cone.nodes.len()], false, false);
         for block in 0..1usize << leaves.len().saturating_sub(6) {
             let word = |words: &[u64], edge: Edge| {
-                if edge.is_negated() { !words[cone.at(edge.node())] } else { words[cone.at(edge.node())] }
+                if edge.is_negated() {
+                    !words[cone.at(edge.node())]
+                } else {
+                    words[cone.at(edge.node())]
+                }
             };
             for (at, node) in cone.nodes.iter().enumerate() {
                 words[at] = match leaves.get(node) {
-                    Some(leaf) => (0..64).fold(0, |word, row| word | ((block << 6 | row) as u64 >> leaf & 1) << row),
-                    None => self.inputs(*node).iter().fold(u64::MAX, |all, &input| all & word(&words, input)),
+                    Some(leaf) => (0..64).fold(0, |word, row| {
+                        word | ((block << 6 | row) as u64 >> leaf & 1) << row
+                    }),
+                    None => self
+                        .inputs(*node)
+                        .iter()
+                        .fold(u64::MAX, |all, &input| all & word(&words, input)),
                 };
             }
             can_hold |= word(&words, edge) != 0;

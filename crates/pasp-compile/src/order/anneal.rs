@@ -28,13 +28,29 @@ impl<'s> Layout<'s> {
         let closer = |vertex: usize| {
             structure.neighbours[vertex]
                 .iter()
-                .fold(vertex, |last, &other| if places[other] > places[last] { other } else { last })
+                .fold(vertex, |last, &other| {
+                    if places[other] > places[last] {
+                        other
+                    } else {
+                        last
+                    }
+                })
         };
         let closers: Vec<usize> = (0..vertices.len()).map(closer).collect();
         let (mut closes, mut open) = (vec![0; vertices.len()], vec![0]);
         closers.iter().for_each(|&closer| closes[closer] += 1);
-        vertices.iter().enumerate().for_each(|(place, &vertex)| open.push(open[place] + 1 - closes[vertex]));
-        Self { structure, vertices, places, closers, closes, open }
+        vertices
+            .iter()
+            .enumerate()
+            .for_each(|(place, &vertex)| open.push(open[place] + 1 - closes[vertex]));
+        Self {
+            structure,
+            vertices,
+            places,
+            closers,
+            closes,
+            open,
+        }
     }
 
     fn cost(&self) -> f64 {
@@ -85,8 +101,11 @@ impl Structure {
             } else {
                 layout.places[around[rng.random_range(0..around.len())]]
             };
-            let to = (near + rng.random_range(0..7)).saturating_sub(3).min(self.len() - 1);
-            let temperature = 2.0 * cost / self.len() as f64 * (1.0 - spent as f64 / effort as f64).powi(2);
+            let to = (near + rng.random_range(0..7))
+                .saturating_sub(3)
+                .min(self.len() - 1);
+            let temperature =
+                2.0 * cost / self.len() as f64 * (1.0 - spent as f64 / effort as f64).powi(2);
             let change = layout.shift(from, to);
             if change <= -temperature * rng.random::<f64>().ln() {
                 cost += change
@@ -95,6 +114,10 @@ impl Structure {
             }
             spent += 2 + (from.abs_diff(to) * (4 + around.len()) / 8) as u64;
         }
-        if layout.cost() < self.cost(&start) { layout.vertices } else { start }
+        if layout.cost() < self.cost(&start) {
+            layout.vertices
+        } else {
+            start
+        }
     }
 }

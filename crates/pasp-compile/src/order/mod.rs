@@ -45,8 +45,15 @@ type Rng = Xoshiro256PlusPlus;
 
 impl Order {
     fn reversed(&self, name: &'static str) -> Self {
-        let mut reversed = Self { name, ..self.clone() };
-        reversed.members.values_mut().chain([&mut reversed.leaves]).for_each(|list| list.reverse());
+        let mut reversed = Self {
+            name,
+            ..self.clone()
+        };
+        reversed
+            .members
+            .values_mut()
+            .chain([&mut reversed.leaves])
+            .for_each(|list| list.reverse());
         reversed
     }
 }
@@ -86,10 +93,15 @@ impl Structure {
             let layouts = (0..starts)
                 .map(|start| self.greedy(start + seed == 0, &mut rng))
                 .map(|layout| (self.cost(&layout), layout));
-            let (_, best) = layouts.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+            let (_, best) = layouts
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .unwrap_or_default();
             self.anneal(best, effort, &mut rng)
         });
         let layouts: Vec<Vec<usize>> = searches.collect();
-        layouts.into_iter().min_by(|a, b| self.cost(a).total_cmp(&self.cost(b))).unwrap_or_default()
+        layouts
+            .into_iter()
+            .min_by(|a, b| self.cost(a).total_cmp(&self.cost(b)))
+            .unwrap_or_default()
     }
 }

@@ -48,8 +48,14 @@ fn unfold(region: &Region) -> (Vec<Meaning>, Vec<Vec<usize>>, Vec<usize>) {
     // The part of each gate; for a fixpoint, of its first member.
     let mut parts: Vec<usize> = Vec::with_capacity(cone.nodes.len());
     for (at, &node) in cone.nodes.iter().enumerate() {
-        let edges = if cone.entered[at] { formula.inputs(node) } else { &[] };
-        let part = |input: usize| (!edges[input].is_constant()).then(|| parts[cone.at(edges[input].node())]);
+        let edges = if cone.entered[at] {
+            formula.inputs(node)
+        } else {
+            &[]
+        };
+        let part = |input: usize| {
+            (!edges[input].is_constant()).then(|| parts[cone.at(edges[input].node())])
+        };
         let first = meanings.len();
         match formula.gate(node) {
             Gate::Member(member) if cone.entered[at] => {
@@ -69,19 +75,30 @@ fn unfold(region: &Region) -> (Vec<Meaning>, Vec<Vec<usize>>, Vec<usize>) {
                         .chain([rule.condition]);
                     inputs[first + rule.head].push(meanings.len());
                     inputs.push(
-                        given.filter_map(part).chain(rule.members.iter().map(|&(member, _)| first + member)).collect(),
+                        given
+                            .filter_map(part)
+                            .chain(rule.members.iter().map(|&(member, _)| first + member))
+                            .collect(),
                     );
                     meanings.push(Meaning::Gate);
                 }
             }
             _ => {
-                meanings.push(if region.is_leaf(at) { Meaning::Leaf(node) } else { Meaning::Gate });
+                meanings.push(if region.is_leaf(at) {
+                    Meaning::Leaf(node)
+                } else {
+                    Meaning::Gate
+                });
                 inputs.push((0..edges.len()).filter_map(part).collect());
             }
         }
         parts.push(first);
     }
-    let roots = region.roots.iter().map(|root| parts[cone.at(root.node())]).collect();
+    let roots = region
+        .roots
+        .iter()
+        .map(|root| parts[cone.at(root.node())])
+        .collect();
     (meanings, inputs, roots)
 }
 
@@ -89,12 +106,24 @@ impl Structure {
     pub fn of(region: &Region) -> Self {
         let (meanings, inputs, roots) = unfold(region);
         let mut uses = vec![0usize; meanings.len()];
-        inputs.iter().flatten().chain(&roots).chain(&roots).for_each(|&part| uses[part] += 1);
+        inputs
+            .iter()
+            .flatten()
+            .chain(&roots)
+            .chain(&roots)
+            .for_each(|&part| uses[part] += 1);
         // A private gate joins the cell of its user while that stays small. Rules come after their members, and
         // have only older parts as inputs.
-        let (mut weights, mut vertices, mut kept) = (vec![0; meanings.len()], vec![None; meanings.len()], Vec::new());
+        let (mut weights, mut vertices, mut kept) = (
+            vec![0; meanings.len()],
+            vec![None; meanings.len()],
+            Vec::new(),
+        );
         for (part, meaning) in meanings.iter().enumerate() {
-            let weight = 1 + inputs[part].iter().map(|&input| weights[input]).sum::<usize>();
+            let weight = 1 + inputs[part]
+                .iter()
+                .map(|&input| weights[input])
+                .sum::<usize>();
             if uses[part] == 1
                 && inputs[part].len() <= NARROW
                 && weight <= CELL
@@ -115,7 +144,13 @@ impl Structure {
         };
         for (owner, &part) in kept.iter().enumerate() {
             for &input in &inputs[part] {
-                let (mut cell, mut pending) = (Cell { owner, ..Cell::default() }, vec![input]);
+                let (mut cell, mut pending) = (
+                    Cell {
+                        owner,
+                        ..Cell::default()
+                    },
+                    vec![input],
+                );
                 while let Some(part) = pending.pop() {
                     match (vertices[part], meanings[part]) {
                         (Some(vertex), _) => cell.inputs.push(vertex),
@@ -135,7 +170,9 @@ impl Structure {
 
     fn add(&mut self, cell: Cell) {
         let tied = || cell.inputs.iter().copied().chain([cell.owner]);
-        tied().for_each(|vertex| self.neighbours[vertex].extend(tied().filter(|&other| other != vertex)));
+        tied().for_each(|vertex| {
+            self.neighbours[vertex].extend(tied().filter(|&other| other != vertex))
+        });
         self.below[cell.owner].extend(&cell.inputs);
         self.cells.push(cell);
     }
@@ -152,26 +189,51 @@ impl Structure {
     /// The place of each vertex in `layout`.
     pub(super) fn places(&self, layout: &[usize]) -> Vec<usize> {
         let mut places = vec![0; self.len()];
-        layout.iter().enumerate().for_each(|(place, &vertex)| places[vertex] = place);
+        layout
+            .iter()
+            .enumerate()
+            .for_each(|(place, &vertex)| places[vertex] = place);
         places
     }
 
     /// The order of a layout. If it has a direction, a cell goes with its owner, and otherwise with its last vertex.
-    pub(super) fn order(&self, name: &'static str, direction: Direction, layout: &[usize]) -> Order {
+    pub(super) fn order(
+        &self,
+        name: &'static str,
+        direction: Direction,
+        layout: &[usize],
+    ) -> Order {
         let places = self.places(layout);
         let of_cell = |cell: &Cell| {
-            let (own, inputs) = (places[cell.owner], cell.inputs.iter().map(|&vertex| places[vertex]));
-            let (first, last) = (inputs.clone().fold(own, usize::min), inputs.fold(own, usize::max));
+            let (own, inputs) = (
+                places[cell.owner],
+                cell.inputs.iter().map(|&vertex| places[vertex]),
+            );
+            let (first, last) = (
+                inputs.clone().fold(own, usize::min),
+                inputs.fold(own, usize::max),
+            );
             match direction {
                 Direction::Downward => [own, last],
                 Direction::Upward => [own, first],
                 Direction::Either => [last, first],
             }
         };
-        let private = self.cells.iter().flat_map(|cell| cell.leaves.iter().map(move |&leaf| (of_cell(cell), leaf)));
-        let shared = self.meanings.iter().zip(&places).filter_map(|(meaning, &place)| {
-            if let Meaning::Leaf(leaf) = *meaning { Some(([place; 2], leaf)) } else { None }
-        });
+        let private = self
+            .cells
+            .iter()
+            .flat_map(|cell| cell.leaves.iter().map(move |&leaf| (of_cell(cell), leaf)));
+        let shared = self
+            .meanings
+            .iter()
+            .zip(&places)
+            .filter_map(|(meaning, &place)| {
+                if let Meaning::Leaf(leaf) = *meaning {
+                    Some(([place; 2], leaf))
+                } else {
+                    None
+                }
+            });
         let mut leaves: Vec<([usize; 2], usize)> = shared.chain(private).collect();
         leaves.sort_by_key(|&(key, _)| key);
         let leaves = leaves.into_iter().map(|(_, leaf)| leaf).collect();
@@ -181,6 +243,11 @@ impl Structure {
                 members.entry(fixpoint).or_default().push(member);
             }
         }
-        Order { name, direction, leaves, members }
+        Order {
+            name,
+            direction,
+            leaves,
+            members,
+        }
     }
 }

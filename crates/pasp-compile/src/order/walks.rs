@@ -9,8 +9,10 @@ impl Structure {
     /// vertices in the order of entry and of exit.
     fn walk<K: Ord>(&self, key: impl Fn(usize) -> K) -> [Vec<usize>; 2] {
         let (mut entered, mut left, mut seen) = (Vec::new(), Vec::new(), vec![false; self.len()]);
-        let mut pending: Vec<(usize, bool)> =
-            (0..self.len()).chain(self.roots.iter().rev().copied()).map(|vertex| (vertex, false)).collect();
+        let mut pending: Vec<(usize, bool)> = (0..self.len())
+            .chain(self.roots.iter().rev().copied())
+            .map(|vertex| (vertex, false))
+            .collect();
         while let Some((vertex, is_exit)) = pending.pop() {
             if is_exit {
                 left.push(vertex);
@@ -30,7 +32,11 @@ impl Structure {
         let mut heights = vec![0; self.len()];
         let [_, left] = self.walk(|_| ());
         for vertex in left {
-            heights[vertex] = self.below[vertex].iter().map(|&input| heights[input] + 1).max().unwrap_or(0);
+            heights[vertex] = self.below[vertex]
+                .iter()
+                .map(|&input| heights[input] + 1)
+                .max()
+                .unwrap_or(0);
         }
         heights
     }
@@ -54,8 +60,11 @@ impl Structure {
         let mut layout = self.inputs_first();
         let mut ready = self.places(&layout);
         for &vertex in &layout {
-            ready[vertex] =
-                self.below[vertex].iter().map(|&input| ready[input]).max().map_or(ready[vertex], |last| last + 1);
+            ready[vertex] = self.below[vertex]
+                .iter()
+                .map(|&input| ready[input])
+                .max()
+                .map_or(ready[vertex], |last| last + 1);
         }
         layout.sort_by_key(|&vertex| ready[vertex]);
         layout
@@ -71,7 +80,10 @@ impl Structure {
         let (mut layout, mut depths) = (self.topological(), vec![0; self.len()]);
         let places = self.places(&layout);
         for &vertex in &layout {
-            for &input in self.below[vertex].iter().filter(|&&input| places[input] > places[vertex]) {
+            for &input in self.below[vertex]
+                .iter()
+                .filter(|&&input| places[input] > places[vertex])
+            {
                 depths[input] = depths[input].max(depths[vertex] + 1);
             }
         }

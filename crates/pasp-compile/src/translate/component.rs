@@ -32,7 +32,8 @@ impl Translator<'_> {
             let solvable = self.solve_guesses(&members, &layers, pass.guesses);
             self.checks.extend((!is_total).then_some(solvable));
         } else if self.encoding == Encoding::Existence && is_total {
-            self.guards.extend(pass.guesses.iter().map(|(_, guess)| (guess.node(), check)));
+            self.guards
+                .extend(pass.guesses.iter().map(|(_, guess)| (guess.node(), check)));
         } else {
             self.checks.push(check);
         }
@@ -42,7 +43,11 @@ impl Translator<'_> {
         let (mut derived, mut offered) = (Vec::new(), Vec::new());
         for rule in self.dependencies.rules(atom) {
             let body = body(&mut self.formula, rule, literals(&self.values, rule.body));
-            if rule.is_choice { offered.push(body) } else { derived.push(body) }
+            if rule.is_choice {
+                offered.push(body)
+            } else {
+                derived.push(body)
+            }
         }
         if !offered.is_empty() {
             let both = vec![self.formula.or(offered), self.pick(atom)];
@@ -55,7 +60,10 @@ impl Translator<'_> {
     }
 
     pub(super) fn pick(&mut self, atom: Atom) -> Edge {
-        *self.picks.entry(atom).or_insert_with(|| self.formula.fresh(Sort::Guess))
+        *self
+            .picks
+            .entry(atom)
+            .or_insert_with(|| self.formula.fresh(Sort::Guess))
     }
 
     /// Replaces each guess by a formula that follows it where it can pass the check, and otherwise takes the other
@@ -66,7 +74,10 @@ impl Translator<'_> {
         layers: &[Layer],
         mut guesses: Vec<(Atom, Edge)>,
     ) -> Edge {
-        let outside = members.keys().flat_map(|&atom| self.dependencies.rules(atom)).flat_map(|rule| rule.body);
+        let outside = members
+            .keys()
+            .flat_map(|&atom| self.dependencies.rules(atom))
+            .flat_map(|rule| rule.body);
         let given: FxHashSet<usize> = outside
             .filter(|lit| !members.contains_key(&lit.atom()))
             .map(|lit| self.values[lit.atom().index()].node())
@@ -77,7 +88,10 @@ impl Translator<'_> {
         // For each row of values of the guesses, when it passes the check and agrees with those solved so far.
         let mut rows = Vec::new();
         for row in 0..1usize << guesses.len() {
-            let fixed = guesses.iter().enumerate().map(|(at, &(atom, _))| (atom, Edge::constant(is_set(row, at))));
+            let fixed = guesses
+                .iter()
+                .enumerate()
+                .map(|(at, &(atom, _))| (atom, Edge::constant(is_set(row, at))));
             let Pass { checks, .. } = self.pass(members, layers, fixed.collect());
             let passes = self.formula.and(checks);
             rows.push(self.formula.settled(passes, is_given));
@@ -85,15 +99,18 @@ impl Translator<'_> {
         let solvable = self.formula.or(rows.clone());
         for (at, (_, guess)) in guesses.iter_mut().enumerate() {
             let [can_hold, can_fail] = [true, false].map(|value| {
-                let can = self
-                    .formula
-                    .or((0..rows.len()).filter(|&row| is_set(row, at) == value).map(|row| rows[row]).collect());
+                let can = self.formula.or((0..rows.len())
+                    .filter(|&row| is_set(row, at) == value)
+                    .map(|row| rows[row])
+                    .collect());
                 self.formula.settled(can, is_given)
             });
             let wants = self.formula.or(vec![*guess, !can_fail]);
             *guess = self.formula.and(vec![can_hold, wants]);
             for (row, passes) in rows.iter_mut().enumerate() {
-                *passes = self.formula.and(vec![*passes, guess.negated_if(!is_set(row, at))]);
+                *passes = self
+                    .formula
+                    .and(vec![*passes, guess.negated_if(!is_set(row, at))]);
             }
         }
         self.pass(members, layers, guesses);

@@ -51,13 +51,19 @@ struct Translator<'p> {
 /// The body of `rule`, given the formula of each literal.
 fn body(formula: &mut Formula, rule: Rule, literals: Vec<Edge>) -> Edge {
     match rule.threshold {
-        Some((bound, weights)) => formula.at_least(bound, literals.into_iter().zip(weights.iter().copied()).collect()),
+        Some((bound, weights)) => formula.at_least(
+            bound,
+            literals.into_iter().zip(weights.iter().copied()).collect(),
+        ),
         None => formula.and(literals),
     }
 }
 
 fn literals(values: &[Edge], literals: &[Lit]) -> Vec<Edge> {
-    literals.iter().map(|lit| values[lit.atom().index()].negated_if(!lit.is_positive())).collect()
+    literals
+        .iter()
+        .map(|lit| values[lit.atom().index()].negated_if(!lit.is_positive()))
+        .collect()
 }
 
 impl Translation {
@@ -77,14 +83,34 @@ impl Translation {
         for component in translator.dependencies.components() {
             translator.component(&component);
         }
-        let Translator { mut formula, values, mut checks, guards, picks, .. } = translator;
-        for rule in program.rules().filter(|rule| rule.head.is_empty() && !rule.is_choice) {
+        let Translator {
+            mut formula,
+            values,
+            mut checks,
+            guards,
+            picks,
+            ..
+        } = translator;
+        for rule in program
+            .rules()
+            .filter(|rule| rule.head.is_empty() && !rule.is_choice)
+        {
             checks.push(!body(&mut formula, rule, literals(&values, rule.body)));
         }
         if encoding == Encoding::Counting {
-            checks.extend(picks.into_iter().map(|(atom, pick)| formula.same(pick, values[atom.index()])));
+            checks.extend(
+                picks
+                    .into_iter()
+                    .map(|(atom, pick)| formula.same(pick, values[atom.index()])),
+            );
         }
-        Self { required: formula.and(checks), formula, values, guards, quantified: FxHashMap::default() }
+        Self {
+            required: formula.and(checks),
+            formula,
+            values,
+            guards,
+            quantified: FxHashMap::default(),
+        }
     }
 
     /// The closed formula of the worlds of `goal`.
@@ -93,7 +119,10 @@ impl Translation {
         match goal {
             Goal::Inconsistent => !self.possible(Edge::TRUE),
             Goal::Variable(variable) => self.formula.random(*variable),
-            Goal::Event { bound: Bound::Upper, .. } => self.possible(event),
+            Goal::Event {
+                bound: Bound::Upper,
+                ..
+            } => self.possible(event),
             // With no guess in the event, all answer sets agree on it.
             _ if self.formula.is_closed(event.node()) => self.possible(event),
             _ => {
@@ -109,34 +138,59 @@ impl Translation {
     pub fn flagged_answer_sets(&mut self, goal: &Goal, flag: Edge) -> Edge {
         let event = self.event(goal);
         let link = self.formula.same(flag, event);
-        let groups = self
-            .formula
-            .independent_groups(&[self.formula.factors(vec![self.required], Sort::Guess), vec![link]].concat());
+        let groups = self.formula.independent_groups(
+            &[
+                self.formula.factors(vec![self.required], Sort::Guess),
+                vec![link],
+            ]
+            .concat(),
+        );
         let parts = groups.into_iter().map(|group| {
             let is_counted = group.contains(&link);
             let part = self.formula.and(group);
-            if is_counted { part } else { self.formula.for_some_guess(part, &mut self.quantified) }
+            if is_counted {
+                part
+            } else {
+                self.formula.for_some_guess(part, &mut self.quantified)
+            }
         });
         let parts = parts.collect();
         self.formula.and(parts)
     }
 
     fn event(&mut self, goal: &Goal) -> Edge {
-        let Goal::Event { all, unless, .. } = goal else { return Edge::FALSE };
+        let Goal::Event { all, unless, .. } = goal else {
+            return Edge::FALSE;
+        };
         let mut parts = literals(&self.values, all);
-        parts.extend(unless.as_ref().map(|unless| !self.formula.and(literals(&self.values, unless))));
+        parts.extend(
+            unless
+                .as_ref()
+                .map(|unless| !self.formula.and(literals(&self.values, unless))),
+        );
         self.formula.and(parts)
     }
 
     /// The worlds where some answer set satisfies `event`.
     fn possible(&mut self, event: Edge) -> Edge {
         let mut parts = vec![event, self.required];
-        let (mut pending, mut seen) =
-            (if self.guards.is_empty() { Vec::new() } else { parts.clone() }, rustc_hash::FxHashSet::default());
+        let (mut pending, mut seen) = (
+            if self.guards.is_empty() {
+                Vec::new()
+            } else {
+                parts.clone()
+            },
+            rustc_hash::FxHashSet::default(),
+        );
         while let Some(node) = pending.pop().map(Edge::node) {
             if self.formula.has_free(node, Sort::Guess) && seen.insert(node) {
                 parts.extend(self.guards.get(&node));
-                pending.extend(self.formula.inputs(node).iter().chain(self.guards.get(&node)));
+                pending.extend(
+                    self.formula
+                        .inputs(node)
+                        .iter()
+                        .chain(self.guards.get(&node)),
+                );
             }
         }
         let all = self.formula.and(parts);

@@ -20,7 +20,10 @@ pub(super) struct Layer {
 impl Layer {
     /// The position of the atom of `lit`, if that is a positive literal on this layer.
     fn support(&self, lit: Lit) -> Option<usize> {
-        self.positions.get(&lit.atom()).copied().filter(|_| lit.is_positive())
+        self.positions
+            .get(&lit.atom())
+            .copied()
+            .filter(|_| lit.is_positive())
     }
 }
 
@@ -37,19 +40,33 @@ impl Translator<'_> {
     /// The layers of a component, each after those that support it.
     pub(super) fn layers(&self, atoms: &[Atom], members: &FxHashMap<Atom, usize>) -> Vec<Layer> {
         let edges = atoms.iter().enumerate().flat_map(|(at, &atom)| {
-            let supports = self.dependencies.rules(atom).flat_map(|rule| rule.body).filter(|lit| lit.is_positive());
+            let supports = self
+                .dependencies
+                .rules(atom)
+                .flat_map(|rule| rule.body)
+                .filter(|lit| lit.is_positive());
             supports.filter_map(move |lit| Some((at, *members.get(&lit.atom())?)))
         });
         let layer = |atoms: Vec<Atom>| {
             let positions: FxHashMap<Atom, usize> = atoms.iter().copied().zip(0..).collect();
             let has_head_cycle = atoms.iter().any(|&atom| {
-                let mut rivals =
-                    self.dependencies.rules(atom).filter(|&rule| is_disjunction(rule)).flat_map(|rule| rule.head);
+                let mut rivals = self
+                    .dependencies
+                    .rules(atom)
+                    .filter(|&rule| is_disjunction(rule))
+                    .flat_map(|rule| rule.head);
                 rivals.any(|other| *other != atom && positions.contains_key(other))
             });
-            Layer { atoms, positions, has_head_cycle }
+            Layer {
+                atoms,
+                positions,
+                has_head_cycle,
+            }
         };
-        components(atoms.len(), edges, |at| atoms[at]).into_iter().map(layer).collect()
+        components(atoms.len(), edges, |at| atoms[at])
+            .into_iter()
+            .map(layer)
+            .collect()
     }
 
     /// Sets the values of a component. An atom that is needed early stands as `guesses` says, or else as a new guess.
@@ -59,9 +76,14 @@ impl Translator<'_> {
         layers: &[Layer],
         guesses: Vec<(Atom, Edge)>,
     ) -> Pass {
-        let mut waiting: FxHashMap<Atom, Option<Edge>> = members.keys().map(|&atom| (atom, None)).collect();
+        let mut waiting: FxHashMap<Atom, Option<Edge>> =
+            members.keys().map(|&atom| (atom, None)).collect();
         waiting.extend(guesses.iter().map(|&(atom, guess)| (atom, Some(guess))));
-        let mut pass = Pass { guesses, checks: Vec::new(), waiting };
+        let mut pass = Pass {
+            guesses,
+            checks: Vec::new(),
+            waiting,
+        };
         for layer in layers {
             let derived = if layer.has_head_cycle {
                 self.minimal_model(layer, &mut pass)
@@ -70,7 +92,8 @@ impl Translator<'_> {
             };
             for (&atom, value) in layer.atoms.iter().zip(derived) {
                 let guess = pass.waiting.remove(&atom).flatten();
-                pass.checks.extend(guess.map(|guess| self.formula.same(guess, value)));
+                pass.checks
+                    .extend(guess.map(|guess| self.formula.same(guess, value)));
                 self.values[atom.index()] = guess.unwrap_or(value);
             }
         }
@@ -91,7 +114,13 @@ impl Translator<'_> {
     }
 
     /// What `rule` needs besides its body to derive `atom`: its pick, or that no head outside the layer holds.
-    fn side_conditions(&mut self, rule: Rule, atom: Atom, layer: &Layer, pass: &mut Pass) -> Vec<Edge> {
+    fn side_conditions(
+        &mut self,
+        rule: Rule,
+        atom: Atom,
+        layer: &Layer,
+        pass: &mut Pass,
+    ) -> Vec<Edge> {
         if rule.is_choice {
             return vec![self.pick(atom)];
         }
@@ -103,7 +132,13 @@ impl Translator<'_> {
     }
 
     fn least_model(&mut self, layer: &Layer, pass: &mut Pass) -> Vec<Edge> {
-        let (mut system, mut inputs) = (System { members: layer.atoms.len(), rules: Vec::new() }, Vec::new());
+        let (mut system, mut inputs) = (
+            System {
+                members: layer.atoms.len(),
+                rules: Vec::new(),
+            },
+            Vec::new(),
+        );
         let mut input = |edge: Edge| {
             inputs.push(edge);
             inputs.len() - 1
@@ -124,9 +159,17 @@ impl Translator<'_> {
                 let mut threshold = None;
                 match rule.threshold {
                     None => conditions.extend(given.iter().map(|&(edge, _)| edge)),
-                    Some((bound, _)) if members.is_empty() => conditions.push(self.formula.at_least(bound, given)),
+                    Some((bound, _)) if members.is_empty() => {
+                        conditions.push(self.formula.at_least(bound, given))
+                    }
                     Some((bound, _)) => {
-                        threshold = Some((bound, given.iter().map(|&(edge, weight)| (input(edge), weight)).collect()))
+                        threshold = Some((
+                            bound,
+                            given
+                                .iter()
+                                .map(|&(edge, weight)| (input(edge), weight))
+                                .collect(),
+                        ))
                     }
                 }
                 members.dedup_by(|a, b| threshold.is_none() && a.0 == b.0);
@@ -141,7 +184,13 @@ impl Translator<'_> {
             }
         }
         if layer.atoms.len() == 1 {
-            return vec![self.formula.or(system.rules.iter().map(|rule| inputs[rule.condition]).collect())];
+            return vec![
+                self.formula.or(system
+                    .rules
+                    .iter()
+                    .map(|rule| inputs[rule.condition])
+                    .collect()),
+            ];
         }
         self.formula.fixpoint(system, &inputs)
     }
@@ -149,13 +198,21 @@ impl Translator<'_> {
     /// Guesses a layer with a head cycle whole, and checks that the guess is a model of which no proper subset
     /// is a model of the reduct.
     fn minimal_model(&mut self, layer: &Layer, pass: &mut Pass) -> Vec<Edge> {
-        let model: Vec<Edge> = layer.atoms.iter().map(|&atom| self.assumed(Lit::new(atom, true), pass)).collect();
+        let model: Vec<Edge> = layer
+            .atoms
+            .iter()
+            .map(|&atom| self.assumed(Lit::new(atom, true), pass))
+            .collect();
         let mut subset = model.clone();
         for member in &mut subset {
             let is_kept = self.formula.fresh(Sort::Subset);
             *member = self.formula.and(vec![*member, is_kept]);
         }
-        let dropped = model.iter().zip(&subset).map(|(&atom, &kept)| self.formula.and(vec![atom, !kept])).collect();
+        let dropped = model
+            .iter()
+            .zip(&subset)
+            .map(|(&atom, &kept)| self.formula.and(vec![atom, !kept]))
+            .collect();
         let mut smaller = vec![self.formula.or(dropped)];
         for (at, &atom) in layer.atoms.iter().enumerate() {
             for rule in self.dependencies.rules(atom).collect::<Vec<_>>() {
@@ -163,13 +220,20 @@ impl Translator<'_> {
                 let heads: Vec<usize> = if rule.is_choice {
                     vec![at]
                 } else {
-                    rule.head.iter().filter_map(|head| layer.positions.get(head).copied()).collect()
+                    rule.head
+                        .iter()
+                        .filter_map(|head| layer.positions.get(head).copied())
+                        .collect()
                 };
                 let [in_model, in_subset] = [&model, &subset].map(|set| {
                     let literals = rule
                         .body
                         .iter()
-                        .map(|&lit| layer.support(lit).map_or_else(|| self.assumed(lit, pass), |member| set[member]))
+                        .map(|&lit| {
+                            layer
+                                .support(lit)
+                                .map_or_else(|| self.assumed(lit, pass), |member| set[member])
+                        })
                         .collect();
                     let applies = body(&mut self.formula, rule, literals);
                     !self.formula.and(
@@ -185,7 +249,8 @@ impl Translator<'_> {
                 smaller.push(in_subset);
             }
         }
-        pass.checks.push(!self.formula.exists(Sort::Subset, smaller));
+        pass.checks
+            .push(!self.formula.exists(Sort::Subset, smaller));
         model
     }
 }

@@ -17,7 +17,13 @@ pub(crate) trait Listener {
         true
     }
 
-    fn weight_rule(&mut self, _is_choice: bool, _head: &[u32], _bound: i32, _body: &[(i32, i32)]) -> bool {
+    fn weight_rule(
+        &mut self,
+        _is_choice: bool,
+        _head: &[u32],
+        _bound: i32,
+        _body: &[(i32, i32)],
+    ) -> bool {
         true
     }
 
@@ -32,7 +38,11 @@ pub(crate) trait Listener {
 
 impl Listener for () {}
 
-pub(super) unsafe extern "C" fn log<L: Listener>(code: clingo_warning_t, message: *const c_char, data: *mut c_void) {
+pub(super) unsafe extern "C" fn log<L: Listener>(
+    code: clingo_warning_t,
+    message: *const c_char,
+    data: *mut c_void,
+) {
     let is_error = code as clingo_warning_e == clingo_warning_e_clingo_warning_runtime_error;
     unsafe { (*data.cast::<L>()).message(is_error, text(message)) }
 }
@@ -57,12 +67,18 @@ pub(super) unsafe extern "C" fn weight_rule<L: Listener>(
     body_size: usize,
     data: *mut c_void,
 ) -> bool {
-    let body: Vec<(i32, i32)> =
-        unsafe { slice(body, body_size) }.iter().map(|item| (item.literal, item.weight)).collect();
+    let body: Vec<(i32, i32)> = unsafe { slice(body, body_size) }
+        .iter()
+        .map(|item| (item.literal, item.weight))
+        .collect();
     unsafe { (*data.cast::<L>()).weight_rule(is_choice, slice(head, head_size), bound, &body) }
 }
 
-pub(super) unsafe extern "C" fn external<L: Listener>(atom: clingo_atom_t, kind: c_int, data: *mut c_void) -> bool {
+pub(super) unsafe extern "C" fn external<L: Listener>(
+    atom: clingo_atom_t,
+    kind: c_int,
+    data: *mut c_void,
+) -> bool {
     let is = |wanted: clingo_external_type_e| kind as clingo_external_type_e == wanted;
     let value = (!is(clingo_external_type_e_clingo_external_type_free))
         .then_some(is(clingo_external_type_e_clingo_external_type_true));
@@ -79,8 +95,13 @@ pub(super) unsafe extern "C" fn call<L: Listener>(
     answer: clingo_symbol_callback_t,
     answer_data: *mut c_void,
 ) -> bool {
-    let result =
-        unsafe { (*data.cast::<L>()).call((*location).begin_line, text(name), slice(arguments.cast(), arity)) };
+    let result = unsafe {
+        (*data.cast::<L>()).call(
+            (*location).begin_line,
+            text(name),
+            slice(arguments.cast(), arity),
+        )
+    };
     match (result, answer) {
         (Some(Some(symbol)), Some(answer)) => unsafe { answer(&symbol.0, 1, answer_data) },
         (result, _) => result.is_some(),

@@ -25,19 +25,35 @@ static EXCLUSIVE: parking_lot::ReentrantMutex<()> = parking_lot::ReentrantMutex:
 /// Turns the status of a call into a result.
 fn check(succeeded: bool) -> Result<(), Error> {
     // SAFETY: the message is null or a C string that lives until this thread's next call.
-    if succeeded { Ok(()) } else { Err(Error::Clingo(unsafe { text(clingo_sys::clingo_error_message()) }.to_owned())) }
+    if succeeded {
+        Ok(())
+    } else {
+        Err(Error::Clingo(
+            unsafe { text(clingo_sys::clingo_error_message()) }.to_owned(),
+        ))
+    }
 }
 
 /// # Safety
 /// `pointer` is null or a C string that lives for `'a`.
 unsafe fn text<'a>(pointer: *const c_char) -> &'a str {
-    if pointer.is_null() { "" } else { unsafe { CStr::from_ptr(pointer) }.to_str().unwrap_or_default() }
+    if pointer.is_null() {
+        ""
+    } else {
+        unsafe { CStr::from_ptr(pointer) }
+            .to_str()
+            .unwrap_or_default()
+    }
 }
 
 /// # Safety
 /// Unless `length` is 0, `pointer` has that many items that live for `'a`.
 unsafe fn slice<'a, T>(pointer: *const T, length: usize) -> &'a [T] {
-    if length == 0 { &[] } else { unsafe { std::slice::from_raw_parts(pointer, length) } }
+    if length == 0 {
+        &[]
+    } else {
+        unsafe { std::slice::from_raw_parts(pointer, length) }
+    }
 }
 
 /// The lexer lets no NUL through, so nothing is lost.

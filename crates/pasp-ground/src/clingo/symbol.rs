@@ -21,7 +21,11 @@ pub(crate) enum Value {
     Supremum,
     Int(i32),
     Str(&'static str),
-    Function { name: &'static str, arguments: &'static [Symbol], positive: bool },
+    Function {
+        name: &'static str,
+        arguments: &'static [Symbol],
+        positive: bool,
+    },
 }
 
 impl Symbol {
@@ -57,15 +61,22 @@ impl Symbol {
     }
 
     pub fn value(self) -> Value {
-        let (mut number, mut name, mut arguments, mut arity, mut positive) = (0, null(), null(), 0, true);
+        let (mut number, mut name, mut arguments, mut arity, mut positive) =
+            (0, null(), null(), 0, true);
         // SAFETY: each accessor is called for its own type only, so none fails; see the module for the lifetimes.
         unsafe {
-            let is = |kind: clingo_symbol_type_e| clingo_symbol_type(self.0) as clingo_symbol_type_e == kind;
+            let is = |kind: clingo_symbol_type_e| {
+                clingo_symbol_type(self.0) as clingo_symbol_type_e == kind
+            };
             if is(clingo_symbol_type_e_clingo_symbol_type_function) {
                 clingo_symbol_name(self.0, &mut name);
                 clingo_symbol_arguments(self.0, &mut arguments, &mut arity);
                 clingo_symbol_is_positive(self.0, &mut positive);
-                Value::Function { name: text(name), arguments: slice(arguments.cast(), arity), positive }
+                Value::Function {
+                    name: text(name),
+                    arguments: slice(arguments.cast(), arity),
+                    positive,
+                }
             } else if is(clingo_symbol_type_e_clingo_symbol_type_number) {
                 clingo_symbol_number(self.0, &mut number);
                 Value::Int(number)
@@ -82,14 +93,21 @@ impl Symbol {
 
     /// The arguments of a function or tuple.
     pub fn arguments(self) -> &'static [Symbol] {
-        if let Value::Function { arguments, .. } = self.value() { arguments } else { &[] }
+        if let Value::Function { arguments, .. } = self.value() {
+            arguments
+        } else {
+            &[]
+        }
     }
 }
 
 impl Ord for Symbol {
     fn cmp(&self, other: &Self) -> std::cmp::Ordering {
         // SAFETY: both are valid symbols.
-        unsafe { clingo_symbol_is_less_than(other.0, self.0).cmp(&clingo_symbol_is_less_than(self.0, other.0)) }
+        unsafe {
+            clingo_symbol_is_less_than(other.0, self.0)
+                .cmp(&clingo_symbol_is_less_than(self.0, other.0))
+        }
     }
 }
 

@@ -28,20 +28,28 @@ impl Bound {
     pub fn add_matched(&mut self, pattern: &Term) {
         match pattern {
             Term::Var(name) => self.add(name),
-            Term::Func(..) | Term::Pool(_) => pattern.children().for_each(|child| self.add_matched(child)),
+            Term::Func(..) | Term::Pool(_) => {
+                pattern.children().for_each(|child| self.add_matched(child))
+            }
             Term::Unary(UnaryOp::Minus, atom) if atom.is_atom() => self.add_matched(atom),
             _ => {}
         }
     }
 
     fn add_all(&mut self, term: &Term) {
-        term.variables().into_iter().for_each(|variable| self.add(variable));
+        term.variables()
+            .into_iter()
+            .for_each(|variable| self.add(variable));
     }
 
     /// Adds what `body` binds by matching and assigning. With `solving`, also what clingo binds by solving an
     /// equation for a variable.
     pub fn extend(&mut self, body: &[Literal], solving: bool) {
-        let add = if solving { Self::add_all } else { Self::add_matched };
+        let add = if solving {
+            Self::add_all
+        } else {
+            Self::add_matched
+        };
         loop {
             let before = self.0.len();
             for literal in body {
@@ -76,20 +84,29 @@ impl Bound {
 
 /// The single comparisons of a positive chain.
 pub(super) fn links(literal: &Literal) -> impl Iterator<Item = (&Term, Relation, &Term)> {
-    let chain = if let Literal::Compare(Sign::Positive, first, rest) = literal { Some((first, rest)) } else { None };
+    let chain = if let Literal::Compare(Sign::Positive, first, rest) = literal {
+        Some((first, rest))
+    } else {
+        None
+    };
     chain.into_iter().flat_map(|(first, rest)| {
         let lefts = std::iter::once(first).chain(rest.iter().map(|(_, term)| term));
-        lefts.zip(rest).map(|(left, (relation, right))| (left, *relation, right))
+        lefts
+            .zip(rest)
+            .map(|(left, (relation, right))| (left, *relation, right))
     })
 }
 
 /// The variables that inequalities hold between two numbers, as in `1 <= X <= 9`. Clingo binds those.
 fn fenced(body: &[Literal]) -> Bound {
-    let ordered = body.iter().flat_map(links).filter_map(|(left, relation, right)| match relation {
-        Relation::Less | Relation::AtMost => Some((left, right)),
-        Relation::Greater | Relation::AtLeast => Some((right, left)),
-        _ => None,
-    });
+    let ordered =
+        body.iter()
+            .flat_map(links)
+            .filter_map(|(left, relation, right)| match relation {
+                Relation::Less | Relation::AtMost => Some((left, right)),
+                Relation::Greater | Relation::AtLeast => Some((right, left)),
+                _ => None,
+            });
     let ordered: Vec<(&Term, &Term)> = ordered.collect();
     let (mut floored, mut capped) = (Bound::default(), Bound::default());
     for (small, large) in ordered.iter().cycle().take(ordered.len() * ordered.len()) {
@@ -107,11 +124,17 @@ fn fenced(body: &[Literal]) -> Bound {
 /// The variables of the head that must range over something, since the body does not bind them.
 pub(super) fn open_variables(rule: &Rule) -> Vec<&str> {
     let heads = match &rule.effect {
-        Effect::Derive(Head::Disjunction(literals)) => literals.iter().flat_map(Literal::global_terms).collect(),
+        Effect::Derive(Head::Disjunction(literals)) => {
+            literals.iter().flat_map(Literal::global_terms).collect()
+        }
         Effect::Choose(_) => rule.defined(),
         _ => Vec::new(),
     };
-    let mut candidates: Vec<&str> = heads.into_iter().flat_map(Term::variables).filter(|&name| name != "_").collect();
+    let mut candidates: Vec<&str> = heads
+        .into_iter()
+        .flat_map(Term::variables)
+        .filter(|&name| name != "_")
+        .collect();
     if candidates.is_empty() {
         return candidates;
     }
@@ -120,9 +143,12 @@ pub(super) fn open_variables(rule: &Rule) -> Vec<&str> {
         let assigns = |target: &Term, value: &Term| {
             matches!(target, Term::Var(own) if own == name) && !matches!(value, Term::Var(_))
         };
-        rule.body.iter().flat_map(links).any(|(left, relation, right)| {
-            relation == Relation::Equal && (assigns(left, right) || assigns(right, left))
-        })
+        rule.body
+            .iter()
+            .flat_map(links)
+            .any(|(left, relation, right)| {
+                relation == Relation::Equal && (assigns(left, right) || assigns(right, left))
+            })
     };
     candidates.sort_by_key(|name| is_assigned(name));
     let mut bound = fenced(&rule.body);

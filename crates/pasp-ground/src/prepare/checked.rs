@@ -11,16 +11,23 @@ use crate::messages;
 pub(super) fn check_arithmetic(rules: &mut [Rule]) -> Result<(), Fault> {
     let has_decimals = rules.iter().any(has_decimals);
     for rule in rules {
-        let mut checker = Checker { has_decimals, overflow: None };
+        let mut checker = Checker {
+            has_decimals,
+            overflow: None,
+        };
         let mut bound = Bound::default();
         bound.extend(&rule.body, false);
-        rule.body.iter_mut().for_each(|literal| checker.literal(literal, &bound));
+        rule.body
+            .iter_mut()
+            .for_each(|literal| checker.literal(literal, &bound));
         match &mut rule.effect {
             Effect::Derive(Head::Aggregate(aggregate)) => checker.aggregate(aggregate, &bound),
             Effect::Derive(Head::Disjunction(literals))
                 if literals.len() > 1 || !matches!(literals[..], [Literal::Atom(..)]) =>
             {
-                literals.iter_mut().for_each(|literal| checker.literal(literal, &bound));
+                literals
+                    .iter_mut()
+                    .for_each(|literal| checker.literal(literal, &bound));
             }
             _ => {
                 let body = std::mem::take(&mut rule.body);
@@ -29,7 +36,11 @@ pub(super) fn check_arithmetic(rules: &mut [Rule]) -> Result<(), Fault> {
             }
         }
         if let Some(operation) = checker.overflow {
-            return Err(messages::problem(Problem::Overflow, &format!("`{operation}`"), rule.span));
+            return Err(messages::problem(
+                Problem::Overflow,
+                &format!("`{operation}`"),
+                rule.span,
+            ));
         }
     }
     Ok(())
@@ -37,9 +48,12 @@ pub(super) fn check_arithmetic(rules: &mut [Rule]) -> Result<(), Fault> {
 
 /// Whether a rule can bind a variable to a number that is not an integer.
 fn has_decimals(rule: &Rule) -> bool {
-    let is_decimal = |term: &Term| term.contains(&|term| matches!(term, Term::Real(_) | Term::Call(..)));
+    let is_decimal =
+        |term: &Term| term.contains(&|term| matches!(term, Term::Real(_) | Term::Call(..)));
     let mut found = rule.defined().into_iter().any(is_decimal);
-    rule.tested().into_iter().for_each(|literal| literal.terms(&mut |_, term| found |= is_decimal(term)));
+    rule.tested()
+        .into_iter()
+        .for_each(|literal| literal.terms(&mut |_, term| found |= is_decimal(term)));
     found
 }
 
@@ -68,18 +82,27 @@ impl Checker {
             Literal::Aggregate(_, aggregate) => self.aggregate(aggregate, bound),
             // Clingo can match `p(T-1)` against a new atom, where with a call it would try every `T`.
             Literal::Atom(Sign::Positive, atom)
-                if !self.has_decimals && atom.arguments().iter().all(is_offset) && !atom.arguments().is_empty() => {}
+                if !self.has_decimals
+                    && atom.arguments().iter().all(is_offset)
+                    && !atom.arguments().is_empty() => {}
             _ => literal.terms_mut(&mut |place, term| self.top(place, term, Some(bound))),
         }
         // Clingo would order a decimal as a function.
         if let Literal::Compare(sign, first, rest) = literal
             && self.has_decimals
-            && rest.iter().any(|(relation, _)| !matches!(relation, Relation::Equal | Relation::Unequal))
+            && rest
+                .iter()
+                .any(|(relation, _)| !matches!(relation, Relation::Equal | Relation::Unequal))
             && bound.covers(first)
             && rest.iter().all(|(_, term)| bound.covers(term))
         {
-            let links = rest.iter().flat_map(|(relation, term)| [Term::Int(*relation as i32), term.clone()]);
-            let holds = Term::Call("holds".to_owned(), std::iter::once(first.clone()).chain(links).collect());
+            let links = rest
+                .iter()
+                .flat_map(|(relation, term)| [Term::Int(*relation as i32), term.clone()]);
+            let holds = Term::Call(
+                "holds".to_owned(),
+                std::iter::once(first.clone()).chain(links).collect(),
+            );
             *literal = Literal::Compare(
                 Sign::Positive,
                 holds,
@@ -92,13 +115,23 @@ impl Checker {
     fn condition(&mut self, condition: &mut [Literal], outer: &Bound) -> Bound {
         let mut bound = outer.clone();
         bound.extend(condition, false);
-        condition.iter_mut().for_each(|literal| self.literal(literal, &bound));
+        condition
+            .iter_mut()
+            .for_each(|literal| self.literal(literal, &bound));
         bound
     }
 
     fn aggregate(&mut self, aggregate: &mut Aggregate, bound: &Bound) {
-        let left = aggregate.left.iter_mut().map(|(term, relation)| (term, *relation));
-        for (guard, relation) in left.chain(aggregate.right.iter_mut().map(|(relation, term)| (term, *relation))) {
+        let left = aggregate
+            .left
+            .iter_mut()
+            .map(|(term, relation)| (term, *relation));
+        for (guard, relation) in left.chain(
+            aggregate
+                .right
+                .iter_mut()
+                .map(|(relation, term)| (term, *relation)),
+        ) {
             self.term(guard, Some(bound));
             if relation != Relation::Equal || !matches!(guard, Term::Var(_)) {
                 self.require_whole(guard);
@@ -106,8 +139,14 @@ impl Checker {
         }
         for element in &mut aggregate.elements {
             let bound = self.condition(&mut element.condition, bound);
-            element.literal.iter_mut().for_each(|literal| self.literal(literal, &bound));
-            element.terms.iter_mut().for_each(|term| self.term(term, None));
+            element
+                .literal
+                .iter_mut()
+                .for_each(|literal| self.literal(literal, &bound));
+            element
+                .terms
+                .iter_mut()
+                .for_each(|term| self.term(term, None));
             element
                 .terms
                 .first_mut()
@@ -134,12 +173,24 @@ impl Checker {
     fn term(&mut self, term: &mut Term, bound: Option<&Bound>) {
         term.rewrite(&mut |term| {
             // Clingo counts one past the end of an interval, and would never get there.
-            if matches!(term, Term::Binary(BinaryOp::Range, _, end) if **end == Term::Int(i32::MAX)) {
-                self.overflow = Some(Term::binary(BinaryOp::Add, Term::Int(i32::MAX), Term::Int(1)));
+            if matches!(term, Term::Binary(BinaryOp::Range, _, end) if **end == Term::Int(i32::MAX))
+            {
+                self.overflow = Some(Term::binary(
+                    BinaryOp::Add,
+                    Term::Int(i32::MAX),
+                    Term::Int(1),
+                ));
             }
-            let Some(function) = function_of(term) else { return };
-            let literal =
-                |term: &Term| if matches!(term, Term::Int(_) | Term::Real(_)) { term.constant() } else { None };
+            let Some(function) = function_of(term) else {
+                return;
+            };
+            let literal = |term: &Term| {
+                if matches!(term, Term::Int(_) | Term::Real(_)) {
+                    term.constant()
+                } else {
+                    None
+                }
+            };
             match term
                 .children()
                 .map(literal)
@@ -156,7 +207,10 @@ impl Checker {
                     | Term::Unary(UnaryOp::Minus, _)
             );
             if !(term.is_atom() || is_linear && bound.is_some_and(|bound| !bound.covers(term))) {
-                let operands = term.children_mut().map(|child| std::mem::replace(child, Term::Infimum)).collect();
+                let operands = term
+                    .children_mut()
+                    .map(|child| std::mem::replace(child, Term::Infimum))
+                    .collect();
                 *term = Term::Call(function.to_owned(), operands);
             }
         });

@@ -34,23 +34,39 @@ fn may_narrow(predicate: &Predicate, scope: Scope, computes: bool) -> bool {
     // Callers are the only source of values for an open variable that arithmetic reaches.
     let must = predicate.is_open && (computes || !predicate.is_unstratified);
     let can = !predicate.is_unstratified && !predicate.is_reported && !predicate.is_needed_whole;
-    scope == Scope::Mentioned && predicate.has_rules && !predicate.branches && !predicate.has_twin && (can || must)
+    scope == Scope::Mentioned
+        && predicate.has_rules
+        && !predicate.branches
+        && !predicate.has_twin
+        && (can || must)
 }
 
 impl<'a> Plan<'a> {
     pub fn new(rules: &[Rule], predicates: &'a Predicates, scope: Scope) -> Self {
-        let computes =
-            rules.iter().flat_map(|rule| &rule.body).flat_map(links).any(|link| super::domain::computes(link.2));
+        let computes = rules
+            .iter()
+            .flat_map(|rule| &rule.body)
+            .flat_map(links)
+            .any(|link| super::domain::computes(link.2));
         let given = predicates
             .all()
-            .map(|predicate| if may_narrow(predicate, scope, computes) { u64::MAX } else { 0 })
+            .map(|predicate| {
+                if may_narrow(predicate, scope, computes) {
+                    u64::MAX
+                } else {
+                    0
+                }
+            })
             .collect();
         let mut plan = Self { predicates, given };
         let callers = || rules.iter().filter(|rule| is_caller(rule));
         // A demand can only be matched against the arguments of a head that need no arithmetic.
         let is_pattern = |term: &Term| term.is_ground() || is_matchable(term, &Bound::default());
         for head in callers().flat_map(Rule::defined) {
-            if let Some(number) = head.signature().and_then(|signature| predicates.number(signature)) {
+            if let Some(number) = head
+                .signature()
+                .and_then(|signature| predicates.number(signature))
+            {
                 plan.given[number] &= positions(head, is_pattern);
             }
         }
@@ -60,13 +76,17 @@ impl<'a> Plan<'a> {
                 let mut calls = Vec::new();
                 for guard in plan.guards(rule) {
                     plan.calls(rule, guard, &mut |call| {
-                        calls.push((call.atom.signature().map(|p| predicates.number(p)), call.given))
+                        calls.push((
+                            call.atom.signature().map(|p| predicates.number(p)),
+                            call.given,
+                        ))
                     });
                 }
                 for (callee, given) in calls {
                     // An atom that is a variable could be of any predicate.
-                    let callees =
-                        callee.map_or(0..plan.given.len(), |number| number.map_or(0..0, |number| number..number + 1));
+                    let callees = callee.map_or(0..plan.given.len(), |number| {
+                        number.map_or(0..0, |number| number..number + 1)
+                    });
                     for own in &mut plan.given[callees] {
                         changed |= *own & !given != 0;
                         *own &= given;
@@ -115,13 +135,16 @@ impl<'a> Plan<'a> {
                     if last_context.len() < 2 {
                         return guard;
                     }
-                    let variables = distinct_variables(last_context.iter().flat_map(Literal::global_terms));
+                    let variables =
+                        distinct_variables(last_context.iter().flat_map(Literal::global_terms));
                     let joined = Helper::Demand.atom(self.given.len() + guarded.len(), variables);
                     guarded.push(derive(joined.clone(), &last_context));
                     Literal::Atom(Sign::Positive, joined)
                 });
-                guarded
-                    .push(Rule { body: guard.into_iter().chain(rule.body.iter().cloned()).collect(), ..rule.clone() });
+                guarded.push(Rule {
+                    body: guard.into_iter().chain(rule.body.iter().cloned()).collect(),
+                    ..rule.clone()
+                });
             }
         }
         guarded
@@ -129,23 +152,40 @@ impl<'a> Plan<'a> {
 
     /// The demand for `atom`, if its predicate is narrowed.
     fn demand(&self, atom: &Term) -> Option<Term> {
-        let number = self.predicates.number(atom.signature()?).filter(|&number| self.given[number] != 0)?;
-        let given =
-            atom.arguments().iter().take(MAX_ARITY).enumerate().filter(|(at, _)| self.given[number] >> at & 1 == 1);
+        let number = self
+            .predicates
+            .number(atom.signature()?)
+            .filter(|&number| self.given[number] != 0)?;
+        let given = atom
+            .arguments()
+            .iter()
+            .take(MAX_ARITY)
+            .enumerate()
+            .filter(|(at, _)| self.given[number] >> at & 1 == 1);
         Some(Helper::Demand.atom(number, given.map(|(_, term)| term.clone()).collect()))
     }
 
     /// The demands under each of which `rule` fires; `None` is "always".
     fn guards(&self, rule: &Rule) -> Vec<Option<Literal>> {
-        let guards =
-            rule.defined().into_iter().map(|atom| self.demand(atom).map(|atom| Literal::Atom(Sign::Positive, atom)));
+        let guards = rule.defined().into_iter().map(|atom| {
+            self.demand(atom)
+                .map(|atom| Literal::Atom(Sign::Positive, atom))
+        });
         let guards: Vec<Option<Literal>> = guards.collect();
-        if guards.is_empty() || guards.contains(&None) || rule.is_ground() { vec![None] } else { guards }
+        if guards.is_empty() || guards.contains(&None) || rule.is_ground() {
+            vec![None]
+        } else {
+            guards
+        }
     }
 
     /// Visits the calls of `rule`, passing bindings sideways from `guard` through the positive body.
     fn calls(&self, rule: &Rule, guard: Option<Literal>, visit: &mut dyn FnMut(Call)) {
-        let about = |atom: &Term| atom.signature().map(|signature| self.predicates.get(signature)).unwrap_or_default();
+        let about = |atom: &Term| {
+            atom.signature()
+                .map(|signature| self.predicates.get(signature))
+                .unwrap_or_default()
+        };
         let component = rule.defined().first().map(|head| about(head).component);
         let is_recursive = |atom: &Term| component == Some(about(atom).component);
         // `matched` has the variables that atoms bind, and `known` also those that are computed.
@@ -163,7 +203,11 @@ impl<'a> Plan<'a> {
                         matches!(term, Term::Var(_)) && matched.covers(term) || term.is_ground()
                     }
                 };
-                visit(Call { atom, given: positions(atom, is_given), context });
+                visit(Call {
+                    atom,
+                    given: positions(atom, is_given),
+                    context,
+                });
             }
         };
 
@@ -173,12 +217,17 @@ impl<'a> Plan<'a> {
             let rank = |literal: &Literal| match literal {
                 Literal::Compare(..) => is_evaluable(literal, &known).then_some(0),
                 Literal::Atom(Sign::Positive, atom) if is_matchable(atom, &known) => {
-                    let is_joined = atom.is_ground() || atom.arguments().iter().any(|term| known.covers(term));
+                    let is_joined =
+                        atom.is_ground() || atom.arguments().iter().any(|term| known.covers(term));
                     Some(if is_joined { 1 } else { 3 } + usize::from(is_recursive(atom)))
                 }
                 _ => None,
             };
-            let Some((_, at)) = waiting.iter().enumerate().filter_map(|(at, literal)| Some((rank(literal)?, at))).min()
+            let Some((_, at)) = waiting
+                .iter()
+                .enumerate()
+                .filter_map(|(at, literal)| Some((rank(literal)?, at)))
+                .min()
             else {
                 break;
             };
@@ -190,7 +239,10 @@ impl<'a> Plan<'a> {
             known.extend(std::slice::from_ref(literal), false);
             context.push(literal.clone());
         }
-        for literal in waiting.into_iter().chain(rule.tested().into_iter().skip(rule.body.len())) {
+        for literal in waiting
+            .into_iter()
+            .chain(rule.tested().into_iter().skip(rule.body.len()))
+        {
             literal.terms(&mut |place, atom| {
                 if place != Place::Value {
                     call(atom, &matched, &known, &context);
@@ -198,14 +250,20 @@ impl<'a> Plan<'a> {
             });
         }
         if let Effect::Mention(_, atoms, _) = &rule.effect {
-            atoms.iter().for_each(|atom| call(atom, &matched, &known, &context));
+            atoms
+                .iter()
+                .for_each(|atom| call(atom, &matched, &known, &context));
         }
     }
 }
 
 /// The arguments of `atom` that pass `test`, as bits.
 fn positions(atom: &Term, test: impl Fn(&Term) -> bool) -> u64 {
-    atom.arguments().iter().take(MAX_ARITY).enumerate().fold(0, |bits, (at, term)| bits | u64::from(test(term)) << at)
+    atom.arguments()
+        .iter()
+        .take(MAX_ARITY)
+        .enumerate()
+        .fold(0, |bits, (at, term)| bits | u64::from(test(term)) << at)
 }
 
 /// Whether a rule is more than a ground fact, which needs no demand and makes none.
@@ -219,10 +277,12 @@ fn is_caller(rule: &Rule) -> bool {
 fn is_evaluable(comparison: &Literal, known: &Bound) -> bool {
     let assigns = |(left, relation, right): (&Term, Relation, &Term)| {
         relation == Relation::Equal
-            && (known.covers(left) && is_matchable(right, known) || known.covers(right) && is_matchable(left, known))
+            && (known.covers(left) && is_matchable(right, known)
+                || known.covers(right) && is_matchable(left, known))
     };
     let terms = comparison.global_terms();
-    terms.iter().all(|term| known.covers(term)) || terms.len() == 2 && links(comparison).any(assigns)
+    terms.iter().all(|term| known.covers(term))
+        || terms.len() == 2 && links(comparison).any(assigns)
 }
 
 /// Whether matching `pattern` binds all its variables that are not yet known.

@@ -15,11 +15,18 @@ use crate::names::is_symbol;
 pub(super) fn extract(rules: &mut Vec<Rule>, predicates: &Predicates) -> Vec<Rule> {
     // The rules that one body with a disjunction was split into share their choice.
     let origin_of = |rule: &Rule| {
-        if let Effect::Choose(choice) = &rule.effect { Some((choice.statement, choice.copy)) } else { None }
+        if let Effect::Choose(choice) = &rule.effect {
+            Some((choice.statement, choice.copy))
+        } else {
+            None
+        }
     };
     let origins: Vec<(usize, usize)> = rules.iter().filter_map(origin_of).collect();
-    let split: FxHashSet<(usize, usize)> =
-        origins.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]).collect();
+    let split: FxHashSet<(usize, usize)> = origins
+        .windows(2)
+        .filter(|pair| pair[0] == pair[1])
+        .map(|pair| pair[0])
+        .collect();
 
     // Clingo adds the constraint between `p` and `-p` only for atoms that it has parsed.
     let is_head = |atom: &Term| {
@@ -34,7 +41,8 @@ pub(super) fn extract(rules: &mut Vec<Rule>, predicates: &Predicates) -> Vec<Rul
             Effect::Derive(head) => !rule.body.is_empty() && head.as_atom().is_some_and(is_head),
             Effect::Choose(choice) => {
                 let is_known = |(atom, weight): &(Term, Weight)| {
-                    is_head(atom) && !matches!(weight, Weight::Given(term) if term.constant().is_none())
+                    is_head(atom)
+                        && !matches!(weight, Weight::Given(term) if term.constant().is_none())
                 };
                 choice.per.is_empty()
                     && choice.outcomes.iter().all(is_known)

@@ -36,33 +36,47 @@ pub(crate) fn prepare(core: &mut Core, scope: Scope) -> Result<Prepared, Fault> 
     check_certain_bodies(core, &rules, &predicates)?;
     let has_open = predicates.any_open();
     let plan = demand::Plan::new(&rules, &predicates, scope);
-    let constants = if has_open { domain::constants(&mut rules) } else { Vec::new() };
+    let constants = if has_open {
+        domain::constants(&mut rules)
+    } else {
+        Vec::new()
+    };
     let mut rules = plan.apply(rules);
     if has_open {
         core.warnings.extend(domain::close(&mut rules, constants));
     }
     checked::check_arithmetic(&mut rules)?;
-    Ok(Prepared { direct: direct::extract(&mut rules, &predicates), rules })
+    Ok(Prepared {
+        direct: direct::extract(&mut rules, &predicates),
+        rules,
+    })
 }
 
 /// Evidence and rewards are fixed before any world is drawn, so their bodies cannot depend on one.
 fn check_certain_bodies(core: &Core, rules: &[Rule], predicates: &Predicates) -> Result<(), Fault> {
     for rule in rules {
-        let Effect::Mention(index, atoms, _) = &rule.effect else { continue };
+        let Effect::Mention(index, atoms, _) = &rule.effect else {
+            continue;
+        };
         if matches!(core.mentions[*index].role, Role::Query(_) | Role::Listed(_)) {
             continue;
         }
         let mut uncertain = None;
         for literal in &rule.body {
             literal.terms(&mut |place, atom| {
-                let predicate = atom.signature().filter(|_| place != Place::Value && !atoms.contains(atom));
-                uncertain = uncertain.or(predicate.filter(|&predicate| predicates.get(predicate).is_uncertain));
+                let predicate = atom
+                    .signature()
+                    .filter(|_| place != Place::Value && !atoms.contains(atom));
+                uncertain = uncertain
+                    .or(predicate.filter(|&predicate| predicates.get(predicate).is_uncertain));
             });
         }
         if let Some(predicate) = uncertain {
             let fault = Fault::new(
                 rule.span,
-                format!("this body must hold or fail for certain, but `{predicate}` depends on a choice"),
+                format!(
+                    "this body must hold or fail for certain, but `{predicate}` depends on a choice"
+                ),
             );
             return Err(fault
                 .on(predicate.name)

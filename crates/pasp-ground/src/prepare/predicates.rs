@@ -49,9 +49,14 @@ fn signatures(atom: &Term) -> impl Iterator<Item = Signature<'_>> {
 
 impl Predicates {
     pub fn of(rules: &[Rule]) -> Self {
-        let mut predicates = Self { index: FxHashMap::default(), graph: DiGraph::new() };
+        let mut predicates = Self {
+            index: FxHashMap::default(),
+            graph: DiGraph::new(),
+        };
         let mut whole = Vec::new();
-        rules.iter().for_each(|rule| predicates.add(rule, &mut whole));
+        rules
+            .iter()
+            .for_each(|rule| predicates.add(rule, &mut whole));
         let Self { index, graph } = &mut predicates;
         for twins in index.values() {
             for &((arity, negated), node) in twins {
@@ -59,11 +64,19 @@ impl Predicates {
             }
         }
         // Components come with the tested predicates first.
-        for (component, members) in petgraph::algo::kosaraju_scc(&*graph).into_iter().enumerate() {
-            members.iter().for_each(|&node| graph[node].component = component + 1);
+        for (component, members) in petgraph::algo::kosaraju_scc(&*graph)
+            .into_iter()
+            .enumerate()
+        {
+            members
+                .iter()
+                .for_each(|&node| graph[node].component = component + 1);
             let mut shared = Predicate::default();
             for edge in members.iter().flat_map(|&node| graph.edges(node)) {
-                let (tested, is_inner) = (graph[edge.target()], graph[edge.target()].component == component + 1);
+                let (tested, is_inner) = (
+                    graph[edge.target()],
+                    graph[edge.target()].component == component + 1,
+                );
                 shared.is_recursive |= is_inner;
                 shared.is_unstratified |= is_inner && !edge.weight();
                 shared.is_uncertain |= tested.is_uncertain;
@@ -71,7 +84,8 @@ impl Predicates {
             }
             for node in members {
                 let predicate = &mut graph[node];
-                (predicate.is_recursive, predicate.is_unstratified) = (shared.is_recursive, shared.is_unstratified);
+                (predicate.is_recursive, predicate.is_unstratified) =
+                    (shared.is_recursive, shared.is_unstratified);
                 predicate.is_uncertain |= shared.is_uncertain;
                 predicate.is_open |= shared.is_open;
             }
@@ -86,8 +100,12 @@ impl Predicates {
     }
 
     fn add(&mut self, rule: &Rule, whole: &mut Vec<NodeIndex>) {
-        let heads: Vec<NodeIndex> =
-            rule.defined().into_iter().flat_map(signatures).map(|head| self.node(head)).collect();
+        let heads: Vec<NodeIndex> = rule
+            .defined()
+            .into_iter()
+            .flat_map(signatures)
+            .map(|head| self.node(head))
+            .collect();
         let has_variables = !rule.is_ground();
         let (is_open, is_plain) = (
             !open_variables(rule).is_empty(),
@@ -100,8 +118,10 @@ impl Predicates {
             predicate.is_uncertain |= !is_plain;
             match &rule.effect {
                 Effect::Choose(choice) => {
-                    predicate.is_reported |=
-                        choice.outcomes.iter().any(|(_, weight)| !matches!(weight, Weight::Given(_)));
+                    predicate.is_reported |= choice
+                        .outcomes
+                        .iter()
+                        .any(|(_, weight)| !matches!(weight, Weight::Given(_)));
                 }
                 _ => predicate.branches |= !is_plain,
             }
@@ -111,7 +131,9 @@ impl Predicates {
             literal.terms(&mut |place, atom| {
                 for tested in signatures(atom).filter(|_| place != Place::Value) {
                     let tested = self.node(tested);
-                    heads.iter().for_each(|&head| _ = self.graph.add_edge(head, tested, is_positive));
+                    heads
+                        .iter()
+                        .for_each(|&head| _ = self.graph.add_edge(head, tested, is_positive));
                     whole.extend((!is_positive).then_some(tested));
                 }
             });
@@ -121,7 +143,10 @@ impl Predicates {
     fn node(&mut self, signature: Signature) -> NodeIndex {
         self.find(signature).unwrap_or_else(|| {
             let node = self.graph.add_node(Predicate::default());
-            self.index.entry(signature.name.to_owned()).or_default().push(((signature.arity, signature.negated), node));
+            self.index
+                .entry(signature.name.to_owned())
+                .or_default()
+                .push(((signature.arity, signature.negated), node));
             node
         })
     }
@@ -140,7 +165,8 @@ impl Predicates {
     }
 
     pub fn get(&self, signature: Signature) -> Predicate {
-        self.find(signature).map_or_else(Predicate::default, |node| self.graph[node])
+        self.find(signature)
+            .map_or_else(Predicate::default, |node| self.graph[node])
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Predicate> {

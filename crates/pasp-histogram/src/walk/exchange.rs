@@ -11,7 +11,9 @@ impl Walker<'_> {
         for axis in &self.frame.axes {
             let length = axis.scale * self.rng.random_range(-3.0..3.0);
             if self.gain(axis.moves.iter().copied(), length) > -self.rng.sample::<f64, _>(Exp1) {
-                axis.moves.iter().for_each(|&(variable, factor)| self.point[variable] += length * factor);
+                axis.moves
+                    .iter()
+                    .for_each(|&(variable, factor)| self.point[variable] += length * factor);
             }
         }
     }
@@ -23,8 +25,8 @@ impl Walker<'_> {
         for group in &self.frame.groups {
             let (mut mass, mut drawn) = (0.0, 0.0);
             for &class in group {
-                self.scratch[class] =
-                    Gamma::new(polytope.shapes[class], 1.0).map_or(1.0, |gamma| gamma.sample(&mut self.rng));
+                self.scratch[class] = Gamma::new(polytope.shapes[class], 1.0)
+                    .map_or(1.0, |gamma| gamma.sample(&mut self.rng));
                 (mass, drawn) = (mass + self.point[class], drawn + self.scratch[class]);
             }
             changes.fill(0.0);
@@ -37,9 +39,15 @@ impl Walker<'_> {
                     .for_each(|(total, factor)| *total += factor * change);
             }
             loose.iter().for_each(|&(row, slack)| {
-                self.scratch[slack] = self.point[slack] - changes[row] * polytope.system.columns[slack][row]
+                self.scratch[slack] =
+                    self.point[slack] - changes[row] * polytope.system.columns[slack][row]
             });
-            let moved = || group.iter().copied().chain(loose.iter().map(|&(_, slack)| slack));
+            let moved = || {
+                group
+                    .iter()
+                    .copied()
+                    .chain(loose.iter().map(|&(_, slack)| slack))
+            };
             if moved().all(|variable| self.scratch[variable] > 0.0) {
                 moved().for_each(|variable| self.point[variable] = self.scratch[variable]);
             }

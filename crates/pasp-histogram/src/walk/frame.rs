@@ -29,7 +29,11 @@ pub(crate) struct Frame {
 impl Frame {
     pub fn new(polytope: Polytope) -> Self {
         let center = center(&polytope);
-        let rooms: Vec<f64> = center.iter().zip(&polytope.shapes).map(|(value, shape)| value / shape.sqrt()).collect();
+        let rooms: Vec<f64> = center
+            .iter()
+            .zip(&polytope.shapes)
+            .map(|(value, shape)| value / shape.sqrt())
+            .collect();
         let mut by_room: Vec<usize> = (0..center.len()).collect();
         by_room.sort_by(|&a, &b| rooms[b].total_cmp(&rooms[a]));
 
@@ -37,40 +41,84 @@ impl Frame {
         let mut basics: Vec<Option<usize>> = vec![None; polytope.system.totals.len()];
         for variable in by_room {
             let column = tableau[variable].clone();
-            let open = (0..column.len()).filter(|&row| basics[row].is_none() && column[row].abs() > 1e-7);
-            let Some(pivot) = open.max_by(|&a, &b| column[a].abs().total_cmp(&column[b].abs())) else { continue };
+            let open =
+                (0..column.len()).filter(|&row| basics[row].is_none() && column[row].abs() > 1e-7);
+            let Some(pivot) = open.max_by(|&a, &b| column[a].abs().total_cmp(&column[b].abs()))
+            else {
+                continue;
+            };
             basics[pivot] = Some(variable);
             for other in tableau.iter_mut().filter(|other| other[pivot] != 0.0) {
                 let factor = other[pivot] / column[pivot];
-                other.iter_mut().zip(&column).for_each(|(entry, own)| *entry -= factor * own);
+                other
+                    .iter_mut()
+                    .zip(&column)
+                    .for_each(|(entry, own)| *entry -= factor * own);
                 other[pivot] = factor;
             }
         }
         let axis = |variable: usize| {
-            let followers =
-                basics.iter().zip(&tableau[variable]).filter_map(|(&basic, factor)| Some((basic?, -factor)));
-            let moves: Vec<(usize, f64)> =
-                std::iter::once((variable, 1.0)).chain(followers.filter(|(_, factor)| factor.abs() > 1e-9)).collect();
+            let followers = basics
+                .iter()
+                .zip(&tableau[variable])
+                .filter_map(|(&basic, factor)| Some((basic?, -factor)));
+            let moves: Vec<(usize, f64)> = std::iter::once((variable, 1.0))
+                .chain(followers.filter(|(_, factor)| factor.abs() > 1e-9))
+                .collect();
             Axis {
-                scale: moves.iter().map(|&(moved, factor)| (factor / rooms[moved]).powi(2)).sum::<f64>().powf(-0.5),
+                scale: moves
+                    .iter()
+                    .map(|&(moved, factor)| (factor / rooms[moved]).powi(2))
+                    .sum::<f64>()
+                    .powf(-0.5),
                 moves,
             }
         };
-        let axes = (0..center.len()).filter(|&variable| !basics.contains(&Some(variable))).map(axis).collect();
+        let axes = (0..center.len())
+            .filter(|&variable| !basics.contains(&Some(variable)))
+            .map(axis)
+            .collect();
 
         let columns = &polytope.system.columns;
-        let slacks = basics.iter().flatten().filter(|&&variable| variable >= polytope.classes);
+        let slacks = basics
+            .iter()
+            .flatten()
+            .filter(|&&variable| variable >= polytope.classes);
         let loose: Vec<(usize, usize)> = slacks
-            .filter_map(|&slack| Some((columns[slack].iter().position(|&factor| factor != 0.0)?, slack)))
+            .filter_map(|&slack| {
+                Some((
+                    columns[slack].iter().position(|&factor| factor != 0.0)?,
+                    slack,
+                ))
+            })
             .collect();
-        let tight: Vec<usize> = (0..basics.len()).filter(|&row| loose.iter().all(|other| other.0 != row)).collect();
+        let tight: Vec<usize> = (0..basics.len())
+            .filter(|&row| loose.iter().all(|other| other.0 != row))
+            .collect();
         let mut groups: FxHashMap<Vec<bool>, Vec<usize>> = FxHashMap::default();
         (0..polytope.classes).for_each(|class| {
-            groups.entry(tight.iter().map(|&row| columns[class][row] != 0.0).collect()).or_default().push(class)
+            groups
+                .entry(
+                    tight
+                        .iter()
+                        .map(|&row| columns[class][row] != 0.0)
+                        .collect(),
+                )
+                .or_default()
+                .push(class)
         });
-        let mut groups: Vec<Vec<usize>> = groups.into_values().filter(|group| group.len() > 1).collect();
+        let mut groups: Vec<Vec<usize>> = groups
+            .into_values()
+            .filter(|group| group.len() > 1)
+            .collect();
         groups.sort_unstable();
-        Self { polytope, center, axes, loose, groups }
+        Self {
+            polytope,
+            center,
+            axes,
+            loose,
+            groups,
+        }
     }
 
     /// The dimension of the polytope.

@@ -57,14 +57,22 @@ impl<'f> Walker<'f> {
             Walk::HitAndRun => (0..self.frame.thinning()).for_each(|_| self.hit_and_run()),
             Walk::Ball => (0..self.frame.thinning()).for_each(|_| self.ball(may_adapt)),
         }
-        self.frame.polytope.query.iter().map(|&class| self.point[class]).sum()
+        self.frame
+            .polytope
+            .query
+            .iter()
+            .map(|&class| self.point[class])
+            .sum()
     }
 
     /// The change in the log density when each variable of `direction` moves by `length` times its factor.
     fn gain(&self, direction: impl Iterator<Item = (usize, f64)>, length: f64) -> f64 {
         let mut gain = 0.0;
         for (variable, factor) in direction {
-            let (share, shape) = (length * factor / self.point[variable], self.frame.polytope.shapes[variable]);
+            let (share, shape) = (
+                length * factor / self.point[variable],
+                self.frame.polytope.shapes[variable],
+            );
             if share <= -1.0 {
                 return f64::NEG_INFINITY;
             }

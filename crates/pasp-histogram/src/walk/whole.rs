@@ -17,7 +17,9 @@ impl Walker<'_> {
         let mut squares = 0.0;
         for axis in &self.frame.axes {
             let normal: f64 = self.rng.sample(StandardNormal);
-            axis.moves.iter().for_each(|&(variable, factor)| self.scratch[variable] += normal * axis.scale * factor);
+            axis.moves.iter().for_each(|&(variable, factor)| {
+                self.scratch[variable] += normal * axis.scale * factor
+            });
             squares += normal * normal;
         }
         squares.sqrt()
@@ -27,7 +29,10 @@ impl Walker<'_> {
     fn try_move(&mut self, length: f64, needed: f64) -> bool {
         let is_accepted = self.gain(self.scratch.iter().copied().enumerate(), length) > needed;
         if is_accepted {
-            self.point.iter_mut().zip(&self.scratch).for_each(|(value, factor)| *value += length * factor);
+            self.point
+                .iter_mut()
+                .zip(&self.scratch)
+                .for_each(|(value, factor)| *value += length * factor);
         }
         is_accepted
     }
@@ -36,7 +41,12 @@ impl Walker<'_> {
     pub(super) fn hit_and_run(&mut self) {
         self.draw_direction();
         let mut chord = [f64::MIN, f64::MAX];
-        for (value, &factor) in self.point.iter().zip(&self.scratch).filter(|(_, factor)| **factor != 0.0) {
+        for (value, &factor) in self
+            .point
+            .iter()
+            .zip(&self.scratch)
+            .filter(|(_, factor)| **factor != 0.0)
+        {
             chord = if factor > 0.0 {
                 [chord[0].max(-value / factor), chord[1]]
             } else {
@@ -54,8 +64,15 @@ impl Walker<'_> {
     }
 
     pub(super) fn ball(&mut self, may_adapt: bool) {
-        let distance = self.radius * self.rng.random::<f64>().powf(1.0 / self.frame.dimension() as f64);
-        let (length, needed) = (distance / self.draw_direction(), -self.rng.sample::<f64, _>(Exp1));
+        let distance = self.radius
+            * self
+                .rng
+                .random::<f64>()
+                .powf(1.0 / self.frame.dimension() as f64);
+        let (length, needed) = (
+            distance / self.draw_direction(),
+            -self.rng.sample::<f64, _>(Exp1),
+        );
         let is_accepted = self.try_move(length, needed);
         if may_adapt {
             self.radius *= (0.1 * (f64::from(is_accepted) - ACCEPTANCE)).exp();

@@ -28,7 +28,13 @@ pub(super) struct Form {
 impl Form {
     pub fn new(circuit: &Circuit, shapes: &[Shape], sum: &Sum, sign: f64) -> Self {
         let count = circuit.variable_count();
-        let (mut linear, mut rewards) = (Affine { constant: 0.0, slopes: vec![0.0; count] }, vec![0.0; shapes.len()]);
+        let (mut linear, mut rewards) = (
+            Affine {
+                constant: 0.0,
+                slopes: vec![0.0; count],
+            },
+            vec![0.0; shapes.len()],
+        );
         for (root, reward) in sum.iter().map(|&(root, reward)| (root, sign * reward)) {
             match circuit.leaf(circuit.roots()[root]) {
                 Some(Leaf::Constant(value)) => linear.constant += reward * value.to_f64(),
@@ -40,13 +46,26 @@ impl Form {
                 None => rewards[root] += reward,
             }
         }
-        let used = || shapes.iter().zip(&rewards).filter(|(_, reward)| **reward != 0.0);
+        let used = || {
+            shapes
+                .iter()
+                .zip(&rewards)
+                .filter(|(_, reward)| **reward != 0.0)
+        };
         let trend = |decision: usize| {
-            used().fold(Trend::default(), |trend, (shape, &reward)| trend.plus(shape.trends[decision].scaled(reward)))
+            used().fold(Trend::default(), |trend, (shape, &reward)| {
+                trend.plus(shape.trends[decision].scaled(reward))
+            })
         };
         let mut ranges = Ranges::new(circuit);
-        ranges.forward(|_| Range { low: 0.0, high: 1.0 });
-        let size: f64 = sum.iter().map(|&(root, reward)| reward.abs() * ranges.value(circuit.roots()[root]).high).sum();
+        ranges.forward(|_| Range {
+            low: 0.0,
+            high: 1.0,
+        });
+        let size: f64 = sum
+            .iter()
+            .map(|&(root, reward)| reward.abs() * ranges.value(circuit.roots()[root]).high)
+            .sum();
         Self {
             tolerance: (1e-12 * size).max(f64::MIN_POSITIVE),
             trends: (0..count).map(trend).collect(),
@@ -67,24 +86,46 @@ pub(super) struct Corner<'c> {
 
 impl<'c> Corner<'c> {
     pub fn new(circuit: &'c Circuit) -> Self {
-        Self { circuit, evaluator: Evaluator::new(circuit), decisions: Vec::new() }
+        Self {
+            circuit,
+            evaluator: Evaluator::new(circuit),
+            decisions: Vec::new(),
+        }
     }
 
     pub fn move_to(&mut self, decisions: &[bool]) {
         if self.decisions != decisions || decisions.is_empty() {
             decisions.clone_into(&mut self.decisions);
-            self.evaluator.forward(|decision| if decisions[decision] { [1.0, 0.0] } else { [0.0, 1.0] });
+            self.evaluator.forward(|decision| {
+                if decisions[decision] {
+                    [1.0, 0.0]
+                } else {
+                    [0.0, 1.0]
+                }
+            });
         }
     }
 
     /// The value of the part that needs the circuit.
     pub fn circuit_value(&self, form: &Form) -> f64 {
-        form.rewards.iter().zip(self.circuit.roots()).map(|(reward, &root)| reward * self.evaluator.value(root)).sum()
+        form.rewards
+            .iter()
+            .zip(self.circuit.roots())
+            .map(|(reward, &root)| reward * self.evaluator.value(root))
+            .sum()
     }
 
     pub fn value(&self, form: &Form) -> f64 {
-        let taken = form.linear.slopes.iter().zip(&self.decisions).filter(|(_, taken)| **taken);
-        taken.fold(form.linear.constant + self.circuit_value(form), |sum, (slope, _)| sum + slope)
+        let taken = form
+            .linear
+            .slopes
+            .iter()
+            .zip(&self.decisions)
+            .filter(|(_, taken)| **taken);
+        taken.fold(
+            form.linear.constant + self.circuit_value(form),
+            |sum, (slope, _)| sum + slope,
+        )
     }
 
     /// For each decision, what the part that needs the circuit gains when it alone goes from false to true.
@@ -93,6 +134,8 @@ impl<'c> Corner<'c> {
             return vec![0.0; self.decisions.len()];
         }
         self.evaluator.backward(|root, _| form.rewards[root]);
-        (0..self.decisions.len()).map(|decision| self.evaluator.slope(decision)).collect()
+        (0..self.decisions.len())
+            .map(|decision| self.evaluator.slope(decision))
+            .collect()
     }
 }

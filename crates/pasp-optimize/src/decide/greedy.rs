@@ -17,10 +17,22 @@ struct Climb<'a> {
 /// The best strategy that climbing from no decisions and from all of them finds, improved by swaps.
 pub(super) fn strategy(problem: &Problem, patience: Patience) -> Option<Vec<bool>> {
     let count = problem.circuit.variable_count();
-    let mut climb = Climb { problem, corner: Corner::new(&problem.circuit), patience, spent: 0 };
-    let starts = [false, true].into_iter().filter_map(|value| climb.from(vec![value; count], None));
-    let mut best =
-        starts.reduce(|best, other| if other.1 > best.1 + problem.objective.tolerance { other } else { best })?;
+    let mut climb = Climb {
+        problem,
+        corner: Corner::new(&problem.circuit),
+        patience,
+        spent: 0,
+    };
+    let starts = [false, true]
+        .into_iter()
+        .filter_map(|value| climb.from(vec![value; count], None));
+    let mut best = starts.reduce(|best, other| {
+        if other.1 > best.1 + problem.objective.tolerance {
+            other
+        } else {
+            best
+        }
+    })?;
     let mut since_gain = 0;
     for decision in (0..count).cycle() {
         if since_gain == count || climb.spent > EFFORT {
@@ -28,7 +40,10 @@ pub(super) fn strategy(problem: &Problem, patience: Patience) -> Option<Vec<bool
         }
         let mut decisions = best.0.clone();
         decisions[decision] ^= true;
-        match climb.from(decisions, Some(decision)).filter(|other| other.1 > best.1 + problem.objective.tolerance) {
+        match climb
+            .from(decisions, Some(decision))
+            .filter(|other| other.1 > best.1 + problem.objective.tolerance)
+        {
             Some(better) => (best, since_gain) = (better, 0),
             None => since_gain += 1,
         }
@@ -40,8 +55,16 @@ impl Climb<'_> {
     /// The value of `form`, and its change under each flip.
     fn changes(&mut self, form: &Form) -> (f64, Vec<f64>) {
         let mut changes = self.corner.circuit_slopes(form);
-        for ((change, slope), &taken) in changes.iter_mut().zip(&form.linear.slopes).zip(&self.corner.decisions) {
-            *change = if taken { -*change - slope } else { *change + slope };
+        for ((change, slope), &taken) in changes
+            .iter_mut()
+            .zip(&form.linear.slopes)
+            .zip(&self.corner.decisions)
+        {
+            *change = if taken {
+                -*change - slope
+            } else {
+                *change + slope
+            };
         }
         (self.corner.value(form), changes)
     }
@@ -63,13 +86,19 @@ impl Climb<'_> {
                     .for_each(|(after, change)| *after += (threshold - value - change).max(0.0));
             }
             let merit = |flip: usize| match shortfall {
-                0.0 => (after[flip] == 0.0 && gains[flip] > problem.objective.tolerance).then_some(gains[flip]),
-                _ => (after[flip] < shortfall * (1.0 - 1e-9))
-                    .then(|| (gains[flip] - problem.objective.tolerance) / (shortfall - after[flip])),
+                0.0 => (after[flip] == 0.0 && gains[flip] > problem.objective.tolerance)
+                    .then_some(gains[flip]),
+                _ => (after[flip] < shortfall * (1.0 - 1e-9)).then(|| {
+                    (gains[flip] - problem.objective.tolerance) / (shortfall - after[flip])
+                }),
             };
-            let flips =
-                (0..decisions.len()).filter(|&flip| Some(flip) != kept).filter_map(|flip| Some((flip, merit(flip)?)));
-            match flips.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| !(self.patience.stop)()) {
+            let flips = (0..decisions.len())
+                .filter(|&flip| Some(flip) != kept)
+                .filter_map(|flip| Some((flip, merit(flip)?)));
+            match flips
+                .max_by(|a, b| a.1.total_cmp(&b.1))
+                .filter(|_| !(self.patience.stop)())
+            {
                 Some((flip, _)) => decisions[flip] ^= true,
                 None => return (shortfall == 0.0).then_some((decisions, objective)),
             }

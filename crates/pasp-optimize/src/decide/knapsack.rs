@@ -8,11 +8,14 @@ pub(super) type Partial = [Option<bool>];
 impl Affine {
     /// The greatest value over the completions of `partial`.
     pub fn greatest(&self, partial: &Partial) -> f64 {
-        self.slopes.iter().zip(partial).fold(self.constant, |sum, (&slope, value)| match value {
-            Some(true) => sum + slope,
-            Some(false) => sum,
-            None => sum + slope.max(0.0),
-        })
+        self.slopes
+            .iter()
+            .zip(partial)
+            .fold(self.constant, |sum, (&slope, value)| match value {
+                Some(true) => sum + slope,
+                Some(false) => sum,
+                None => sum + slope.max(0.0),
+            })
     }
 
     /// This function plus the multiple of `limit - threshold` that makes its greatest value least. Where the limit
@@ -33,7 +36,12 @@ impl Affine {
         let price = marginal.map_or(0.0, |(price, _)| price);
         Affine {
             constant: self.constant + price * (limit.constant - threshold),
-            slopes: self.slopes.iter().zip(&limit.slopes).map(|(own, other)| own + price * other).collect(),
+            slopes: self
+                .slopes
+                .iter()
+                .zip(&limit.slopes)
+                .map(|(own, other)| own + price * other)
+                .collect(),
         }
     }
 
@@ -41,7 +49,11 @@ impl Affine {
     /// value, or `None` if it is below the threshold.
     pub fn propagate(&self, threshold: f64, partial: &mut Partial) -> Option<f64> {
         let greatest = Some(self.greatest(partial)).filter(|&greatest| greatest >= threshold)?;
-        for (value, &slope) in partial.iter_mut().zip(&self.slopes).filter(|(value, _)| value.is_none()) {
+        for (value, &slope) in partial
+            .iter_mut()
+            .zip(&self.slopes)
+            .filter(|(value, _)| value.is_none())
+        {
             if greatest - slope.abs() < threshold {
                 *value = Some(slope > 0.0);
             }

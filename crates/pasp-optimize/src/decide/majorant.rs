@@ -28,28 +28,50 @@ impl<'c> Majorant<'c> {
                 Leaf::Literal(decision, value) => literals[at] = Some((decision, value)),
             }
         }
-        Self { circuit, values, losses: Vec::new(), literals }
+        Self {
+            circuit,
+            values,
+            losses: Vec::new(),
+            literals,
+        }
     }
 
     /// A majorant of `form`, all of whose rewards have the sign of `sign`, that touches it at `base`. `ranked` has
     /// the free decisions, with first those whose losses should stay whole.
-    pub fn at(&mut self, form: &Form, sign: f64, base: &[bool], ranked: &[usize], partial: &Partial) -> Affine {
+    pub fn at(
+        &mut self,
+        form: &Form,
+        sign: f64,
+        base: &[bool],
+        ranked: &[usize],
+        partial: &Partial,
+    ) -> Affine {
         let width = ranked.len();
         let mut ranks = vec![None; partial.len()];
-        ranked.iter().enumerate().for_each(|(rank, &decision)| ranks[decision] = Some(rank));
+        ranked
+            .iter()
+            .enumerate()
+            .for_each(|(rank, &decision)| ranks[decision] = Some(rank));
         let leaves = self.circuit.size() - self.circuit.node_count();
-        self.losses.resize(self.losses.len().max(self.circuit.size() * width), 0.0);
+        self.losses
+            .resize(self.losses.len().max(self.circuit.size() * width), 0.0);
         self.losses[..leaves * width].fill(0.0);
         for (decision, &value) in base.iter().enumerate() {
-            let [holds, fails] = [value, !value].map(|value| NodeId::literal(decision, value).index());
+            let [holds, fails] =
+                [value, !value].map(|value| NodeId::literal(decision, value).index());
             (self.values[holds], self.values[fails]) = (1.0, 0.0);
             if let Some(rank) = ranks[decision] {
-                (self.losses[holds * width + rank], self.losses[fails * width + rank]) = (sign, -sign);
+                (
+                    self.losses[holds * width + rank],
+                    self.losses[fails * width + rank],
+                ) = (sign, -sign);
             }
         }
         for (id, node) in self.circuit.nodes() {
             let (known, rest) = self.losses.split_at_mut(id.index() * width);
-            let (own, row) = (&mut rest[..width], |id: NodeId| &known[id.index() * width..][..width]);
+            let (own, row) = (&mut rest[..width], |id: NodeId| {
+                &known[id.index() * width..][..width]
+            });
             let [yes, no, then, otherwise] = node.inputs().map(|input| self.values[input.index()]);
             self.values[id.index()] = yes * then + no * otherwise;
             let Some((decision, _)) = self.literals[node.guards[0].index()] else {
@@ -59,10 +81,18 @@ impl<'c> Majorant<'c> {
                     .for_each(|((own, first), second)| *own = yes * first + no * second);
                 continue;
             };
-            let [taken, other] = if yes == 1.0 { node.branches } else { [node.branches[1], node.branches[0]] };
+            let [taken, other] = if yes == 1.0 {
+                node.branches
+            } else {
+                [node.branches[1], node.branches[0]]
+            };
             own.copy_from_slice(row(taken));
             if let Some(rank) = ranks[decision] {
-                let paid: f64 = own[..rank].iter().zip(row(other)).map(|(own, other)| (own - other).max(0.0)).sum();
+                let paid: f64 = own[..rank]
+                    .iter()
+                    .zip(row(other))
+                    .map(|(own, other)| (own - other).max(0.0))
+                    .sum();
                 own[rank..]
                     .iter_mut()
                     .zip(&row(other)[rank..])
@@ -71,7 +101,13 @@ impl<'c> Majorant<'c> {
             }
         }
         let mut bound = form.linear.clone();
-        for (&root, &reward) in self.circuit.roots().iter().zip(&form.rewards).filter(|(_, reward)| **reward != 0.0) {
+        for (&root, &reward) in self
+            .circuit
+            .roots()
+            .iter()
+            .zip(&form.rewards)
+            .filter(|(_, reward)| **reward != 0.0)
+        {
             bound.constant += reward * self.values[root.index()];
             for (&decision, loss) in ranked.iter().zip(&self.losses[root.index() * width..]) {
                 let loss = reward.abs() * loss;

@@ -60,12 +60,21 @@ impl Problem {
     /// Maximizes `objective` over the variables of `circuit`, whose roots have `shapes`. Every guard in the circuit
     /// must be a constant or a literal.
     pub fn new(circuit: Circuit, shapes: Vec<Shape>, objective: &Sum) -> Self {
-        Self { objective: Form::new(&circuit, &shapes, objective, 1.0), circuit, shapes, constraints: Vec::new() }
+        Self {
+            objective: Form::new(&circuit, &shapes, objective, 1.0),
+            circuit,
+            shapes,
+            constraints: Vec::new(),
+        }
     }
 
     /// Requires `sum` to lie within the given bounds.
     pub fn constrain(&mut self, sum: &Sum, minimum: Option<f64>, maximum: Option<f64>) {
-        for (bound, sign) in minimum.map(|bound| (bound, 1.0)).into_iter().chain(maximum.map(|bound| (bound, -1.0))) {
+        for (bound, sign) in minimum
+            .map(|bound| (bound, 1.0))
+            .into_iter()
+            .chain(maximum.map(|bound| (bound, -1.0)))
+        {
             let form = Form::new(&self.circuit, &self.shapes, sum, sign);
             let threshold = sign * bound - form.tolerance;
             self.constraints.push((form, threshold));
@@ -90,12 +99,26 @@ impl Problem {
             Solver::Auto | Solver::Search => search::solve(self, start, patience),
         };
         let best = best.and_then(|decisions| self.trimmed(decisions));
-        let reached = best.as_ref().map_or(f64::NEG_INFINITY, |(_, objective)| *objective);
+        let reached = best
+            .as_ref()
+            .map_or(f64::NEG_INFINITY, |(_, objective)| *objective);
         match (&best, open) {
             (None, Some(_)) => Err(Error::Stopped),
-            (None, None) => Ok(Solution { status: Status::Infeasible, best, bound: reached }),
-            (_, Some(bound)) if bound > reached => Ok(Solution { status: Status::Feasible, best, bound }),
-            _ => Ok(Solution { status: Status::Optimal, best, bound: reached }),
+            (None, None) => Ok(Solution {
+                status: Status::Infeasible,
+                best,
+                bound: reached,
+            }),
+            (_, Some(bound)) if bound > reached => Ok(Solution {
+                status: Status::Feasible,
+                best,
+                bound,
+            }),
+            _ => Ok(Solution {
+                status: Status::Optimal,
+                best,
+                bound: reached,
+            }),
         }
     }
 
@@ -104,7 +127,10 @@ impl Problem {
         let mut objective = self.objective_of(&decisions)?;
         for at in 0..decisions.len() {
             if std::mem::take(&mut decisions[at]) {
-                match self.objective_of(&decisions).filter(|&without| without >= objective) {
+                match self
+                    .objective_of(&decisions)
+                    .filter(|&without| without >= objective)
+                {
                     Some(without) => objective = without,
                     None => decisions[at] = true,
                 }

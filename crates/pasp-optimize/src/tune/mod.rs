@@ -55,7 +55,10 @@ impl Constraint {
             Expression::Constant(value) if *value != 0.0 => Some(value.abs().min(1.0)),
             _ => None,
         });
-        Self { excess: Expression::Sum(vec![(1.0 / unit.unwrap_or(1.0), large.plus(-1.0, small))]), is_equality }
+        Self {
+            excess: Expression::Sum(vec![(1.0 / unit.unwrap_or(1.0), large.plus(-1.0, small))]),
+            is_equality,
+        }
     }
 
     /// By how much the constraint fails, given its excess.
@@ -107,24 +110,44 @@ pub struct Solution {
 
 impl Problem {
     /// The value of each of `expressions` at `parameters`.
-    pub fn values<'e>(&self, parameters: &[f64], expressions: impl IntoIterator<Item = &'e Expression>) -> Vec<f64> {
+    pub fn values<'e>(
+        &self,
+        parameters: &[f64],
+        expressions: impl IntoIterator<Item = &'e Expression>,
+    ) -> Vec<f64> {
         let point = Point::new(&self.circuit, parameters.to_vec(), &[]);
-        expressions.into_iter().map(|expression| point.value(expression)).collect()
+        expressions
+            .into_iter()
+            .map(|expression| point.value(expression))
+            .collect()
     }
 
     /// Solves a linear problem exactly, and any other from many starts.
     pub fn solve(&self, options: Options, patience: Patience) -> Result<Solution, Error> {
-        let (degrees, all) = (point::degrees(&self.circuit), Vec::from_iter(0..self.ranges.len()));
-        let mut middle = Point::new(&self.circuit, self.ranges.iter().map(|range| range.middle()).collect(), &all);
+        let (degrees, all) = (
+            point::degrees(&self.circuit),
+            Vec::from_iter(0..self.ranges.len()),
+        );
+        let mut middle = Point::new(
+            &self.circuit,
+            self.ranges.iter().map(|range| range.middle()).collect(),
+            &all,
+        );
         let mut slopes = vec![0.0; all.len()];
         middle.gradient(&self.objective, 1.0, &mut slopes);
 
         // A parameter that only a linear term of the objective has goes straight to its best end.
         let mut ids = Vec::new();
         self.objective.collect(Some(&degrees), &mut ids);
-        self.constraints.iter().for_each(|constraint| constraint.excess.collect(None, &mut ids));
-        let free: Vec<usize> =
-            self.circuit.support(&ids).into_iter().filter(|&at| self.ranges[at].low < self.ranges[at].high).collect();
+        self.constraints
+            .iter()
+            .for_each(|constraint| constraint.excess.collect(None, &mut ids));
+        let free: Vec<usize> = self
+            .circuit
+            .support(&ids)
+            .into_iter()
+            .filter(|&at| self.ranges[at].low < self.ranges[at].high)
+            .collect();
         let ends: Vec<f64> = self
             .ranges
             .iter()
@@ -146,33 +169,67 @@ impl Problem {
                 return Ok(solution);
             }
         }
-        let solution = self.checked(self.solve_from_starts(&ends, &free, options, patience), Status::Feasible);
-        if solution.status == Status::Infeasible && (patience.stop)() { Err(Error::Stopped) } else { Ok(solution) }
+        let solution = self.checked(
+            self.solve_from_starts(&ends, &free, options, patience),
+            Status::Feasible,
+        );
+        if solution.status == Status::Infeasible && (patience.stop)() {
+            Err(Error::Stopped)
+        } else {
+            Ok(solution)
+        }
     }
 
     /// Evaluates the constraints afresh at `parameters`.
     fn checked(&self, parameters: Vec<f64>, status: Status) -> Solution {
-        let excesses = self.values(&parameters, self.constraints.iter().map(|constraint| &constraint.excess));
-        let failing: Vec<usize> =
-            (0..excesses.len()).filter(|&at| self.constraints[at].violation(excesses[at]) > TOLERANCE).collect();
+        let excesses = self.values(
+            &parameters,
+            self.constraints.iter().map(|constraint| &constraint.excess),
+        );
+        let failing: Vec<usize> = (0..excesses.len())
+            .filter(|&at| self.constraints[at].violation(excesses[at]) > TOLERANCE)
+            .collect();
         let (mut ids, mut is_used) = (Vec::new(), vec![false; parameters.len()]);
         self.constraints
             .iter()
             .map(|constraint| &constraint.excess)
             .chain([&self.objective])
             .for_each(|part| part.collect(None, &mut ids));
-        self.circuit.support(&ids).into_iter().for_each(|at| is_used[at] = true);
-        Solution { is_used, status: if failing.is_empty() { status } else { Status::Infeasible }, parameters, failing }
+        self.circuit
+            .support(&ids)
+            .into_iter()
+            .for_each(|at| is_used[at] = true);
+        Solution {
+            is_used,
+            status: if failing.is_empty() {
+                status
+            } else {
+                Status::Infeasible
+            },
+            parameters,
+            failing,
+        }
     }
 
-    fn solve_linear(&self, middle: &mut Point, slopes: &[f64], patience: Patience) -> Result<Option<Vec<f64>>, Error> {
+    fn solve_linear(
+        &self,
+        middle: &mut Point,
+        slopes: &[f64],
+        patience: Patience,
+    ) -> Result<Option<Vec<f64>>, Error> {
         let mut model = Model::default();
-        self.ranges.iter().for_each(|&range| _ = model.add_column(range, false));
+        self.ranges
+            .iter()
+            .for_each(|&range| _ = model.add_column(range, false));
         model.objective = slopes.iter().map(|slope| -slope).enumerate().collect();
         for constraint in &self.constraints {
             let mut slopes = vec![0.0; self.ranges.len()];
             middle.gradient(&constraint.excess, 1.0, &mut slopes);
-            let at_middle: f64 = slopes.iter().zip(&middle.values).map(|(slope, value)| slope * value).sum();
+            let at_middle: f64 = slopes
+                .iter()
+                .zip(&middle.values)
+                .map(|(slope, value)| slope * value)
+                .sum();
             model.add_row(
                 slopes.into_iter().enumerate().collect(),
                 at_middle - middle.value(&constraint.excess),
@@ -183,33 +240,58 @@ impl Problem {
         // Fourteen digits hide the solver's rounding.
         let rounded = |value: f64| format!("{value:.13e}").parse().unwrap_or(value);
         let clamp = |values: Vec<f64>| {
-            values.iter().zip(&self.ranges).map(|(&value, range)| rounded(value).clamp(range.low, range.high)).collect()
+            values
+                .iter()
+                .zip(&self.ranges)
+                .map(|(&value, range)| rounded(value).clamp(range.low, range.high))
+                .collect()
         };
         Ok(outcome.values.filter(|_| outcome.is_proven).map(clamp))
     }
 
-    fn solve_from_starts(&self, ends: &[f64], free: &[usize], options: Options, patience: Patience) -> Vec<f64> {
+    fn solve_from_starts(
+        &self,
+        ends: &[f64],
+        free: &[usize],
+        options: Options,
+        patience: Patience,
+    ) -> Vec<f64> {
         let method = match options.method {
             Method::Auto if free.len() > SLSQP_PARAMETERS => Method::Mma,
             Method::Auto => Method::Slsqp,
             method => method,
         };
         let is_cubic = matches!(method, Method::Slsqp | Method::Cobyla);
-        let step = 4 * self.circuit.node_count() + if is_cubic { free.len().pow(3) } else { 400 * free.len() };
+        let step = 4 * self.circuit.node_count()
+            + if is_cubic {
+                free.len().pow(3)
+            } else {
+                400 * free.len()
+            };
         let restarts = options.restarts.unwrap_or((4_000_000 / step).clamp(3, 63));
         let run = |index: usize| {
-            let mut rng = Xoshiro256PlusPlus::seed_from_u64(options.seed.wrapping_add(index as u64));
+            let mut rng =
+                Xoshiro256PlusPlus::seed_from_u64(options.seed.wrapping_add(index as u64));
             // Optima tend to have most parameters at one end, so random starts lean to either.
             let lean = rng.random_range(-1.5f64..1.5).exp();
-            let mut share = || [0.5, 1.0].get(index).copied().unwrap_or_else(|| rng.random::<f64>().powf(lean));
+            let mut share = || {
+                [0.5, 1.0]
+                    .get(index)
+                    .copied()
+                    .unwrap_or_else(|| rng.random::<f64>().powf(lean))
+            };
             let mut start = ends.to_vec();
             free.iter().for_each(|&at| {
-                start[at] = self.ranges[at].low + share() * (self.ranges[at].high - self.ranges[at].low)
+                start[at] =
+                    self.ranges[at].low + share() * (self.ranges[at].high - self.ranges[at].low)
             });
             Local::new(self, start, free, patience).descend(method)
         };
-        let runs: Vec<_> =
-            (0..=restarts).into_par_iter().filter(|&index| index == 0 || !(patience.stop)()).map(run).collect();
+        let runs: Vec<_> = (0..=restarts)
+            .into_par_iter()
+            .filter(|&index| index == 0 || !(patience.stop)())
+            .map(run)
+            .collect();
         runs.into_iter()
             .reduce(|best, run| if run.beats(&best) { run } else { best })
             .map_or_else(|| ends.to_vec(), |best| best.parameters)

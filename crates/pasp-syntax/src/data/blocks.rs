@@ -28,8 +28,9 @@ impl Data {
             let mut value = Some(true);
             if parser.eat(",") {
                 let token = parser.advance();
-                value =
-                    truth(token.text).ok_or_else(|| not_a_truth(&literal.atom.to_string(), token.text, token.span))?;
+                value = truth(token.text).ok_or_else(|| {
+                    not_a_truth(&literal.atom.to_string(), token.text, token.span)
+                })?;
             }
             parser.expect(")")?;
             parser.full_stop()?;

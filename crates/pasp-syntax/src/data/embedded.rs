@@ -18,10 +18,12 @@ impl Data {
                 Kind::Observation(parts) => {
                     let (id, literal) = &**parts;
                     let atom = self.intern(&literal.atom, *span)?;
-                    let row = *rows.entry(Id::parse(&id.to_string())).or_insert_with_key(|id| {
-                        self.push(Some(id.clone()), Vec::new(), 1.0, *span);
-                        self.rows.len() - 1
-                    });
+                    let row = *rows
+                        .entry(Id::parse(&id.to_string()))
+                        .or_insert_with_key(|id| {
+                            self.push(Some(id.clone()), Vec::new(), 1.0, *span);
+                            self.rows.len() - 1
+                        });
                     self.rows[row].literals.push((atom, literal.positive));
                 }
                 Kind::Train(ids) => list(ids, *span, &mut self.train)?,

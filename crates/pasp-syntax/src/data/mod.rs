@@ -23,7 +23,8 @@ pub enum Id {
 
 impl Id {
     fn parse(text: &str) -> Self {
-        text.parse().map_or_else(|_| Self::Text(text.to_owned()), Self::Number)
+        text.parse()
+            .map_or_else(|_| Self::Text(text.to_owned()), Self::Number)
     }
 }
 
@@ -76,7 +77,11 @@ enum Format {
 /// Tells the format by the content, since file names often mislead.
 fn format_of(text: &str) -> Format {
     let starts = |prefixes: &[&str]| {
-        text.lines().any(|line| prefixes.iter().any(|prefix| line.trim_start().starts_with(prefix)))
+        text.lines().any(|line| {
+            prefixes
+                .iter()
+                .any(|prefix| line.trim_start().starts_with(prefix))
+        })
     };
     match text.trim_start().chars().next() {
         Some('{' | '[') => Format::Json,
@@ -88,26 +93,41 @@ fn format_of(text: &str) -> Format {
 
 /// The program that a JSON file names.
 pub fn named_program(sources: &Sources, file: FileId) -> Result<Option<String>> {
-    if format_of(sources.text(file)) == Format::Json { json::program(sources, file) } else { Ok(None) }
+    if format_of(sources.text(file)) == Format::Json {
+        json::program(sources, file)
+    } else {
+        Ok(None)
+    }
 }
 
 impl Data {
     /// Adds the interpretations of a data file for the program with this `vocabulary`.
-    pub fn add_file(&mut self, sources: &Sources, file: FileId, vocabulary: &Vocabulary) -> Result<()> {
+    pub fn add_file(
+        &mut self,
+        sources: &Sources,
+        file: FileId,
+        vocabulary: &Vocabulary,
+    ) -> Result<()> {
         match format_of(sources.text(file)) {
             Format::Json => self.add_json(sources, file),
             Format::Blocks => self.add_blocks(sources, file),
-            Format::Statements => {
-                self.add_statements(&crate::parser::parse_program(sources, sources.whole(file), crate::Dialect::Asp)?)
-            }
+            Format::Statements => self.add_statements(&crate::parser::parse_program(
+                sources,
+                sources.whole(file),
+                crate::Dialect::Asp,
+            )?),
             Format::Table => self.add_table(sources, file, vocabulary),
         }
     }
 
     /// The index of `atom`, which must stand for one ground atom.
     fn intern(&mut self, atom: &Term, span: Span) -> Result<u32> {
-        let is_open =
-            |term: &Term| matches!(term, Term::Var(_) | Term::Pool(_) | Term::Binary(crate::BinaryOp::Range, ..));
+        let is_open = |term: &Term| {
+            matches!(
+                term,
+                Term::Var(_) | Term::Pool(_) | Term::Binary(crate::BinaryOp::Range, ..)
+            )
+        };
         if atom.contains(&is_open) {
             let help = "an observation has no variables, intervals or pools; constants start with a lower-case letter";
             return Err(Fault::new(span, format!("`{atom}` is not one ground atom")).help(help));
@@ -124,8 +144,11 @@ impl Data {
             return Ok(index);
         }
         let help = "an atom starts with a lower-case letter, as in `edge(1,2)`";
-        let atom =
-            parse_atom(text).ok_or_else(|| Fault::new(span, format!("`{text}` is not an atom")).on(text).help(help))?;
+        let atom = parse_atom(text).ok_or_else(|| {
+            Fault::new(span, format!("`{text}` is not an atom"))
+                .on(text)
+                .help(help)
+        })?;
         let index = self.intern(&atom, span)?;
         self.spellings.insert(text.to_owned(), index);
         Ok(index)
@@ -133,7 +156,12 @@ impl Data {
 
     fn push(&mut self, id: Option<Id>, literals: Vec<(u32, bool)>, weight: f64, span: Span) {
         let id = id.unwrap_or(Id::Number(self.rows.len() as i64 + 1));
-        self.rows.push(Row { id, literals, weight, span });
+        self.rows.push(Row {
+            id,
+            literals,
+            weight,
+            span,
+        });
     }
 }
 
@@ -155,11 +183,20 @@ fn truth(text: &str) -> Option<Option<bool>> {
 
 fn not_a_truth(atom: &str, value: &str, span: Span) -> Fault {
     let help = "write 1 or 0, true or false, yes or no; null, ? or NA is unobserved";
-    Fault::new(span, format!("`{value}` is not a truth value for `{atom}`")).on(value).help(help)
+    Fault::new(span, format!("`{value}` is not a truth value for `{atom}`"))
+        .on(value)
+        .help(help)
 }
 
 fn weight(text: &str, span: Span) -> Result<f64> {
-    let weight = text.parse().ok().filter(|weight: &f64| weight.is_finite() && *weight >= 0.0);
+    let weight = text
+        .parse()
+        .ok()
+        .filter(|weight: &f64| weight.is_finite() && *weight >= 0.0);
     let help = "a weight is a number of at least 0, with `.` as its decimal point";
-    weight.ok_or_else(|| Fault::new(span, format!("`{text}` is not a weight")).on(text).help(help))
+    weight.ok_or_else(|| {
+        Fault::new(span, format!("`{text}` is not a weight"))
+            .on(text)
+            .help(help)
+    })
 }

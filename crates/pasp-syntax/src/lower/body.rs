@@ -39,15 +39,23 @@ impl Lowering<'_> {
         for literal in body {
             let options = self.options(literal)?;
             if options.len() * bodies.len() > MAX_BODIES {
-                let message = format!("the disjunctions in this body stand for more than {MAX_BODIES} rules");
-                return Err(Fault::new(self.span, message).help("give some of them a predicate of their own"));
+                let message =
+                    format!("the disjunctions in this body stand for more than {MAX_BODIES} rules");
+                return Err(Fault::new(self.span, message)
+                    .help("give some of them a predicate of their own"));
             }
             if let [only] = options.as_slice() {
-                bodies.iter_mut().for_each(|body| body.extend_from_slice(only));
+                bodies
+                    .iter_mut()
+                    .for_each(|body| body.extend_from_slice(only));
             } else {
                 bodies = bodies
                     .iter()
-                    .flat_map(|body| options.iter().map(move |option| [&body[..], option].concat()))
+                    .flat_map(|body| {
+                        options
+                            .iter()
+                            .map(move |option| [&body[..], option].concat())
+                    })
                     .collect();
             }
         }
@@ -55,15 +63,27 @@ impl Lowering<'_> {
     }
 
     fn options(&self, literal: &Literal) -> Result<Vec<Vec<Literal>>> {
-        let Literal::Group(sign, branches) = literal else { return Ok(vec![vec![self.plain_literal(literal)?]]) };
-        let bodies = branches.iter().map(|branch| self.expand(branch)).collect::<Result<Vec<_>>>()?.concat();
+        let Literal::Group(sign, branches) = literal else {
+            return Ok(vec![vec![self.plain_literal(literal)?]]);
+        };
+        let bodies = branches
+            .iter()
+            .map(|branch| self.expand(branch))
+            .collect::<Result<Vec<_>>>()?
+            .concat();
         if *sign == Sign::Positive {
             return Ok(bodies);
         }
-        let is_plain = |literal: &Literal| !matches!(literal, Literal::Aggregate(..) | Literal::Conditional(..));
+        let is_plain = |literal: &Literal| {
+            !matches!(literal, Literal::Aggregate(..) | Literal::Conditional(..))
+        };
         if *sign == Sign::NotNot || !bodies.iter().flatten().all(is_plain) {
             let help = "give the inner part a predicate of its own";
-            return Err(Fault::new(self.span, "a negated group may hold only atoms and comparisons").help(help));
+            return Err(Fault::new(
+                self.span,
+                "a negated group may hold only atoms and comparisons",
+            )
+            .help(help));
         }
         Ok(vec![bodies.into_iter().map(none_of).collect()])
     }
@@ -78,26 +98,34 @@ impl Lowering<'_> {
 
     pub(super) fn conditions_in_head(&self, head: &mut Head) -> Result<()> {
         match head {
-            Head::Disjunction(literals) => literals.iter_mut().try_for_each(|literal| match literal {
-                Literal::Atom(..) => Ok(()),
-                _ => self.builtins(literal),
-            }),
+            Head::Disjunction(literals) => {
+                literals.iter_mut().try_for_each(|literal| match literal {
+                    Literal::Atom(..) => Ok(()),
+                    _ => self.builtins(literal),
+                })
+            }
             Head::Aggregate(aggregate) => self.builtins_in_aggregate(aggregate),
         }
     }
 
     fn builtins_in_aggregate(&self, aggregate: &mut Aggregate) -> Result<()> {
-        let mut literals =
-            aggregate.elements.iter_mut().flat_map(|element| element.literal.iter_mut().chain(&mut element.condition));
+        let mut literals = aggregate
+            .elements
+            .iter_mut()
+            .flat_map(|element| element.literal.iter_mut().chain(&mut element.condition));
         literals.try_for_each(|literal| self.builtins(literal))
     }
 
     fn builtins(&self, literal: &mut Literal) -> Result<()> {
         match literal {
             Literal::Atom(sign, atom)
-                if atom.signature().is_some_and(|p| !p.negated && !self.vocabulary.is_defined(p)) =>
+                if atom
+                    .signature()
+                    .is_some_and(|p| !p.negated && !self.vocabulary.is_defined(p)) =>
             {
-                let Term::Func(name, arguments) = atom else { return Ok(()) };
+                let Term::Func(name, arguments) = atom else {
+                    return Ok(());
+                };
                 match (name.as_str(), arguments.as_slice()) {
                     ("true" | "fail" | "false", []) if self.dialect == Dialect::Prolog => {
                         *literal = Literal::Bool((name == "true") != (*sign == Sign::Not));
@@ -106,16 +134,23 @@ impl Lowering<'_> {
                     _ => {}
                 }
             }
-            Literal::Compare(_, first, rest) if rest.len() == 1 => self.comparison(first, &mut rest[0]),
+            Literal::Compare(_, first, rest) if rest.len() == 1 => {
+                self.comparison(first, &mut rest[0])
+            }
             Literal::Compare(_, _, rest)
-                if rest.iter().any(|(relation, _)| *relation as u8 > Relation::AtLeast as u8) =>
+                if rest
+                    .iter()
+                    .any(|(relation, _)| *relation as u8 > Relation::AtLeast as u8) =>
             {
                 return Err(
-                    Fault::new(self.span, "Prolog's comparisons cannot be chained").help("separate them with commas")
+                    Fault::new(self.span, "Prolog's comparisons cannot be chained")
+                        .help("separate them with commas"),
                 );
             }
             Literal::Conditional(inner, condition) => {
-                std::iter::once(&mut **inner).chain(condition).try_for_each(|literal| self.builtins(literal))?;
+                std::iter::once(&mut **inner)
+                    .chain(condition)
+                    .try_for_each(|literal| self.builtins(literal))?;
             }
             Literal::Aggregate(_, aggregate) => self.builtins_in_aggregate(aggregate)?,
             _ => {}
@@ -126,10 +161,15 @@ impl Lowering<'_> {
     fn comparison(&self, left: &mut Term, (relation, right): &mut (Relation, Term)) {
         use Relation::*;
         let is_order = matches!(relation, Less | AtMost | Greater | AtLeast);
-        if matches!(relation, Is | SameNumber | OtherNumber) || is_order && self.dialect == Dialect::Prolog {
+        if matches!(relation, Is | SameNumber | OtherNumber)
+            || is_order && self.dialect == Dialect::Prolog
+        {
             (*left, *right) = (self.evaluated(left), self.evaluated(right));
         } else if matches!(relation, Before | NotAfter | After | NotBefore) {
-            (*left, *right) = (Term::Call("compare".to_owned(), vec![left.clone(), right.clone()]), Term::Int(0));
+            (*left, *right) = (
+                Term::Call("compare".to_owned(), vec![left.clone(), right.clone()]),
+                Term::Int(0),
+            );
         }
         *relation = match *relation {
             Is | SameNumber => Equal,
@@ -147,7 +187,9 @@ impl Lowering<'_> {
         let mut term = term.clone();
         self.core.constants.apply(&mut term);
         term.rewrite(&mut |term| match term {
-            Term::Func(name, arguments) if FUNCTIONS.contains(&(name.as_str(), arguments.len())) => {
+            Term::Func(name, arguments)
+                if FUNCTIONS.contains(&(name.as_str(), arguments.len())) =>
+            {
                 *term = Term::Call(name.clone(), std::mem::take(arguments));
             }
             Term::Func(name, arguments) if name == "pi" && arguments.is_empty() => {
@@ -155,12 +197,17 @@ impl Lowering<'_> {
             }
             Term::Binary(op, left, right) => {
                 let is_literal = |term: &Term| matches!(term, Term::Int(_) | Term::Real(_));
-                let is_whole = matches!((&**left, &**right), (Term::Int(_), Term::Int(_))) && *op != BinaryOp::Divide;
+                let is_whole = matches!((&**left, &**right), (Term::Int(_), Term::Int(_)))
+                    && *op != BinaryOp::Divide;
                 // Whole-number arithmetic is left to grounding, which refuses an overflow.
-                match (is_literal(left) && is_literal(right) && !is_whole).then(|| term.constant()).flatten() {
+                match (is_literal(left) && is_literal(right) && !is_whole)
+                    .then(|| term.constant())
+                    .flatten()
+                {
                     Some(value) => *term = Term::number(value),
                     None if matches!(term, Term::Binary(BinaryOp::Divide, ..)) => {
-                        *term = Term::Call("quotient".to_owned(), term.children().cloned().collect());
+                        *term =
+                            Term::Call("quotient".to_owned(), term.children().cloned().collect());
                     }
                     None if matches!(term, Term::Binary(BinaryOp::Power, ..)) => {
                         *term = Term::Call("power".to_owned(), term.children().cloned().collect());
@@ -176,12 +223,20 @@ impl Lowering<'_> {
 
 /// In Prolog, a variable that occurs only under negations is local to each, unless the head has it too.
 fn localize_negations(body: &mut [Literal]) {
-    let unnegated = body.iter().filter(|literal| !matches!(literal, Literal::Atom(Sign::Not, _)));
-    let outer: Vec<String> =
-        unnegated.flat_map(Literal::global_terms).flat_map(Term::variables).map(str::to_owned).collect();
+    let unnegated = body
+        .iter()
+        .filter(|literal| !matches!(literal, Literal::Atom(Sign::Not, _)));
+    let outer: Vec<String> = unnegated
+        .flat_map(Literal::global_terms)
+        .flat_map(Term::variables)
+        .map(str::to_owned)
+        .collect();
     for literal in body {
         if let Literal::Atom(Sign::Not, atom) = literal
-            && atom.variables().iter().any(|name| !outer.iter().any(|other| other == name))
+            && atom
+                .variables()
+                .iter()
+                .any(|name| !outer.iter().any(|other| other == name))
         {
             *literal = none_of(vec![Literal::Atom(Sign::Positive, atom.clone())]);
         }
@@ -198,9 +253,19 @@ fn between(sign: Sign, low: &Term, high: &Term, value: &Term) -> Literal {
         Literal::Compare(
             sign,
             value.clone(),
-            vec![(Relation::Equal, Term::binary(BinaryOp::Range, low.clone(), high.clone()))],
+            vec![(
+                Relation::Equal,
+                Term::binary(BinaryOp::Range, low.clone(), high.clone()),
+            )],
         )
     } else {
-        Literal::Compare(sign, low.clone(), vec![(Relation::AtMost, value.clone()), (Relation::AtMost, high.clone())])
+        Literal::Compare(
+            sign,
+            low.clone(),
+            vec![
+                (Relation::AtMost, value.clone()),
+                (Relation::AtMost, high.clone()),
+            ],
+        )
     }
 }

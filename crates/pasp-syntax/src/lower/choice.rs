@@ -21,7 +21,10 @@ impl Fresh {
 
     /// Gives a variable to each `_`, interval and pool that makes instances of a statement. Returns the literals
     /// that bind the intervals and pools.
-    pub fn name_instances<'a>(heads: impl IntoIterator<Item = &'a mut Term>, body: &mut [Literal]) -> Vec<Literal> {
+    pub fn name_instances<'a>(
+        heads: impl IntoIterator<Item = &'a mut Term>,
+        body: &mut [Literal],
+    ) -> Vec<Literal> {
         let (mut fresh, mut ranges) = (Self::default(), Vec::new());
         fresh.name_in_body(body);
         for atom in heads {
@@ -45,9 +48,9 @@ impl Fresh {
         for literal in body {
             match literal {
                 Literal::Atom(Sign::Positive, atom) => self.name_anonymous(atom),
-                Literal::Group(Sign::Positive, branches) => {
-                    branches.iter_mut().for_each(|branch| self.name_in_body(branch))
-                }
+                Literal::Group(Sign::Positive, branches) => branches
+                    .iter_mut()
+                    .for_each(|branch| self.name_in_body(branch)),
                 _ => {}
             }
         }
@@ -60,7 +63,11 @@ impl Fresh {
                 if matches!(term, Term::Binary(BinaryOp::Range, ..) | Term::Pool(_)) {
                     let variable = self.variable();
                     let range = std::mem::replace(term, variable.clone());
-                    body.push(Literal::Compare(Sign::Positive, variable, vec![(Relation::Equal, range)]));
+                    body.push(Literal::Compare(
+                        Sign::Positive,
+                        variable,
+                        vec![(Relation::Equal, range)],
+                    ));
                 }
             });
         });
@@ -69,24 +76,54 @@ impl Fresh {
 
 /// The named variables of `terms`, each once.
 pub fn distinct_variables<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Term> {
-    let mut names: Vec<&str> = terms.into_iter().flat_map(Term::variables).filter(|&name| name != "_").collect();
+    let mut names: Vec<&str> = terms
+        .into_iter()
+        .flat_map(Term::variables)
+        .filter(|&name| name != "_")
+        .collect();
     names.sort_unstable();
     names.dedup();
-    names.into_iter().map(|name| Term::Var(name.to_owned())).collect()
+    names
+        .into_iter()
+        .map(|name| Term::Var(name.to_owned()))
+        .collect()
 }
 
 impl Lowering<'_> {
-    pub(super) fn annotated(&mut self, statement: usize, heads: &[Alternative], body: &[Literal]) -> Result<()> {
-        let weights = heads.iter().map(|head| self.weight(head)).collect::<Result<Vec<_>>>()?;
+    pub(super) fn annotated(
+        &mut self,
+        statement: usize,
+        heads: &[Alternative],
+        body: &[Literal],
+    ) -> Result<()> {
+        let weights = heads
+            .iter()
+            .map(|head| self.weight(head))
+            .collect::<Result<Vec<_>>>()?;
         self.check_heads(heads, &weights)?;
         let per = |head: &Alternative| {
-            if let Annotation::Learnable(_, per) = &head.annotation { per.clone() } else { Vec::new() }
+            if let Annotation::Learnable(_, per) = &head.annotation {
+                per.clone()
+            } else {
+                Vec::new()
+            }
         };
         let per = distinct_variables(&heads.iter().flat_map(per).collect::<Vec<_>>());
         for (copy, first) in heads[0].atom.alternatives().iter().enumerate() {
-            let atoms = std::iter::once(first).chain(heads[1..].iter().map(|head| &head.atom)).cloned();
+            let atoms = std::iter::once(first)
+                .chain(heads[1..].iter().map(|head| &head.atom))
+                .cloned();
             let outcomes = atoms.zip(weights.iter().cloned()).collect();
-            self.instances(Choice { statement, copy, key: Vec::new(), per: per.clone(), outcomes }, body)?;
+            self.instances(
+                Choice {
+                    statement,
+                    copy,
+                    key: Vec::new(),
+                    per: per.clone(),
+                    outcomes,
+                },
+                body,
+            )?;
         }
         Ok(())
     }
@@ -94,14 +131,23 @@ impl Lowering<'_> {
     /// Adds `choice`, keyed by all the global variables of its statement.
     fn instances(&mut self, mut choice: Choice, body: &[Literal]) -> Result<()> {
         let mut body = body.to_vec();
-        let ranges = Fresh::name_instances(choice.outcomes.iter_mut().map(|(atom, _)| atom), &mut body);
+        let ranges =
+            Fresh::name_instances(choice.outcomes.iter_mut().map(|(atom, _)| atom), &mut body);
         body.extend(ranges);
         let bodies = self.bodies(&body)?;
         let of_body = |body: &[Literal]| {
             // A decision is about its atom, however many ways the body holds.
-            let body = if matches!(choice.outcomes[0].1, Weight::Decision) { &[] } else { body };
+            let body = if matches!(choice.outcomes[0].1, Weight::Decision) {
+                &[]
+            } else {
+                body
+            };
             distinct_variables(
-                choice.outcomes.iter().map(|(atom, _)| atom).chain(body.iter().flat_map(Literal::global_terms)),
+                choice
+                    .outcomes
+                    .iter()
+                    .map(|(atom, _)| atom)
+                    .chain(body.iter().flat_map(Literal::global_terms)),
             )
         };
         let variables: Vec<Vec<Term>> = bodies.iter().map(|body| of_body(body)).collect();
@@ -110,9 +156,21 @@ impl Lowering<'_> {
             // The branches of a disjunction share the choice; a variable of another branch has no value here.
             let key = all
                 .iter()
-                .map(|name| if own.contains(name) { name.clone() } else { Term::tuple(Vec::new()) })
+                .map(|name| {
+                    if own.contains(name) {
+                        name.clone()
+                    } else {
+                        Term::tuple(Vec::new())
+                    }
+                })
                 .collect();
-            self.push(Effect::Choose(Choice { key, ..choice.clone() }), body)?;
+            self.push(
+                Effect::Choose(Choice {
+                    key,
+                    ..choice.clone()
+                }),
+                body,
+            )?;
         }
         Ok(())
     }
@@ -123,12 +181,15 @@ impl Lowering<'_> {
                 let probability = self.evaluated(term);
                 if matches!(probability, Term::Func(..) | Term::Str(_)) {
                     let fault = Fault::new(head.span, format!("`{term}` is not a probability"));
-                    return Err(fault.help("write a number from 0 to 1; continuous distributions are not supported"));
+                    return Err(fault.help(
+                        "write a number from 0 to 1; continuous distributions are not supported",
+                    ));
                 }
-                if probability.contains(&|term| matches!(term, Term::Pool(_) | Term::Binary(BinaryOp::Range, ..))) {
-                    return Err(
-                        Fault::new(head.span, "a probability is one number").help("for a range, write `[0.2, 0.7]::`")
-                    );
+                if probability.contains(&|term| {
+                    matches!(term, Term::Pool(_) | Term::Binary(BinaryOp::Range, ..))
+                }) {
+                    return Err(Fault::new(head.span, "a probability is one number")
+                        .help("for a range, write `[0.2, 0.7]::`"));
                 }
                 Weight::Given(probability)
             }
@@ -146,7 +207,10 @@ impl Lowering<'_> {
                 Weight::Optimizable(low.to_f64(), high.to_f64())
             }
             Annotation::Learnable(start, _) => Weight::Learnable(
-                start.as_ref().map(|start| self.number(start, "a start value").map(Number::to_f64)).transpose()?,
+                start
+                    .as_ref()
+                    .map(|start| self.number(start, "a start value").map(Number::to_f64))
+                    .transpose()?,
             ),
             Annotation::Open if self.open == OpenMeans::Learnable => Weight::Learnable(None),
             Annotation::Open | Annotation::Decision => Weight::Decision,
@@ -155,7 +219,10 @@ impl Lowering<'_> {
 
     /// The two ends of a range of probabilities.
     pub(super) fn range(&self, [low, high]: &[Term; 2]) -> Result<[Number; 2]> {
-        let ends = [self.number(low, "an end of a range")?, self.number(high, "an end of a range")?];
+        let ends = [
+            self.number(low, "an end of a range")?,
+            self.number(high, "an end of a range")?,
+        ];
         crate::core::check_range(ends, self.span)
     }
 
@@ -165,7 +232,10 @@ impl Lowering<'_> {
             Weight::Learnable(start) => start.map(Number::float),
             _ => None,
         };
-        leftover(&weights.iter().filter_map(known).collect::<Vec<_>>(), heads[0].span.to(heads[heads.len() - 1].span))?;
+        leftover(
+            &weights.iter().filter_map(known).collect::<Vec<_>>(),
+            heads[0].span.to(heads[heads.len() - 1].span),
+        )?;
         for (head, weight) in heads.iter().zip(weights).filter(|_| heads.len() > 1) {
             if !matches!(weight, Weight::Given(_) | Weight::Learnable(_)) {
                 return Err(Fault::new(
@@ -174,7 +244,10 @@ impl Lowering<'_> {
                 ));
             }
             if matches!(head.atom, Term::Pool(_)) {
-                return Err(Fault::new(head.atom_span, "a pool cannot be one head of an annotated disjunction"));
+                return Err(Fault::new(
+                    head.atom_span,
+                    "a pool cannot be one head of an annotated disjunction",
+                ));
             }
         }
         Ok(())

@@ -16,9 +16,14 @@ impl Constants {
     pub fn of(document: &Document) -> Result<Self> {
         let mut pending: Vec<(&str, &Term, Span)> = Vec::new();
         for statement in &document.statements {
-            let Kind::Const(name, value) = &statement.kind else { continue };
+            let Kind::Const(name, value) = &statement.kind else {
+                continue;
+            };
             if pending.iter().any(|(other, ..)| other == name) {
-                return Err(Fault::new(statement.span, format!("the constant `{name}` is defined twice")));
+                return Err(Fault::new(
+                    statement.span,
+                    format!("the constant `{name}` is defined twice"),
+                ));
             }
             pending.push((name, value, statement.span));
         }
@@ -28,17 +33,27 @@ impl Constants {
         }
         let mut constants = Self::default();
         while let Some(&(first, _, span)) = pending.first() {
-            let waits =
-                |term: &Term| name_of(term).is_some_and(|name| pending.iter().any(|(other, ..)| *other == name));
-            let ready = pending.iter().position(|(_, value, _)| !value.contains(&waits));
-            let ready =
-                ready.ok_or_else(|| Fault::new(span, format!("the constant `{first}` is defined in a circle")))?;
+            let waits = |term: &Term| {
+                name_of(term).is_some_and(|name| pending.iter().any(|(other, ..)| *other == name))
+            };
+            let ready = pending
+                .iter()
+                .position(|(_, value, _)| !value.contains(&waits));
+            let ready = ready.ok_or_else(|| {
+                Fault::new(
+                    span,
+                    format!("the constant `{first}` is defined in a circle"),
+                )
+            })?;
             let (name, value, span) = pending.remove(ready);
             let (mut value, mut size) = (value.clone(), 0);
             constants.apply(&mut value);
             value.walk(&mut |_| size += 1);
             if !value.is_ground() || size > MAX_SIZE {
-                return Err(Fault::new(span, format!("a constant has no variables and at most {MAX_SIZE} parts")));
+                return Err(Fault::new(
+                    span,
+                    format!("a constant has no variables and at most {MAX_SIZE} parts"),
+                ));
             }
             constants.0.insert(name.to_owned(), value);
         }

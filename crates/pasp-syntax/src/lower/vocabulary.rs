@@ -29,7 +29,11 @@ fn predicates(atom: &Term) -> impl Iterator<Item = Signature<'_>> {
 }
 
 fn tested_in<'a>(literal: &'a Literal, visit: &mut impl FnMut(Signature<'a>)) {
-    literal.terms(&mut |place, atom| predicates(atom).filter(|_| place != Place::Value).for_each(&mut *visit));
+    literal.terms(&mut |place, atom| {
+        predicates(atom)
+            .filter(|_| place != Place::Value)
+            .for_each(&mut *visit)
+    });
 }
 
 impl<'a> Vocabulary<'a> {
@@ -42,15 +46,22 @@ impl<'a> Vocabulary<'a> {
                     for (literal, condition) in head.parts() {
                         if let Literal::Atom(Sign::Positive, atom) = literal {
                             vocabulary.add(Some(atom), condition);
-                            vocabulary.derived.extend(predicates(atom).filter(|_| !body.is_empty()));
+                            vocabulary
+                                .derived
+                                .extend(predicates(atom).filter(|_| !body.is_empty()));
                         }
                     }
                     vocabulary.add(None, body);
                 }
-                Kind::Annotated(heads, body) => vocabulary.add(heads.iter().map(|head| &head.atom), body),
+                Kind::Annotated(heads, body) => {
+                    vocabulary.add(heads.iter().map(|head| &head.atom), body)
+                }
                 Kind::Statistical(parts) => vocabulary.add(Some(&parts.0), &parts.1),
                 Kind::External(parts) => vocabulary.add(Some(&parts.0), &parts.1),
-                Kind::Sum(parts) => parts.1.iter().for_each(|reward| vocabulary.add(None, &reward.body)),
+                Kind::Sum(parts) => parts
+                    .1
+                    .iter()
+                    .for_each(|reward| vocabulary.add(None, &reward.body)),
                 _ => {}
             }
         }
@@ -60,9 +71,12 @@ impl<'a> Vocabulary<'a> {
     fn add(&mut self, heads: impl IntoIterator<Item = &'a Term>, body: &'a [Literal]) {
         for head in heads {
             self.defined.extend(predicates(head));
-            self.derived.extend(predicates(head).filter(|_| !body.is_empty() || !head.is_ground()));
+            self.derived
+                .extend(predicates(head).filter(|_| !body.is_empty() || !head.is_ground()));
         }
-        body.iter().for_each(|literal| tested_in(literal, &mut |predicate| _ = self.tested.insert(predicate)));
+        body.iter().for_each(|literal| {
+            tested_in(literal, &mut |predicate| _ = self.tested.insert(predicate))
+        });
     }
 
     /// Whether a head has this predicate.
@@ -81,11 +95,19 @@ impl<'a> Vocabulary<'a> {
 
     /// Says that nothing defines `predicate`, and suggests the nearest one that is defined.
     pub fn unknown(&self, predicate: Signature, span: Span, consequence: &str) -> Fault {
-        let fault =
-            Fault::new(span, format!("nothing in the program defines `{predicate}`{consequence}")).on(predicate.name);
+        let fault = Fault::new(
+            span,
+            format!("nothing in the program defines `{predicate}`{consequence}"),
+        )
+        .on(predicate.name);
         let distance = |other: &Signature| strsim::damerau_levenshtein(predicate.name, other.name);
-        let nearest =
-            self.defined.iter().min_by_key(|&other| (distance(other), other.arity.abs_diff(predicate.arity), other));
+        let nearest = self.defined.iter().min_by_key(|&other| {
+            (
+                distance(other),
+                other.arity.abs_diff(predicate.arity),
+                other,
+            )
+        });
         match nearest {
             Some(other) if distance(other) <= predicate.name.len().div_ceil(2) => {
                 fault.help(format!("did you mean `{other}`?"))
@@ -104,11 +126,17 @@ impl<'a> Vocabulary<'a> {
                     undefined.extend((!self.is_defined(predicate)).then_some(predicate))
                 });
             }
-            for predicate in undefined.into_iter().filter(|&predicate| seen.insert(predicate)) {
+            for predicate in undefined
+                .into_iter()
+                .filter(|&predicate| seen.insert(predicate))
+            {
                 let among = |names: &str| names.split(' ').any(|name| name == predicate.name);
                 if among(FOREIGN) && predicate.arity > 0 || rule.strict && among(PROLOG) {
                     let help = "pasp grounds the whole program; define it with facts, rules and aggregates";
-                    let fault = Fault::new(rule.span, format!("the built-in `{predicate}` is not supported"));
+                    let fault = Fault::new(
+                        rule.span,
+                        format!("the built-in `{predicate}` is not supported"),
+                    );
                     return Err(fault.on(predicate.name).help(help));
                 }
                 if !matches!(rule.effect, Effect::Mention(..)) || self.is_tested(predicate) {

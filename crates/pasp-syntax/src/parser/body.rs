@@ -27,7 +27,9 @@ impl Parser<'_> {
     /// Takes `:-`, or the `<-` of older ProbLog.
     pub fn eat_neck(&mut self) -> bool {
         self.eat_any(&[":-", "←"])
-            || self.attempt(|parser| (parser.eat("<") && parser.eat("-")).then_some(())).is_some()
+            || self
+                .attempt(|parser| (parser.eat("<") && parser.eat("-")).then_some(()))
+                .is_some()
     }
 
     pub(super) fn body(&mut self) -> Result<Vec<Literal>> {
@@ -35,11 +37,17 @@ impl Parser<'_> {
             return self.separated(&[",", ";"], Self::body_literal);
         }
         let mut bodies = self.alternative_bodies()?;
-        Ok(if bodies.len() == 1 { bodies.remove(0) } else { vec![Literal::Group(Sign::Positive, bodies)] })
+        Ok(if bodies.len() == 1 {
+            bodies.remove(0)
+        } else {
+            vec![Literal::Group(Sign::Positive, bodies)]
+        })
     }
 
     fn alternative_bodies(&mut self) -> Result<Vec<Vec<Literal>>> {
-        self.separated(&[";"], |parser| parser.separated(&[","], Self::body_literal))
+        self.separated(&[";"], |parser| {
+            parser.separated(&[","], Self::body_literal)
+        })
     }
 
     fn body_literal(&mut self) -> Result<Literal> {
@@ -77,7 +85,9 @@ impl Parser<'_> {
 
     pub(super) fn relation(&mut self) -> Option<Relation> {
         let text = self.peek().text;
-        let &(_, relation) = Relation::SPELLINGS.iter().find(|(spelling, _)| *spelling == text)?;
+        let &(_, relation) = Relation::SPELLINGS
+            .iter()
+            .find(|(spelling, _)| *spelling == text)?;
         self.advance();
         Some(relation)
     }
@@ -90,7 +100,9 @@ impl Parser<'_> {
         let sign = self.sign();
         let start = self.peek().span;
         if self.sees("#true") || self.sees("#false") {
-            return Ok(Literal::Bool((self.advance().text == "#true") != (sign == Sign::Not)));
+            return Ok(Literal::Bool(
+                (self.advance().text == "#true") != (sign == Sign::Not),
+            ));
         }
         let aggregates = position != Position::Condition;
         if aggregates && self.sees_aggregate() {
@@ -101,17 +113,25 @@ impl Parser<'_> {
             let bodies = self.nested(Self::alternative_bodies)?;
             self.expect(")")?;
             return Ok(match (sign, bodies.concat().as_slice()) {
-                (Sign::Not, [Literal::Atom(Sign::Positive, atom)]) => Literal::Atom(sign, atom.clone()),
+                (Sign::Not, [Literal::Atom(Sign::Positive, atom)]) => {
+                    Literal::Atom(sign, atom.clone())
+                }
                 _ => Literal::Group(sign, bodies),
             });
         }
         let first = self.term()?;
         // In a Prolog head, `a <- b` is a rule and not the comparison `a < -b`.
-        let is_neck = position == Position::Head && first.is_atom() && self.sees("<") && self.ahead(1).text == "-";
+        let is_neck = position == Position::Head
+            && first.is_atom()
+            && self.sees("<")
+            && self.ahead(1).text == "-";
         let mut relation = if is_neck { None } else { self.relation() };
         if aggregates && self.sees_aggregate() {
             let guard = (first, relation.unwrap_or(Relation::AtMost));
-            return Ok(Literal::Aggregate(sign, self.aggregate(Some(guard), position)?));
+            return Ok(Literal::Aggregate(
+                sign,
+                self.aggregate(Some(guard), position)?,
+            ));
         }
         let mut rest = Vec::new();
         while let Some(next) = relation {
@@ -121,7 +141,10 @@ impl Parser<'_> {
         if !rest.is_empty() {
             return Ok(Literal::Compare(sign, first, rest));
         }
-        if !first.is_atom() && self.peek().class == Class::Symbol && ["::", "=..", "["].contains(&self.peek().text) {
+        if !first.is_atom()
+            && self.peek().class == Class::Symbol
+            && ["::", "=..", "["].contains(&self.peek().text)
+        {
             return Err(self.unexpected("a comparison"));
         }
         Ok(Literal::Atom(sign, self.as_atom(first, start)?))
@@ -134,29 +157,47 @@ impl Parser<'_> {
         }
         let mut is_term = false;
         self.attempt(|parser| {
-            is_term = parser.term().is_ok() && (parser.relation().is_some() || parser.sees_aggregate());
+            is_term =
+                parser.term().is_ok() && (parser.relation().is_some() || parser.sees_aggregate());
             None::<()>
         });
         !is_term
     }
 
-    fn aggregate(&mut self, left: Option<(Term, Relation)>, position: Position) -> Result<Box<Aggregate>> {
+    fn aggregate(
+        &mut self,
+        left: Option<(Term, Relation)>,
+        position: Position,
+    ) -> Result<Box<Aggregate>> {
         let start = self.peek().span;
-        let function = FUNCTIONS.into_iter().find(|function| self.eat(function)).unwrap_or("");
+        let function = FUNCTIONS
+            .into_iter()
+            .find(|function| self.eat(function))
+            .unwrap_or("");
         let elements = self.enclosed(["{", ";", "}"], |parser| {
             let has_terms = !function.is_empty() && !parser.sees(":");
-            let terms = if has_terms { parser.separated(&[","], Self::term)? } else { Vec::new() };
+            let terms = if has_terms {
+                parser.separated(&[","], Self::term)?
+            } else {
+                Vec::new()
+            };
             if !function.is_empty() && position == Position::Head {
                 parser.expect(":")?;
             }
             let has_literal = function.is_empty() || position == Position::Head;
-            let literal = has_literal.then(|| parser.literal(Position::Condition)).transpose()?;
-            Ok(Element { terms, literal, condition: parser.condition()? })
+            let literal = has_literal
+                .then(|| parser.literal(Position::Condition))
+                .transpose()?;
+            Ok(Element {
+                terms,
+                literal,
+                condition: parser.condition()?,
+            })
         })?;
         let relation = self.relation();
         let next = self.peek();
-        let has_bound =
-            matches!(next.class, Class::Number | Class::Variable | Class::Name) || ["(", "-", "|"].contains(&next.text);
+        let has_bound = matches!(next.class, Class::Number | Class::Variable | Class::Name)
+            || ["(", "-", "|"].contains(&next.text);
         let right = if relation.is_some() || has_bound {
             Some((relation.unwrap_or(Relation::AtMost), self.term()?))
         } else {
@@ -164,14 +205,25 @@ impl Parser<'_> {
         };
         let mut relations = left.iter().map(|guard| guard.1).chain(relation);
         if relations.any(|relation| relation as u8 > Relation::AtLeast as u8) {
-            return Err(Fault::new(self.since(start), "an aggregate is compared with =, !=, <, <=, > or >="));
+            return Err(Fault::new(
+                self.since(start),
+                "an aggregate is compared with =, !=, <, <=, > or >=",
+            ));
         }
-        Ok(Box::new(Aggregate { function, left, elements, right }))
+        Ok(Box::new(Aggregate {
+            function,
+            left,
+            elements,
+            right,
+        }))
     }
 
     pub fn goal_literal(&mut self) -> Result<GoalLiteral> {
         let positive = self.sign() != Sign::Not;
-        Ok(GoalLiteral { atom: self.atom()?, positive })
+        Ok(GoalLiteral {
+            atom: self.atom()?,
+            positive,
+        })
     }
 
     pub(super) fn conjunction(&mut self) -> Result<Vec<GoalLiteral>> {

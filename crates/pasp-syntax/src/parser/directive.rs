@@ -19,12 +19,23 @@ const WRAPPERS: [&str; 10] = [
     "set_pita",
 ];
 /// Directives that an ASP program might mean as constraints.
-const PROLOG_ONLY: [&str; 9] =
-    ["else", "mc", "table", "dynamic", "discontiguous", "style_check", "set_prolog_flag", "consult", "ensure_loaded"];
+const PROLOG_ONLY: [&str; 9] = [
+    "else",
+    "mc",
+    "table",
+    "dynamic",
+    "discontiguous",
+    "style_check",
+    "set_prolog_flag",
+    "consult",
+    "ensure_loaded",
+];
 
 impl Parser<'_> {
     pub(super) fn sees_directive(&mut self) -> bool {
-        const IN_HEADS: [&str; 9] = ["#true", "#false", "#count", "#sum", "#sum+", "#min", "#max", "#inf", "#sup"];
+        const IN_HEADS: [&str; 9] = [
+            "#true", "#false", "#count", "#sum", "#sum+", "#min", "#max", "#inf", "#sup",
+        ];
         self.peek().class == Class::Directive && !IN_HEADS.contains(&self.peek().text)
     }
 
@@ -41,7 +52,9 @@ impl Parser<'_> {
                 }
                 self.full_stop()?;
                 if token.text == "#heuristic" {
-                    self.enclosed(["[", ",", "]"], |parser| parser.separated(&["@"], Self::term))?;
+                    self.enclosed(["[", ",", "]"], |parser| {
+                        parser.separated(&["@"], Self::term)
+                    })?;
                 }
                 return Ok(None);
             }
@@ -49,8 +62,14 @@ impl Parser<'_> {
             "#external" => {
                 let (atom, condition) = (self.atom()?, self.condition()?);
                 self.full_stop()?;
-                let value = self.option(&["false", "true", "free", "release"]).unwrap_or("false");
-                return Ok(Some(Kind::External(Box::new((atom, condition, value.to_owned())))));
+                let value = self
+                    .option(&["false", "true", "free", "release"])
+                    .unwrap_or("false");
+                return Ok(Some(Kind::External(Box::new((
+                    atom,
+                    condition,
+                    value.to_owned(),
+                )))));
             }
             "#const" => {
                 let name = self.name()?;
@@ -60,15 +79,23 @@ impl Parser<'_> {
                 self.option(&["default", "override"]);
                 return Ok(Some(Kind::Const(name, value)));
             }
-            "#include" if self.peek().class == Class::Str => Kind::Include(unquote(self.advance().text)),
+            "#include" if self.peek().class == Class::Str => {
+                Kind::Include(unquote(self.advance().text))
+            }
             "#include" => return Err(self.unexpected("a file name in double quotes")),
             "#program" => match self.atom()? {
                 Term::Func(name, _) => Kind::Part(name),
-                _ => return Err(Fault::new(self.since(token.span), "expected the name of a program part")),
+                _ => {
+                    return Err(Fault::new(
+                        self.since(token.span),
+                        "expected the name of a program part",
+                    ));
+                }
             },
             "#learnable" => {
                 self.expect("(")?;
-                let mut fact = self.alternative_atom(Annotation::Learnable(None, Vec::new()), token.span)?;
+                let mut fact =
+                    self.alternative_atom(Annotation::Learnable(None, Vec::new()), token.span)?;
                 self.expect(")")?;
                 fact.span = self.since(token.span);
                 Kind::Annotated(vec![fact], Vec::new())
@@ -77,7 +104,10 @@ impl Parser<'_> {
                 self.expect("(")?;
                 let id = self.term()?;
                 self.expect(",")?;
-                let literal = GoalLiteral { atom: self.atom()?, positive: token.text == "#positive" };
+                let literal = GoalLiteral {
+                    atom: self.atom()?,
+                    positive: token.text == "#positive",
+                };
                 self.expect(")")?;
                 Kind::Observation(Box::new((id, literal)))
             }
@@ -88,15 +118,30 @@ impl Parser<'_> {
                     return Err(refuse("weak constraints")
                         .help("for decisions, write `#maximize { atom => reward :- body. }.`"));
                 }
-                let aim = if token.text.starts_with("#max") { Aim::Maximize } else { Aim::Minimize };
+                let aim = if token.text.starts_with("#max") {
+                    Aim::Maximize
+                } else {
+                    Aim::Minimize
+                };
                 Kind::Sum(Box::new((aim, self.rewards()?)))
             }
             "#script" | "#python" => return Err(refuse("scripts")),
             "#theory" => return Err(refuse("theory atoms")),
             "#edge" => return Err(refuse("acyclicity directives")),
-            "#semantics" => return Err(refuse("`#semantics` directives").help("use the option `--semantics maxent`")),
-            "#learn" => return Err(refuse("`#learn` directives").help("use `pasp learn --interp FILE`")),
-            unknown => return Err(Fault::new(token.span, format!("unknown directive `{unknown}`"))),
+            "#semantics" => {
+                return Err(
+                    refuse("`#semantics` directives").help("use the option `--semantics maxent`")
+                );
+            }
+            "#learn" => {
+                return Err(refuse("`#learn` directives").help("use `pasp learn --interp FILE`"));
+            }
+            unknown => {
+                return Err(Fault::new(
+                    token.span,
+                    format!("unknown directive `{unknown}`"),
+                ));
+            }
         };
         self.full_stop()?;
         Ok(Some(kind))
@@ -113,7 +158,9 @@ impl Parser<'_> {
     /// `[value]` after a full stop, unless the bracket opens an interval fact.
     fn option(&mut self, values: &[&'static str]) -> Option<&'static str> {
         self.attempt(|parser| {
-            let value = parser.eat("[").then(|| values.iter().copied().find(|value| parser.eat(value)))??;
+            let value = parser
+                .eat("[")
+                .then(|| values.iter().copied().find(|value| parser.eat(value)))??;
             parser.eat("]").then_some(value)
         })
     }
@@ -122,7 +169,11 @@ impl Parser<'_> {
     fn query(&mut self) -> Result<Kind> {
         let enclosed = self.eat("(");
         let query = self.conjunction()?;
-        let evidence = if self.eat("|") { self.conjunction()? } else { Vec::new() };
+        let evidence = if self.eat("|") {
+            self.conjunction()?
+        } else {
+            Vec::new()
+        };
         if enclosed {
             self.expect(")")?;
         }
@@ -138,7 +189,8 @@ impl Parser<'_> {
     pub(super) fn prolog_directive(&mut self) -> Result<Option<Kind>> {
         let (name, argument) = (self.ahead(1).text, self.ahead(3));
         self.skip_statement()?;
-        if !["use_module", "consult", "ensure_loaded"].contains(&name) || argument.text == "library" {
+        if !["use_module", "consult", "ensure_loaded"].contains(&name) || argument.text == "library"
+        {
             return Ok(None);
         }
         let path = if matches!(argument.class, Class::Quoted | Class::Str) {
@@ -146,7 +198,11 @@ impl Parser<'_> {
         } else {
             argument.text.into()
         };
-        Ok(Some(Kind::Include(if path.contains('.') { path } else { path + ".pl" })))
+        Ok(Some(Kind::Include(if path.contains('.') {
+            path
+        } else {
+            path + ".pl"
+        })))
     }
 
     /// Skips to the full stop. A probability on the way means that the stop is missing and a fact would be lost.

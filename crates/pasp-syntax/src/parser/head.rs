@@ -16,7 +16,10 @@ impl Parser<'_> {
             ":-" if self.sees_prolog_directive() => return self.prolog_directive(),
             ":~" => return Err(Fault::new(first.span, "weak constraints are not supported")),
             "abducible" | "map" if word_follows => {
-                return Err(Fault::new(first.span, format!("PASTA's `{}` task is not supported", first.text)));
+                return Err(Fault::new(
+                    first.span,
+                    format!("PASTA's `{}` task is not supported", first.text),
+                ));
             }
             "?-" | ":-" if second.text == "prob_optimize" => {
                 self.advance();
@@ -27,7 +30,9 @@ impl Parser<'_> {
                 self.advance();
                 Kind::Query(self.conjunction()?, Vec::new())
             }
-            "(" if self.statement_holds("[") && !self.statement_holds("::") => self.statistical()?,
+            "(" if self.statement_holds("[") && !self.statement_holds("::") => {
+                self.statistical()?
+            }
             ":-" => Kind::Rule(Head::Disjunction(Vec::new()), self.optional_body()?),
             "decision" if word_follows => {
                 self.advance();
@@ -47,7 +52,8 @@ impl Parser<'_> {
             while self.eat(";") {
                 let span = self.peek().span;
                 let missing = || {
-                    Fault::new(span, "this head has no probability").help("give one to every head of the disjunction")
+                    Fault::new(span, "this head has no probability")
+                        .help("give one to every head of the disjunction")
                 };
                 alternatives.push(self.alternative()?.ok_or_else(missing)?);
             }
@@ -60,8 +66,14 @@ impl Parser<'_> {
         })?;
         let head = match literals.as_mut_slice() {
             [Literal::Aggregate(Sign::Positive, aggregate)] => Head::Aggregate(aggregate.clone()),
-            all if all.iter().any(|literal| matches!(literal, Literal::Aggregate(..))) => {
-                return Err(Fault::new(self.since(start), "a choice or aggregate must be the whole head"));
+            all if all
+                .iter()
+                .any(|literal| matches!(literal, Literal::Aggregate(..))) =>
+            {
+                return Err(Fault::new(
+                    self.since(start),
+                    "a choice or aggregate must be the whole head",
+                ));
             }
             _ => Head::Disjunction(literals),
         };
@@ -73,7 +85,10 @@ impl Parser<'_> {
         let start = self.peek().span;
         if let Some(annotation) = self.annotation()? {
             if self.sees("\\+") || self.sees("not") {
-                return Err(Fault::new(self.peek().span, "negated probabilistic heads are not supported"));
+                return Err(Fault::new(
+                    self.peek().span,
+                    "negated probabilistic heads are not supported",
+                ));
             }
             return self.alternative_atom(annotation, start).map(Some);
         }
@@ -81,9 +96,15 @@ impl Parser<'_> {
             let atom = parser.atom().ok()?;
             let atom_span = parser.since(start);
             let probability = parser.eat(":").then(|| parser.term().ok())??;
-            let is_condition = parser.dialect == Dialect::Asp && probability.is_atom() || parser.relation().is_some();
+            let is_condition = parser.dialect == Dialect::Asp && probability.is_atom()
+                || parser.relation().is_some();
             let annotation = term_annotation(probability);
-            (!is_condition).then(|| Alternative { annotation, atom, span: parser.since(start), atom_span })
+            (!is_condition).then(|| Alternative {
+                annotation,
+                atom,
+                span: parser.since(start),
+                atom_span,
+            })
         });
         if lpad.is_some() && self.sees(",") && self.ahead(1).class == Class::Number {
             return Err(decimal_comma(self.peek().span));
@@ -91,10 +112,19 @@ impl Parser<'_> {
         Ok(lpad)
     }
 
-    pub(super) fn alternative_atom(&mut self, annotation: Annotation, start: Span) -> Result<Alternative> {
+    pub(super) fn alternative_atom(
+        &mut self,
+        annotation: Annotation,
+        start: Span,
+    ) -> Result<Alternative> {
         let atom_start = self.peek().span;
         let atom = self.atom()?;
-        Ok(Alternative { annotation, atom, span: self.since(start), atom_span: self.since(atom_start) })
+        Ok(Alternative {
+            annotation,
+            atom,
+            span: self.since(start),
+            atom_span: self.since(atom_start),
+        })
     }
 
     /// What stands before `::`, with the `::`, if that comes next.
@@ -112,7 +142,11 @@ impl Parser<'_> {
             ("[", _) => Annotation::Interval(Box::new(self.interval()?)),
             ("optimizable", "[" | "::") => {
                 self.advance();
-                Annotation::Optimizable(self.sees("[").then(|| self.interval().map(Box::new)).transpose()?)
+                Annotation::Optimizable(
+                    self.sees("[")
+                        .then(|| self.interval().map(Box::new))
+                        .transpose()?,
+                )
             }
             (_, ",") if first.class == Class::Number && self.ahead(2).class == Class::Number => {
                 return Err(decimal_comma(second.span));
@@ -120,15 +154,18 @@ impl Parser<'_> {
             _ => {
                 let found = self.attempt(|parser| {
                     let term = parser.term().ok()?;
-                    (parser.sees("::") || parser.sees("?::") || parser.sees(":") && term.constant().is_some())
-                        .then_some(term)
+                    (parser.sees("::")
+                        || parser.sees("?::")
+                        || parser.sees(":") && term.constant().is_some())
+                    .then_some(term)
                 });
                 let Some(term) = found else { return Ok(None) };
                 if self.eat("?::") {
                     return Ok(Some(term_annotation(Term::func("t", vec![term]))));
                 }
                 if self.sees(":") {
-                    let fault = Fault::new(self.peek().span, "a probability is followed by two colons");
+                    let fault =
+                        Fault::new(self.peek().span, "a probability is followed by two colons");
                     return Err(fault.help(format!("write `{term}::`")));
                 }
                 term_annotation(term)
@@ -144,7 +181,11 @@ impl Parser<'_> {
         self.expect("|")?;
         let condition = self.plain_literals()?;
         self.expect(")")?;
-        Ok(Kind::Statistical(Box::new((atom, condition, self.interval()?))))
+        Ok(Kind::Statistical(Box::new((
+            atom,
+            condition,
+            self.interval()?,
+        ))))
     }
 }
 
@@ -159,5 +200,6 @@ fn term_annotation(term: Term) -> Annotation {
 }
 
 fn decimal_comma(span: Span) -> Fault {
-    Fault::new(span, "a probability is written with a decimal point").help("replace this comma with `.`")
+    Fault::new(span, "a probability is written with a decimal point")
+        .help("replace this comma with `.`")
 }

@@ -26,13 +26,20 @@ pub(crate) struct Parser<'a> {
 }
 
 /// Parses a whole program.
-pub(crate) fn parse_program(sources: &Sources, span: Span, dialect: Dialect) -> Result<Vec<Statement>> {
+pub(crate) fn parse_program(
+    sources: &Sources,
+    span: Span,
+    dialect: Dialect,
+) -> Result<Vec<Statement>> {
     let mut parser = Parser::new(sources, span, dialect);
     let mut statements = Vec::new();
     while parser.begin_statement() {
         let start = parser.peek().span;
         if let Some(kind) = parser.statement()? {
-            statements.push(Statement { kind, span: parser.since(start) });
+            statements.push(Statement {
+                kind,
+                span: parser.since(start),
+            });
         }
     }
     Ok(statements)
@@ -55,16 +62,36 @@ pub fn parse_comparison(sources: &Sources, span: Span) -> Result<Vec<Comparison>
 
 impl<'a> Parser<'a> {
     pub fn new(sources: &'a Sources, span: Span, dialect: Dialect) -> Self {
-        let lexer = Lexer::new(&sources.text(span.file)[..span.range().end], span.file, span.range().start, dialect);
-        Self { lexer, dialect, tokens: Vec::new(), at: 0, depth: 0, operators: 0 }
+        let lexer = Lexer::new(
+            &sources.text(span.file)[..span.range().end],
+            span.file,
+            span.range().start,
+            dialect,
+        );
+        Self {
+            lexer,
+            dialect,
+            tokens: Vec::new(),
+            at: 0,
+            depth: 0,
+            operators: 0,
+        }
     }
 
     /// Parses all of `span` with `rule`, allowing a full stop at the end.
-    pub fn whole<T>(sources: &'a Sources, span: Span, rule: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn whole<T>(
+        sources: &'a Sources,
+        span: Span,
+        rule: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         let mut parser = Self::new(sources, span, Dialect::Asp);
         let parsed = rule(&mut parser)?;
         parser.eat(".");
-        if parser.peek().class == Class::End { Ok(parsed) } else { Err(parser.unexpected("nothing more")) }
+        if parser.peek().class == Class::End {
+            Ok(parsed)
+        } else {
+            Err(parser.unexpected("nothing more"))
+        }
     }
 
     /// Forgets the last statement's tokens, and tells whether another follows.
@@ -106,12 +133,18 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expect(&mut self, text: &str) -> Result<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.unexpected(&format!("`{text}`"))) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{text}`")))
+        }
     }
 
     /// From `start` to the last token taken.
     pub fn since(&self, start: Span) -> Span {
-        self.at.checked_sub(1).map_or(start, |last| start.to(self.tokens[last].span))
+        self.at
+            .checked_sub(1)
+            .map_or(start, |last| start.to(self.tokens[last].span))
     }
 
     pub fn full_stop(&mut self) -> Result<()> {
@@ -119,13 +152,16 @@ impl<'a> Parser<'a> {
             return Ok(());
         }
         let next = self.peek();
-        let starts_statement =
-            !matches!(next.class, Class::Symbol | Class::Broken(_)) || [":-", "{", "?::"].contains(&next.text);
+        let starts_statement = !matches!(next.class, Class::Symbol | Class::Broken(_))
+            || [":-", "{", "?::"].contains(&next.text);
         if !starts_statement {
             return Err(self.unexpected("`.`"));
         }
         let end = self.since(self.tokens[0].span).after();
-        Err(Fault::new(end, "this statement does not end with a full stop").help("add `.` here, or `,` if it goes on"))
+        Err(
+            Fault::new(end, "this statement does not end with a full stop")
+                .help("add `.` here, or `,` if it goes on"),
+        )
     }
 
     /// The error for the next token, where `wanted` should stand.
@@ -135,7 +171,8 @@ impl<'a> Parser<'a> {
             Fault::new(token.span, format!("{what} not supported"))
                 .help("pasp grounds the whole program; state this with facts, rules and aggregates")
         };
-        let plain = |found: &str| Fault::new(token.span, format!("expected {wanted}, found {found}"));
+        let plain =
+            |found: &str| Fault::new(token.span, format!("expected {wanted}, found {found}"));
         match (token.class, token.text) {
             (Class::Broken(why), _) => Fault::new(token.span, why),
             (Class::End, _) => plain("the end").at(self.since(token.span).after()),
@@ -144,20 +181,29 @@ impl<'a> Parser<'a> {
             (_, "->" | "-->" | "=..") => prolog(&format!("`{}` is", token.text)),
             (_, "@") => Fault::new(token.span, "script functions are not supported"),
             (_, "&") => Fault::new(token.span, "theory atoms are not supported"),
-            (_, "‘" | "’" | "“" | "”") => plain("a typographic quote").help("use a straight quote: ' or \""),
-            (_, "::") => {
-                plain("`::`").help("probabilities go before head atoms; is the full stop before this one missing?")
+            (_, "‘" | "’" | "“" | "”") => {
+                plain("a typographic quote").help("use a straight quote: ' or \"")
             }
-            (_, text) => {
-                plain(&format!("`{}`", text.escape_debug().to_string().replace("\\\\", "\\").replace("\\'", "'")))
-            }
+            (_, "::") => plain("`::`").help(
+                "probabilities go before head atoms; is the full stop before this one missing?",
+            ),
+            (_, text) => plain(&format!(
+                "`{}`",
+                text.escape_debug()
+                    .to_string()
+                    .replace("\\\\", "\\")
+                    .replace("\\'", "'")
+            )),
         }
     }
 
     /// Runs `rule` one level deeper.
     pub fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth == MAX_DEPTH {
-            return Err(Fault::new(self.peek().span, format!("this is nested more than {MAX_DEPTH} levels deep")));
+            return Err(Fault::new(
+                self.peek().span,
+                format!("this is nested more than {MAX_DEPTH} levels deep"),
+            ));
         }
         self.depth += 1;
         let parsed = rule(self);
@@ -185,7 +231,11 @@ impl<'a> Parser<'a> {
         item: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<Vec<T>> {
         self.expect(open)?;
-        let items = if self.sees(close) { Vec::new() } else { self.separated(&[separator], item)? };
+        let items = if self.sees(close) {
+            Vec::new()
+        } else {
+            self.separated(&[separator], item)?
+        };
         self.expect(close)?;
         Ok(items)
     }

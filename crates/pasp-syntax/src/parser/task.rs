@@ -24,7 +24,11 @@ impl Parser<'_> {
         self.expect(",")?;
         self.term()?;
         self.expect(")")?;
-        Ok(Kind::Optimize(Box::new(Optimization { query, objective, constraints })))
+        Ok(Kind::Optimize(Box::new(Optimization {
+            query,
+            objective,
+            constraints,
+        })))
     }
 
     pub(super) fn comparisons(&mut self) -> Result<Vec<Comparison>> {
@@ -34,28 +38,57 @@ impl Parser<'_> {
         while let Some(relation) = self.relation() {
             let relation = match relation {
                 Relation::SameNumber => Relation::Equal,
-                Relation::Equal | Relation::Less | Relation::AtMost | Relation::Greater | Relation::AtLeast => relation,
-                _ => return Err(Fault::new(self.since(start), "a constraint uses =, <, <=, > or >=")),
+                Relation::Equal
+                | Relation::Less
+                | Relation::AtMost
+                | Relation::Greater
+                | Relation::AtLeast => relation,
+                _ => {
+                    return Err(Fault::new(
+                        self.since(start),
+                        "a constraint uses =, <, <=, > or >=",
+                    ));
+                }
             };
             let right_start = self.peek().span;
             let right = self.expression()?;
-            chain.push(Comparison { left, relation, right: right.clone(), span: self.since(start) });
+            chain.push(Comparison {
+                left,
+                relation,
+                right: right.clone(),
+                span: self.since(start),
+            });
             (left, start) = (right, right_start);
         }
-        if chain.is_empty() { Err(self.unexpected("a comparison such as `> 0.5`")) } else { Ok(chain) }
+        if chain.is_empty() {
+            Err(self.unexpected("a comparison such as `> 0.5`"))
+        } else {
+            Ok(chain)
+        }
     }
 
     /// `minimum { rewards } maximum`.
     pub(super) fn bounded_sum(&mut self) -> Result<Kind> {
         let start = self.peek().span;
-        let minimum = if self.sees("{") { None } else { Some(self.term()?) };
+        let minimum = if self.sees("{") {
+            None
+        } else {
+            Some(self.term()?)
+        };
         let rewards = self.rewards()?;
-        let maximum = if self.sees(".") { None } else { Some(self.term()?) };
+        let maximum = if self.sees(".") {
+            None
+        } else {
+            Some(self.term()?)
+        };
         if minimum.is_none() && maximum.is_none() {
             let help = "put a minimum before the braces or a maximum after them";
             return Err(Fault::new(self.since(start), "this sum has no bound").help(help));
         }
-        Ok(Kind::Sum(Box::new((Aim::Within(minimum, maximum), rewards))))
+        Ok(Kind::Sum(Box::new((
+            Aim::Within(minimum, maximum),
+            rewards,
+        ))))
     }
 
     pub(super) fn rewards(&mut self) -> Result<Vec<Reward>> {
@@ -64,7 +97,11 @@ impl Parser<'_> {
         while !self.eat("}") {
             let literal = self.goal_literal()?;
             self.expect("=>")?;
-            rewards.push(Reward { literal, value: self.term()?, body: self.optional_body()? });
+            rewards.push(Reward {
+                literal,
+                value: self.term()?,
+                body: self.optional_body()?,
+            });
             if !self.sees("}") && !self.eat(";") {
                 self.full_stop()?;
             }

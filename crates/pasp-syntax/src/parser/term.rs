@@ -20,8 +20,12 @@ impl Parser<'_> {
         let fault = |help: &str| Fault::new(self.since(start), "expected an atom").help(help);
         match term {
             _ if term.is_atom() => Ok(term),
-            Term::Var(_) => Err(fault("this is a variable; atoms start with a lower-case letter or stand in 'quotes'")),
-            _ => Err(fault("an atom is a name with optional arguments, such as `edge(1,2)`")),
+            Term::Var(_) => Err(fault(
+                "this is a variable; atoms start with a lower-case letter or stand in 'quotes'",
+            )),
+            _ => Err(fault(
+                "an atom is a name with optional arguments, such as `edge(1,2)`",
+            )),
         }
     }
 
@@ -29,8 +33,10 @@ impl Parser<'_> {
     pub fn interval(&mut self) -> Result<[Term; 2]> {
         let start = self.peek().span;
         let ends = self.enclosed(["[", ",", "]"], Self::term)?;
-        ends.try_into()
-            .map_err(|_| Fault::new(self.since(start), "an interval has two ends").help("write it as `[0.2, 0.7]`"))
+        ends.try_into().map_err(|_| {
+            Fault::new(self.since(start), "an interval has two ends")
+                .help("write it as `[0.2, 0.7]`")
+        })
     }
 
     fn binary_operator(&mut self) -> Option<BinaryOp> {
@@ -54,13 +60,21 @@ impl Parser<'_> {
 
     fn operation(&mut self, weakest: u8) -> Result<Term> {
         let mut left = self.operand()?;
-        while let Some(op) = self.binary_operator().filter(|op| op.precedence() >= weakest) {
+        while let Some(op) = self
+            .binary_operator()
+            .filter(|op| op.precedence() >= weakest)
+        {
             let span = self.advance().span;
             self.operators += 1;
             if self.operators > MAX_OPERATORS {
-                return Err(Fault::new(span, format!("this statement has more than {MAX_OPERATORS} operators")));
+                return Err(Fault::new(
+                    span,
+                    format!("this statement has more than {MAX_OPERATORS} operators"),
+                ));
             }
-            let right = self.nested(|parser| parser.operation(op.precedence() + u8::from(op != BinaryOp::Power)))?;
+            let right = self.nested(|parser| {
+                parser.operation(op.precedence() + u8::from(op != BinaryOp::Power))
+            })?;
             left = Term::binary(op, left, right);
         }
         Ok(left)
@@ -73,14 +87,19 @@ impl Parser<'_> {
             (Class::Variable, _) => |parser, token| {
                 if parser.sees("(") {
                     let help = "names of predicates and functions start with a lower-case letter";
-                    return Err(Fault::new(token.span, format!("`{}` is a variable", token.text)).help(help));
+                    return Err(
+                        Fault::new(token.span, format!("`{}` is a variable", token.text))
+                            .help(help),
+                    );
                 }
                 Ok(Term::Var(token.text.to_owned()))
             },
             (Class::Str, _) => |_, token| Ok(Term::Str(unquote(token.text))),
             (_, "not" | "\\+") => |parser, _| parser.unary(UnaryOp::Not),
             (Class::Name, _) => |parser, token| parser.function(token.text.to_owned(), token),
-            (Class::Quoted, "''") => |_, token| Err(Fault::new(token.span, "an atom cannot be empty")),
+            (Class::Quoted, "''") => {
+                |_, token| Err(Fault::new(token.span, "an atom cannot be empty"))
+            }
             (Class::Quoted, _) => |parser, token| parser.function(unquote(token.text), token),
             (_, "#inf" | "#infimum") => |_, _| Ok(Term::Infimum),
             (_, "#sup" | "#supremum") => |_, _| Ok(Term::Supremum),
@@ -122,7 +141,9 @@ impl Parser<'_> {
         if !self.eat("(") {
             return Ok(Term::Func(name, Vec::new()));
         }
-        if self.dialect == Dialect::Prolog && ["findall", "bagof", "setof", "aggregate_all"].contains(&token.text) {
+        if self.dialect == Dialect::Prolog
+            && ["findall", "bagof", "setof", "aggregate_all"].contains(&token.text)
+        {
             let help = "use an aggregate, such as `N = #count { X : p(X) }`";
             return Err(Fault::new(token.span, format!("`{name}` is not supported")).help(help));
         }
@@ -144,12 +165,20 @@ impl Parser<'_> {
             }
         };
         let alternatives = self.nested(|parser| parser.separated(&[";"], alternative))?;
-        if self.eat(")") { Ok(pool(alternatives)) } else { Err(self.unexpected("`,` or `)`")) }
+        if self.eat(")") {
+            Ok(pool(alternatives))
+        } else {
+            Err(self.unexpected("`,` or `)`"))
+        }
     }
 }
 
 fn pool(mut items: Vec<Term>) -> Term {
-    if items.len() == 1 { items.remove(0) } else { Term::Pool(items) }
+    if items.len() == 1 {
+        items.remove(0)
+    } else {
+        Term::Pool(items)
+    }
 }
 
 fn number(token: Token, negative: bool) -> Result<Term> {
@@ -160,9 +189,13 @@ fn number(token: Token, negative: bool) -> Result<Term> {
         _ => (token.text, 10),
     };
     if radix == 10 && digits.contains(['.', 'e', 'E']) {
-        let value =
-            Number::parse(digits).ok_or_else(|| Fault::new(token.span, "this number does not fit a 64-bit float"))?;
-        return Ok(Term::number(if negative { Number::ZERO - value } else { value }));
+        let value = Number::parse(digits)
+            .ok_or_else(|| Fault::new(token.span, "this number does not fit a 64-bit float"))?;
+        return Ok(Term::number(if negative {
+            Number::ZERO - value
+        } else {
+            value
+        }));
     }
     i32::from_str_radix(digits, radix).map(|value| Term::Int(if negative { -value } else { value })).map_err(|_| {
         Fault::new(token.span, "this is not an integer of 32 bits").help(

@@ -22,30 +22,44 @@ impl Interpretations {
     /// Takes the text of a data file.
     pub fn parse(text: &str) -> Self {
         let mut sources = Sources::default();
-        Self { file: sources.add("<data>", text), sources, folder: PathBuf::new() }
+        Self {
+            file: sources.add("<data>", text),
+            sources,
+            folder: PathBuf::new(),
+        }
     }
 
     /// Reads a data file; `-` is standard input.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let (path, mut sources) = (path.as_ref(), Sources::default());
-        let file = sources.read(path).map_err(|fault| Error::Input(fault.locate(&sources)))?;
-        Ok(Self { sources, file, folder: path.parent().unwrap_or(path).to_owned() })
+        let file = sources
+            .read(path)
+            .map_err(|fault| Error::Input(fault.locate(&sources)))?;
+        Ok(Self {
+            sources,
+            file,
+            folder: path.parent().unwrap_or(path).to_owned(),
+        })
     }
 
     /// The program that a JSON file names under `program`.
     pub fn program(&self) -> Result<PathBuf, Error> {
         let unnamed = || {
-            Fault::unlocated("there is no program")
-                .help(format!("name its file, or give it under \"program\" in {}", self.sources.name(self.file)))
+            Fault::unlocated("there is no program").help(format!(
+                "name its file, or give it under \"program\" in {}",
+                self.sources.name(self.file)
+            ))
         };
         let existing = |name: String| {
             let (path, span) = (self.folder.join(&name), self.sources.whole(self.file));
             if path.exists() {
                 Ok(path)
             } else {
-                Err(Fault::new(span, format!("there is no file {}", path.display()))
-                    .on(name)
-                    .help("this path is relative to the data file"))
+                Err(
+                    Fault::new(span, format!("there is no file {}", path.display()))
+                        .on(name)
+                        .help("this path is relative to the data file"),
+                )
             }
         };
         named_program(&self.sources, self.file)
@@ -75,6 +89,8 @@ pub(super) fn read(
         let file = task.sources.add(sources.name(*file), sources.text(*file));
         data.add_file(&task.sources, file, vocabulary)?;
     }
-    data.warnings.drain(..).for_each(|warning| task.warn(warning));
+    data.warnings
+        .drain(..)
+        .for_each(|warning| task.warn(warning));
     Ok(data)
 }

@@ -48,14 +48,24 @@ pub struct LearnOptions {
 impl Program {
     /// Finds the parameters under which the interpretations are likeliest.
     pub fn learn(&self, options: &LearnOptions) -> Result<Learned, Error> {
-        Task::run(&self.document.sources, &options.settings, |task| self.learn_in(task, options))
+        Task::run(&self.document.sources, &options.settings, |task| {
+            self.learn_in(task, options)
+        })
     }
 
     fn learn_in(&self, task: &mut Task, options: &LearnOptions) -> Result<Learned, Failure> {
-        require(options.init.is_none_or(|init| (0.0..=1.0).contains(&init)), "`--init` must be a probability")?;
-        require(options.tolerance.is_none_or(|tolerance| tolerance >= 0.0), "`--tolerance` must be at least 0")?;
         require(
-            options.restarts.is_none_or(|restarts| restarts <= MAX_RESTARTS),
+            options.init.is_none_or(|init| (0.0..=1.0).contains(&init)),
+            "`--init` must be a probability",
+        )?;
+        require(
+            options.tolerance.is_none_or(|tolerance| tolerance >= 0.0),
+            "`--tolerance` must be at least 0",
+        )?;
+        require(
+            options
+                .restarts
+                .is_none_or(|restarts| restarts <= MAX_RESTARTS),
             format!("`--restarts` must be at most {MAX_RESTARTS}"),
         )?;
         let (mut core, vocabulary) = task.lower(&self.document, OpenMeans::Learnable)?;
@@ -64,7 +74,10 @@ impl Program {
         for (index, (atom, span)) in data.atoms.iter().enumerate() {
             core.mention(
                 Role::Listed(index),
-                &[pasp_syntax::ast::GoalLiteral { atom: atom.clone(), positive: true }],
+                &[pasp_syntax::ast::GoalLiteral {
+                    atom: atom.clone(),
+                    positive: true,
+                }],
                 *span,
             );
         }
@@ -78,12 +91,23 @@ impl Program {
         let examples = Examples::new(task, data, &grounding, &vocabulary)?;
         let folds = examples.folds(options.folds, task.settings.seed)?;
 
-        let start: Vec<f64> =
-            grounding.parameters().iter().map(|&(family, at)| family.start(options.init.unwrap_or(0.5))[at]).collect();
+        let start: Vec<f64> = grounding
+            .parameters()
+            .iter()
+            .map(|&(family, at)| family.start(options.init.unwrap_or(0.5))[at])
+            .collect();
         let ties = variables.open.iter().map(|&variable| {
-            if let Law::Learnable(parameter, _) = grounding.program.variables[variable].law { parameter } else { 0 }
+            if let Law::Learnable(parameter, _) = grounding.program.variables[variable].law {
+                parameter
+            } else {
+                0
+            }
         });
-        let parameters = model::Parameters { variables: &variables, ties: ties.collect(), count: start.len() };
+        let parameters = model::Parameters {
+            variables: &variables,
+            ties: ties.collect(),
+            count: start.len(),
+        };
         let mut compiler = task.compiler(&grounding.program, false)?;
         let inconsistent = Inconsistent::compile(&mut compiler)?;
         let model = parameters.model(task, &mut compiler, &examples.events, options.target)?;
@@ -96,10 +120,19 @@ impl Program {
         let weightings = examples.weightings(&folds, &is_impossible);
         let (monitor, stop) = (&task.settings.monitor, task.patience.stop);
         let watch = |iteration: usize, log_likelihood: f64| {
-            monitor.describe(iteration, format_args!("iteration {iteration}, log-likelihood {log_likelihood:.6}"));
+            monitor.describe(
+                iteration,
+                format_args!("iteration {iteration}, log-likelihood {log_likelihood:.6}"),
+            );
             !stop()
         };
-        let LearnOptions { method, restarts, tolerance, max_iterations, .. } = *options;
+        let LearnOptions {
+            method,
+            restarts,
+            tolerance,
+            max_iterations,
+            ..
+        } = *options;
         let search = pasp_learn::Options {
             method,
             restarts,
@@ -112,7 +145,10 @@ impl Program {
             Some(credal) => pasp_learn::fit_credal(credal, &weightings, &start, search),
             None => pasp_learn::fit(&model, &weightings, &start, search),
         };
-        let (fit, stopped) = (&fits[0], task.is_stopped() && fits.iter().any(|fit| !fit.converged));
+        let (fit, stopped) = (
+            &fits[0],
+            task.is_stopped() && fits.iter().any(|fit| !fit.converged),
+        );
         let iterations = fit.history.len().saturating_sub(1);
         task.describe(
             iterations,
@@ -124,10 +160,13 @@ impl Program {
         );
 
         let impossible = examples.impossible(task, &is_impossible);
-        let chances = |variable: usize| variables.chances(variable, |number| fit.parameters[parameters.ties[number]]);
+        let chances = |variable: usize| {
+            variables.chances(variable, |number| fit.parameters[parameters.ties[number]])
+        };
         let inconsistent = inconsistent.report(task, &grounding, chances);
-        let held_out =
-            |rows: &[usize], fit: &pasp_learn::Fit| examples.held_out(rows, &model.log_probabilities(&fit.parameters));
+        let held_out = |rows: &[usize], fit: &pasp_learn::Fit| {
+            examples.held_out(rows, &model.log_probabilities(&fit.parameters))
+        };
         let (parameters, program) = report::parameters(&self.document, &grounding.families, fit);
         Ok(Learned {
             parameters,
@@ -138,7 +177,11 @@ impl Program {
             interpretations: examples.train.len(),
             inconsistent,
             test: (!examples.test.is_empty()).then(|| held_out(&examples.test, fit)),
-            folds: folds.iter().zip(&fits[1..]).map(|(rows, fit)| held_out(rows, fit)).collect(),
+            folds: folds
+                .iter()
+                .zip(&fits[1..])
+                .map(|(rows, fit)| held_out(rows, fit))
+                .collect(),
             stopped,
             history: fit.history.clone(),
             program,

@@ -36,23 +36,53 @@ impl Parameters<'_> {
         let count = if events.len() < 2 * LEAST_SHARD {
             1
         } else {
-            events.len().div_ceil(LARGE_SHARD).next_multiple_of(2).min(MAX_SHARDS)
+            events
+                .len()
+                .div_ceil(LARGE_SHARD)
+                .next_multiple_of(2)
+                .min(MAX_SHARDS)
         };
-        let goals: Vec<Goal> = events.iter().map(|event| Goal::new(target, event.clone())).collect();
+        let goals: Vec<Goal> = events
+            .iter()
+            .map(|event| Goal::new(target, event.clone()))
+            .collect();
         let mut shards = compiler.compile_shards(&goals, events.len().div_ceil(count))?;
         let role = |variable: usize| self.variables.role(variable).map(|open| self.ties[open]);
-        shards.par_iter_mut().for_each(|shard| shard.circuit = shard.circuit.specialize(self.count, role));
-        task.describe_circuit(shards.iter().map(|shard| shard.circuit.node_count()).sum(), &shards[0]);
+        shards
+            .par_iter_mut()
+            .for_each(|shard| shard.circuit = shard.circuit.specialize(self.count, role));
+        task.describe_circuit(
+            shards.iter().map(|shard| shard.circuit.node_count()).sum(),
+            &shards[0],
+        );
         let mut groundings = vec![0; self.count];
-        self.ties.iter().for_each(|&parameter| groundings[parameter] += 1);
-        Ok(Model { shards: shards.into_iter().map(|shard| shard.circuit).collect(), groundings })
+        self.ties
+            .iter()
+            .for_each(|&parameter| groundings[parameter] += 1);
+        Ok(Model {
+            shards: shards.into_iter().map(|shard| shard.circuit).collect(),
+            groundings,
+        })
     }
 
-    pub fn credal(&self, compiler: &mut Compiler, events: &[Vec<Lit>], target: Bound) -> Result<CredalModel, Failure> {
-        let goals =
-            events.iter().flat_map(|event| [Bound::Upper, Bound::Lower].map(|bound| Goal::new(bound, event.clone())));
+    pub fn credal(
+        &self,
+        compiler: &mut Compiler,
+        events: &[Vec<Lit>],
+        target: Bound,
+    ) -> Result<CredalModel, Failure> {
+        let goals = events.iter().flat_map(|event| {
+            [Bound::Upper, Bound::Lower].map(|bound| Goal::new(bound, event.clone()))
+        });
         let shards = compiler.compile_shards(&goals.collect::<Vec<_>>(), 2 * CREDAL_SHARD)?;
-        let shards = shards.par_iter().map(|shard| self.variables.specialize(&shard.circuit)).collect();
-        Ok(CredalModel { shards, ties: self.ties.clone(), targets_upper: target == Bound::Upper })
+        let shards = shards
+            .par_iter()
+            .map(|shard| self.variables.specialize(&shard.circuit))
+            .collect();
+        Ok(CredalModel {
+            shards,
+            ties: self.ties.clone(),
+            targets_upper: target == Bound::Upper,
+        })
     }
 }

@@ -70,12 +70,22 @@ pub struct Learned {
 }
 
 /// The parameters of `fit` by name, and the program with them.
-pub(super) fn parameters(document: &Document, families: &[Family], fit: &Fit) -> (Vec<Parameter>, String) {
+pub(super) fn parameters(
+    document: &Document,
+    families: &[Family],
+    fit: &Fit,
+) -> (Vec<Parameter>, String) {
     let (mut parameters, mut assignments) = (Vec::new(), Vec::new());
     for family in families {
         let (statement, binding) = (family.instance.statement, &family.instance.binding);
-        let Kind::Annotated(heads, _) = &document.statements[statement].kind else { continue };
-        for (at, (learnable, probability)) in family.heads.iter().zip(family.probabilities(&fit.parameters)).enumerate()
+        let Kind::Annotated(heads, _) = &document.statements[statement].kind else {
+            continue;
+        };
+        for (at, (learnable, probability)) in family
+            .heads
+            .iter()
+            .zip(family.probabilities(&fit.parameters))
+            .enumerate()
         {
             let (head, mut atom) = (&heads[learnable.head], heads[learnable.head].atom.clone());
             atom.rewrite(&mut |term: &mut Term| {
@@ -85,9 +95,16 @@ pub(super) fn parameters(document: &Document, families: &[Family], fit: &Fit) ->
                     .into_iter()
                     .for_each(|(_, value)| *term = value.clone())
             });
-            let name =
-                if binding.is_empty() { document.sources.slice(head.atom_span).to_owned() } else { atom.to_string() };
-            parameters.push(Parameter { name, probability, informed: fit.informed[family.first + at] });
+            let name = if binding.is_empty() {
+                document.sources.slice(head.atom_span).to_owned()
+            } else {
+                atom.to_string()
+            };
+            parameters.push(Parameter {
+                name,
+                probability,
+                informed: fit.informed[family.first + at],
+            });
             assignments.push(Assignment {
                 statement,
                 head: learnable.head,

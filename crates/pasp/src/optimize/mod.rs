@@ -16,7 +16,9 @@ use crate::error::{Failure, require};
 use crate::query::{Inconsistent, Question, add_arguments, range, refuse_evidence};
 use crate::task::Task;
 use crate::variables::Variables;
-use crate::{Answer, Bound, Diagnostic, Error, OptimizeMethod, Parameter, Program, Settings, Status};
+use crate::{
+    Answer, Bound, Diagnostic, Error, OptimizeMethod, Parameter, Program, Settings, Status,
+};
 use statement::Statement;
 
 const MAX_RESTARTS: usize = 100_000;
@@ -79,12 +81,20 @@ pub struct Optimized {
 impl Program {
     /// Chooses the probabilities of the `optimizable` facts.
     pub fn optimize(&self, options: &OptimizeOptions) -> Result<Optimized, Error> {
-        Task::run(&self.document.sources, &options.settings, |task| self.optimize_in(task, options))
+        Task::run(&self.document.sources, &options.settings, |task| {
+            self.optimize_in(task, options)
+        })
     }
 
-    fn optimize_in(&self, task: &mut Task, options: &OptimizeOptions) -> Result<Optimized, Failure> {
+    fn optimize_in(
+        &self,
+        task: &mut Task,
+        options: &OptimizeOptions,
+    ) -> Result<Optimized, Failure> {
         require(
-            options.restarts.is_none_or(|restarts| restarts <= MAX_RESTARTS),
+            options
+                .restarts
+                .is_none_or(|restarts| restarts <= MAX_RESTARTS),
             format!("`--restarts` must be at most {MAX_RESTARTS}"),
         )?;
         let (mut core, vocabulary) = task.lower(&self.document, OpenMeans::Decision)?;
@@ -93,14 +103,18 @@ impl Program {
         add_arguments(task, &mut core, &options.queries, &[])?;
         refuse_evidence(&core, "optimize")?;
         let grounding = task.ground(core, &vocabulary, Scope::Mentioned)?;
-        let variables = Variables::new(task, &grounding, |law| matches!(law, Law::Optimizable(..)))?;
+        let variables =
+            Variables::new(task, &grounding, |law| matches!(law, Law::Optimizable(..)))?;
         if variables.open.is_empty() {
             return Err(Fault::unlocated("the program has nothing to optimize")
                 .help("mark a fact with `optimizable [0.3, 0.8]::a.`")
                 .into());
         }
         let questions = Question::all(&grounding);
-        let mut goals: Vec<Goal> = questions.iter().flat_map(|question| question.goals(false)).collect();
+        let mut goals: Vec<Goal> = questions
+            .iter()
+            .flat_map(|question| question.goals(false))
+            .collect();
         let first_atom = goals.len();
         goals.extend(statement.goals(task, &grounding, &variables)?);
         let mut compiler = task.compiler(&grounding.program, false)?;
@@ -112,27 +126,46 @@ impl Program {
         let (objective, sides) = statement.expressions(&roots[first_atom..])?;
         let total = || {
             Expression::Sum(
-                (0..variables.open.len()).map(|at| (1.0, Expression::Probability(NodeId::literal(at, true)))).collect(),
+                (0..variables.open.len())
+                    .map(|at| (1.0, Expression::Probability(NodeId::literal(at, true))))
+                    .collect(),
             )
         };
         let (sign, objective) = (statement.sign, objective.unwrap_or_else(total));
         let constraint =
-            |(comparison, [left, right]): (&pasp_syntax::ast::Comparison, [Expression; 2])| match comparison.relation {
-                Relation::Less | Relation::AtMost => Constraint::new(right, left, false),
-                relation => Constraint::new(left, right, relation == Relation::Equal),
+            |(comparison, [left, right]): (&pasp_syntax::ast::Comparison, [Expression; 2])| {
+                match comparison.relation {
+                    Relation::Less | Relation::AtMost => Constraint::new(right, left, false),
+                    relation => Constraint::new(left, right, relation == Relation::Equal),
+                }
             };
         let problem = Problem {
             circuit,
-            ranges: variables.open.iter().map(|&variable| range(&grounding, variable)).collect(),
+            ranges: variables
+                .open
+                .iter()
+                .map(|&variable| range(&grounding, variable))
+                .collect(),
             objective: Expression::Sum(vec![(sign, objective.clone())]),
-            constraints: statement.constraints.iter().zip(sides.iter().cloned()).map(constraint).collect(),
+            constraints: statement
+                .constraints
+                .iter()
+                .zip(sides.iter().cloned())
+                .map(constraint)
+                .collect(),
         };
         let solution = problem.solve(
-            tune::Options { method: options.method, restarts: options.restarts, seed: task.settings.seed },
+            tune::Options {
+                method: options.method,
+                restarts: options.restarts,
+                seed: task.settings.seed,
+            },
             task.patience,
         )?;
         if task.is_stopped() {
-            task.warn(Fault::unlocated("optimizing was stopped early, and this is the best point so far"));
+            task.warn(Fault::unlocated(
+                "optimizing was stopped early, and this is the best point so far",
+            ));
         }
         let values = &solution.parameters;
         let objective = problem.values(values, [&objective])[0];
@@ -147,7 +180,9 @@ impl Program {
             Fault::new(comparison.span, message).locate(&task.sources)
         });
         let failing = failing.collect();
-        let probabilities = problem.circuit.evaluate(|at| [values[at], 1.0 - values[at]]);
+        let probabilities = problem
+            .circuit
+            .evaluate(|at| [values[at], 1.0 - values[at]]);
         let (parameters, program) = self.chosen(&grounding, &variables, &solution);
         Ok(Optimized {
             status: solution.status,
@@ -158,8 +193,9 @@ impl Program {
                 .zip(probabilities.chunks(2))
                 .map(|(question, pair)| question.answer([pair[0].min(1.0), pair[1].min(1.0)]))
                 .collect(),
-            inconsistent: inconsistent
-                .report(task, &grounding, |variable| variables.chances(variable, |at| values[at])),
+            inconsistent: inconsistent.report(task, &grounding, |variable| {
+                variables.chances(variable, |at| values[at])
+            }),
             failing,
             program,
             warnings: task.warnings(),
@@ -174,12 +210,22 @@ impl Program {
         solution: &tune::Solution,
     ) -> (Vec<Parameter>, String) {
         let (mut parameters, mut assignments) = (Vec::new(), Vec::new());
-        for (at, variable) in variables.open.iter().map(|&variable| &grounding.program.variables[variable]).enumerate()
+        for (at, variable) in variables
+            .open
+            .iter()
+            .map(|&variable| &grounding.program.variables[variable])
+            .enumerate()
         {
-            let (Law::Optimizable(_, _, instance), probability) = (&variable.law, solution.parameters[at]) else {
+            let (Law::Optimizable(_, _, instance), probability) =
+                (&variable.law, solution.parameters[at])
+            else {
                 continue;
             };
-            parameters.push(Parameter { name: variable.name.to_string(), probability, informed: solution.is_used[at] });
+            parameters.push(Parameter {
+                name: variable.name.to_string(),
+                probability,
+                informed: solution.is_used[at],
+            });
             assignments.push(Assignment {
                 statement: instance.statement,
                 head: 0,

@@ -32,14 +32,27 @@ pub(super) fn describe(
     mass: f64,
     chances: impl Fn(usize) -> [f64; 2],
 ) -> Fault {
-    let mut world = circuit.witness(circuit.roots()[0], chances).unwrap_or_default();
+    let mut world = circuit
+        .witness(circuit.roots()[0], chances)
+        .unwrap_or_default();
     world.sort_by_key(|&(_, value)| !value);
     let variables = &grounding.program.variables;
-    let Some(&(first, _)) = world.first() else { return Fault::unlocated("no world has an answer set") };
-    let spelled =
-        |&(variable, value): &(usize, bool)| format!("{}{}", if value { "" } else { "not " }, variables[variable].name);
+    let Some(&(first, _)) = world.first() else {
+        return Fault::unlocated("no world has an answer set");
+    };
+    let spelled = |&(variable, value): &(usize, bool)| {
+        format!(
+            "{}{}",
+            if value { "" } else { "not " },
+            variables[variable].name
+        )
+    };
     let shown: Vec<String> = world.iter().take(SHOWN).map(spelled).collect();
-    let more = if world.len() > SHOWN { format!(", and {} more", world.len() - SHOWN) } else { String::new() };
+    let more = if world.len() > SHOWN {
+        format!(", and {} more", world.len() - SHOWN)
+    } else {
+        String::new()
+    };
     let mass = format!("{mass:.5e}").parse::<f64>().unwrap_or(mass);
     Fault::new(
         variables[first].span,
@@ -59,10 +72,18 @@ impl Inconsistent {
     }
 
     /// Their mass, with a warning if there is any.
-    pub fn report(&self, task: &mut Task, grounding: &Grounding, chances: impl Fn(usize) -> [f64; 2]) -> f64 {
+    pub fn report(
+        &self,
+        task: &mut Task,
+        grounding: &Grounding,
+        chances: impl Fn(usize) -> [f64; 2],
+    ) -> f64 {
         let mass = self.0.probabilities(&chances)[0];
         if mass != Wide::ZERO {
-            task.warn(describe(grounding, &self.0, mass.to_f64(), chances).help("they count toward no probability"));
+            task.warn(
+                describe(grounding, &self.0, mass.to_f64(), chances)
+                    .help("they count toward no probability"),
+            );
         }
         mass.to_f64().min(1.0)
     }

@@ -12,7 +12,10 @@ use crate::variables::Variables;
 pub(crate) fn range(grounding: &Grounding, variable: usize) -> Range {
     match grounding.program.variables[variable].law {
         Law::Interval(low, high) | Law::Optimizable(low, high, _) => Range { low, high },
-        _ => Range { low: 0.0, high: 1.0 },
+        _ => Range {
+            low: 0.0,
+            high: 1.0,
+        },
     }
 }
 
@@ -36,8 +39,19 @@ impl<'a> Boxed<'a> {
         goals: &'a [Goal],
         stop: Stop<'a>,
     ) -> Self {
-        let limits = variables.open.iter().map(|&variable| range(grounding, variable)).collect();
-        Self { circuit: variables.specialize(circuit), limits, variables, compiler, goals, stop }
+        let limits = variables
+            .open
+            .iter()
+            .map(|&variable| range(grounding, variable))
+            .collect();
+        Self {
+            circuit: variables.specialize(circuit),
+            limits,
+            variables,
+            compiler,
+            goals,
+            stop,
+        }
     }
 
     /// The greatest probability of a goal.
@@ -48,13 +62,24 @@ impl<'a> Boxed<'a> {
     /// The bounds of the question whose `count` goals begin at `first`.
     pub fn bounds(&mut self, first: usize, count: usize) -> Result<[f64; 2], Error> {
         if count == 2 {
-            return Ok([self.extreme([None, Some(first)])?[1], self.greatest(first + 1)?]);
+            return Ok([
+                self.extreme([None, Some(first)])?[1],
+                self.greatest(first + 1)?,
+            ]);
         }
         let [upper_of_not, lower] = self.extreme([Some(first + 3), Some(first)])?;
         let [upper, lower_of_not] = self.extreme([Some(first + 1), Some(first + 2)])?;
-        let share =
-            |own: f64, rival: f64, otherwise: f64| if own + rival > 0.0 { own / (own + rival) } else { otherwise };
-        Ok([share(lower, upper_of_not, 1.0), share(upper, lower_of_not, 0.0)])
+        let share = |own: f64, rival: f64, otherwise: f64| {
+            if own + rival > 0.0 {
+                own / (own + rival)
+            } else {
+                otherwise
+            }
+        };
+        Ok([
+            share(lower, upper_of_not, 1.0),
+            share(upper, lower_of_not, 0.0),
+        ])
     }
 
     /// The probabilities of two goals where their ratio is greatest; `None` stands for 1.
@@ -64,12 +89,17 @@ impl<'a> Boxed<'a> {
                 (
                     goal,
                     self.compiler
-                        .shape(&self.goals[goal], self.limits.len(), |variable| self.variables.role(variable).ok()),
+                        .shape(&self.goals[goal], self.limits.len(), |variable| {
+                            self.variables.role(variable).ok()
+                        }),
                 )
             })
         });
         let sides = shapes.each_ref().map(|side| {
-            side.as_ref().map(|(goal, shape)| Root { id: self.circuit.roots()[*goal], trends: &shape.trends })
+            side.as_ref().map(|(goal, shape)| Root {
+                id: self.circuit.roots()[*goal],
+                trends: &shape.trends,
+            })
         });
         greatest_ratio(&self.circuit, sides, &self.limits, self.stop)
     }

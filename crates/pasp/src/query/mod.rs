@@ -70,11 +70,19 @@ pub struct Answers {
 impl Program {
     /// The probability of one ground query, such as `a, not b`. For warnings and options, see [`Program::query`].
     pub fn probability(&self, query: &str) -> Result<Answer, Error> {
-        let answers = self.query(&QueryOptions { queries: vec![query.to_owned()], ..QueryOptions::default() })?;
+        let answers = self.query(&QueryOptions {
+            queries: vec![query.to_owned()],
+            ..QueryOptions::default()
+        })?;
         let not_one = || {
-            Error::Input(Fault::unlocated(format!("`{query}` is not one ground query")).locate(&self.document.sources))
+            Error::Input(
+                Fault::unlocated(format!("`{query}` is not one ground query"))
+                    .locate(&self.document.sources),
+            )
         };
-        <[Answer; 1]>::try_from(answers.queries).map(|[answer]| answer).map_err(|_| not_one())
+        <[Answer; 1]>::try_from(answers.queries)
+            .map(|[answer]| answer)
+            .map_err(|_| not_one())
     }
 
     /// Answers queries.
@@ -88,7 +96,8 @@ impl Program {
     /// ```
     pub fn query(&self, options: &QueryOptions) -> Result<Answers, Error> {
         Task::run(&self.document.sources, &options.settings, |task| {
-            let (grounding, questions) = self.questions(task, &options.queries, &options.evidence)?;
+            let (grounding, questions) =
+                self.questions(task, &options.queries, &options.evidence)?;
             let (queries, inconsistent) = match options.assume {
                 Some(assumption) => (assumed(task, &grounding, &questions, assumption)?, 0.0),
                 None => exact(task, &grounding, &questions, options.inconsistent)?,
@@ -99,7 +108,12 @@ impl Program {
                 }
                 _ => "the literals of a body are independent, and so are the bodies of an atom",
             });
-            Ok(Answers { queries, inconsistent, assumption, warnings: task.warnings() })
+            Ok(Answers {
+                queries,
+                inconsistent,
+                assumption,
+                warnings: task.warnings(),
+            })
         })
     }
 
@@ -125,11 +139,17 @@ impl Program {
                 .into());
         }
         let questions = Question::all(&grounding);
-        let answered: rustc_hash::FxHashSet<_> = questions.iter().map(|question| question.span).collect();
+        let answered: rustc_hash::FxHashSet<_> =
+            questions.iter().map(|question| question.span).collect();
         asked
             .into_iter()
             .filter(|span| !answered.contains(span))
-            .for_each(|span| task.warn(Fault::new(span, "this query has no instance that can be true")));
+            .for_each(|span| {
+                task.warn(Fault::new(
+                    span,
+                    "this query has no instance that can be true",
+                ))
+            });
         Ok((grounding, questions))
     }
 }
@@ -141,19 +161,31 @@ fn assumed(
     assumption: Assumption,
 ) -> Result<Vec<Answer>, Failure> {
     require(
-        questions.iter().all(|question| question.evidence.is_empty()),
+        questions
+            .iter()
+            .all(|question| question.evidence.is_empty()),
         "`--assume` would take the evidence as independent of the query; leave one of them out",
     )?;
     let variables = Variables::new(task, grounding, |_| false)?;
     task.stage("evaluating");
-    let weights: Vec<[f64; 2]> =
-        (0..grounding.program.variables.len()).map(|variable| variables.chances(variable, |_| 0.0)).collect();
-    let queries: Vec<_> = questions.iter().map(|question| question.query.clone()).collect();
+    let weights: Vec<[f64; 2]> = (0..grounding.program.variables.len())
+        .map(|variable| variables.chances(variable, |_| 0.0))
+        .collect();
+    let queries: Vec<_> = questions
+        .iter()
+        .map(|question| question.query.clone())
+        .collect();
     let values = pasp_compile::assume(&grounding.program, assumption, &weights, &queries)?;
     if values.iter().any(|&value| value > 1.0 + 1e-9) {
-        task.warn(Fault::unlocated("a probability is above 1, so the assumption does not hold for this program"));
+        task.warn(Fault::unlocated(
+            "a probability is above 1, so the assumption does not hold for this program",
+        ));
     }
-    Ok(questions.iter().zip(values).map(|(question, value)| question.answer([value; 2])).collect())
+    Ok(questions
+        .iter()
+        .zip(values)
+        .map(|(question, value)| question.answer([value; 2]))
+        .collect())
 }
 
 fn exact(
@@ -162,26 +194,44 @@ fn exact(
     questions: &[Question],
     policy: Inconsistency,
 ) -> Result<(Vec<Answer>, f64), Failure> {
-    let variables = Variables::new(task, grounding, |law| matches!(law, Law::Interval(..) | Law::Optimizable(..)))?;
+    let variables = Variables::new(task, grounding, |law| {
+        matches!(law, Law::Interval(..) | Law::Optimizable(..))
+    })?;
     // To normalize is to condition on there being an answer set.
-    let goals_of: Vec<Vec<Goal>> =
-        questions.iter().map(|question| question.goals(policy == Inconsistency::Normalize)).collect();
+    let goals_of: Vec<Vec<Goal>> = questions
+        .iter()
+        .map(|question| question.goals(policy == Inconsistency::Normalize))
+        .collect();
     let goals = [vec![Goal::Inconsistent], goals_of.concat()].concat();
     let mut compiler = task.compiler(&grounding.program, false)?;
     let circuit = task.compile(&mut compiler, &goals)?;
 
     task.stage("evaluating");
-    let mut boxed = (!variables.open.is_empty())
-        .then(|| intervals::Boxed::new(grounding, &variables, &circuit, compiler, &goals, task.patience.stop));
-    let middle =
-        |variable: usize| variables.chances(variable, |number| range(grounding, variables.open[number]).middle());
+    let mut boxed = (!variables.open.is_empty()).then(|| {
+        intervals::Boxed::new(
+            grounding,
+            &variables,
+            &circuit,
+            compiler,
+            &goals,
+            task.patience.stop,
+        )
+    });
+    let middle = |variable: usize| {
+        variables.chances(variable, |number| {
+            range(grounding, variables.open[number]).middle()
+        })
+    };
     let values = circuit.probabilities(middle);
-    let inconsistent = boxed.as_mut().map_or(Ok(values[0].to_f64()), |boxed| boxed.greatest(0))?;
+    let inconsistent = boxed
+        .as_mut()
+        .map_or(Ok(values[0].to_f64()), |boxed| boxed.greatest(0))?;
     if values[0] != Wide::ZERO {
         let message = inconsistency::describe(grounding, &circuit, inconsistent, middle);
         match policy {
-            Inconsistency::Warn => task
-                .warn(message.help("they count toward neither bound; `--inconsistent normalize` divides by the rest")),
+            Inconsistency::Warn => task.warn(message.help(
+                "they count toward neither bound; `--inconsistent normalize` divides by the rest",
+            )),
             Inconsistency::Error => return Err(Failure::NoAnswer(message)),
             Inconsistency::Normalize => {}
         }
@@ -189,9 +239,13 @@ fn exact(
     let (mut answers, mut first) = (Vec::new(), 1);
     for (question, goals) in questions.iter().zip(&goals_of) {
         // The middle of the box gives weight to every world that any corner does.
-        let at_middle =
-            question.bounds(&values[first..first + goals.len()]).map_err(|fault| with_likely_cause(task, fault))?;
-        if at_middle.iter().any(|&bound| bound != Wide::ZERO && bound.to_f64() < f64::MIN_POSITIVE) {
+        let at_middle = question
+            .bounds(&values[first..first + goals.len()])
+            .map_err(|fault| with_likely_cause(task, fault))?;
+        if at_middle
+            .iter()
+            .any(|&bound| bound != Wide::ZERO && bound.to_f64() < f64::MIN_POSITIVE)
+        {
             let [lower, upper] = at_middle.map(Wide::ln);
             task.warn(Fault::new(
                 question.span,
@@ -200,8 +254,11 @@ fn exact(
                 ),
             ));
         }
-        let bounds =
-            boxed.as_mut().map_or(Ok(at_middle.map(Wide::to_f64)), |boxed| boxed.bounds(first, goals.len()))?;
+        let bounds = boxed
+            .as_mut()
+            .map_or(Ok(at_middle.map(Wide::to_f64)), |boxed| {
+                boxed.bounds(first, goals.len())
+            })?;
         answers.push(question.answer(bounds.map(|bound| bound.min(1.0))));
         first += goals.len();
     }
@@ -210,10 +267,12 @@ fn exact(
 
 /// An error takes the warnings with it, though one of them, such as a misspelt predicate, may be its cause.
 fn with_likely_cause(task: &Task, fault: Fault) -> Failure {
-    let cause = task
-        .warnings()
-        .into_iter()
-        .next()
-        .map(|warning| [Some(warning.message), warning.help].into_iter().flatten().collect::<Vec<_>>().join("; "));
+    let cause = task.warnings().into_iter().next().map(|warning| {
+        [Some(warning.message), warning.help]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join("; ")
+    });
     Failure::NoAnswer(cause.into_iter().fold(fault, Fault::help))
 }
