@@ -1,6 +1,6 @@
 //! Probabilities in linear time, under assumptions that are not checked.
 
-use pasp_ground::{Lit, Program};
+use pasp_program::{Lit, Program};
 
 use crate::Error;
 use crate::dependencies::Dependencies;

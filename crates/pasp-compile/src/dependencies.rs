@@ -1,6 +1,6 @@
 //! How the atoms of a ground program depend on each other.
 
-use pasp_ground::{Atom, Program, Rule};
+use pasp_program::{Atom, Program, Rule};
 use petgraph::graph::DiGraph;
 
 pub(crate) struct Dependencies<'p> {

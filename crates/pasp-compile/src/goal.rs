@@ -1,6 +1,6 @@
 //! What a root of the circuit stands for.
 
-use pasp_ground::Lit;
+use pasp_program::Lit;
 
 /// One end of a credal probability.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

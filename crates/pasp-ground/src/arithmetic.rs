@@ -5,9 +5,8 @@ use std::cmp::Ordering;
 use pasp_syntax::ast::Relation;
 use pasp_syntax::{BinaryOp, Number, Term, UnaryOp};
 
-use crate::Name;
 use crate::clingo::{Symbol, Value};
-use crate::names::{number, number_symbol};
+use crate::names::{name_of, number, number_symbol};
 
 /// Why an operation has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -148,7 +147,7 @@ fn compare(left: Symbol, right: Symbol) -> Ordering {
         (Some(left), Some(right)) => left.partial_cmp(&right).unwrap_or(Ordering::Equal),
         (Some(_), None) if !is_lowest(right) => Ordering::Less,
         (None, Some(_)) if !is_lowest(left) => Ordering::Greater,
-        _ => match (Name(left).term(), Name(right).term()) {
+        _ => match (name_of(left).term(), name_of(right).term()) {
             (Term::Func(left, none), Term::Func(right, neither))
                 if none.is_empty() && neither.is_empty() =>
             {

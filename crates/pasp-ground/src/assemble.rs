@@ -1,17 +1,18 @@
 //! Clingo's output to a ground program: helper atoms go, and random variables come in.
 
+use pasp_program::{
+    Atom, ChoiceEncoder, ChoiceValues, Grounding, Lit, Mentioned, Name, Program, Rule,
+};
 use pasp_syntax::ast::{Literal, Sign};
 use pasp_syntax::core::{self, Choice, Core, Effect, Weight};
 use pasp_syntax::{Fault, Number, Span, Term};
 use rustc_hash::FxHashMap;
 
-use crate::choices::{Chains, Values};
+use crate::Error;
 use crate::clingo::{Symbol, Value};
 use crate::emit::Input;
 use crate::grounder::Record;
-use crate::names::{Helper, number, symbol};
-use crate::padding::unpadded;
-use crate::{Atom, Error, Grounding, Lit, Mentioned, Name, Program, Rule};
+use crate::names::{Decoder, Helper, name_of, number, symbol};
 
 /// `heads` has the heads of the direct rules, one after another.
 pub(crate) fn assemble(
@@ -24,38 +25,38 @@ pub(crate) fn assemble(
     let greatest = record
         .symbols
         .iter()
-        .map(|&(_, atom)| Atom(atom))
+        .map(|&(_, atom)| Atom::at(atom as usize))
         .chain(record.externals.iter().map(|&(atom, _)| atom))
         .max();
     program.reserve(Atom::at(record.program.atom_count()).max(greatest.unwrap_or(Atom::FALSE)));
+    let mut decoder = Decoder::default();
     let mut helpers = vec![None; program.atom_count()];
     let (mut instances, mut mentions) = (Vec::new(), Vec::new());
     for &(symbol, atom) in record.symbols.iter().filter(|&&(_, atom)| atom != 0) {
         helpers[atom as usize] = Helper::of(symbol);
         match helpers[atom as usize] {
-            None => program.names[atom as usize] = Some(Name(unpadded(symbol)?)),
-            Some((Helper::Choice, index)) => instances.push((index, symbol, Atom(atom))),
+            None => program.set_name(Atom::at(atom as usize), decoder.name_from_every(2, symbol)),
+            Some((Helper::Choice, index)) => {
+                instances.push((index, symbol, Atom::at(atom as usize)))
+            }
             Some((Helper::Mention, _)) => mentions.push(symbol),
             Some(_) => {}
         }
     }
 
-    let mut chains = Chains::default();
+    let mut chains = ChoiceEncoder::default();
     add_direct(&mut program, &mut chains, &input.direct, heads)?;
     let conditions = add_choices(&mut program, &mut chains, &input.choices, instances)?;
     for rule in record.program.rules() {
         add_rule(&mut program, rule, &helpers, &conditions);
     }
-    program.variables.sort_by_key(|variable| variable.statement);
     add_externals(&mut program, &record.externals);
     let mentioned = resolve(&core, &program, mentions);
-    chains
-        .families
-        .sort_by_key(|family| family.instance.statement);
+    let families = chains.finish(&mut program);
     Ok(Grounding {
         program,
         mentioned,
-        families: chains.families,
+        families,
         warnings: [core.warnings, record.warnings].concat(),
     })
 }
@@ -77,17 +78,17 @@ fn given_probabilities(choice: &Choice) -> Vec<Number> {
 
 fn add_direct(
     program: &mut Program,
-    chains: &mut Chains,
+    chains: &mut ChoiceEncoder,
     rules: &[core::Rule],
     mut heads: &[(Symbol, Atom)],
 ) -> Result<(), Error> {
     let mut tested = Vec::new();
     for literal in rules.iter().flat_map(|rule| &rule.body) {
         if let Literal::Atom(sign, atom) = literal {
-            tested.push((Name(symbol(atom)?), *sign == Sign::Positive));
+            tested.push((name_of(symbol(atom)?), *sign == Sign::Positive));
         }
     }
-    let atoms = atoms_named(program, tested.iter().map(|&(name, _)| name));
+    let atoms = atoms_named(program, tested.iter().map(|(name, _)| name.clone()));
     let mut tested = tested
         .iter()
         .map(|(name, positive)| Lit::new(atoms[name], *positive));
@@ -101,11 +102,11 @@ fn add_direct(
             .unzip();
         let mut conditions = vec![Vec::new()];
         if let Effect::Choose(choice) = &rule.effect {
-            let values = Values {
+            let values = ChoiceValues {
                 key: &[],
                 per: &[],
                 probabilities: &given_probabilities(choice),
-                atoms: &symbols,
+                atoms: &Decoder::default().names(&symbols),
             };
             conditions = chains.add(program, choice, &values, rule.span)?;
         }
@@ -122,7 +123,7 @@ fn add_direct(
 /// Adds the variables of the choices that clingo grounded. Returns, for each choice atom, the conditions of its outcomes.
 fn add_choices(
     program: &mut Program,
-    chains: &mut Chains,
+    chains: &mut ChoiceEncoder,
     choices: &[(Choice, Span)],
     mut instances: Vec<(usize, Symbol, Atom)>,
 ) -> Result<FxHashMap<Atom, Vec<Vec<Lit>>>, Fault> {
@@ -134,7 +135,7 @@ fn add_choices(
                 [0, 1, 2, 3].map(|at| symbol.arguments()[at].arguments());
             let probability = |&value: &Symbol| {
                 number(value).ok_or_else(|| {
-                    Fault::new(*span, format!("`{}` is not a probability", Name(value)))
+                    Fault::new(*span, format!("`{}` is not a probability", name_of(value)))
                 })
             };
             let probabilities = &probabilities
@@ -146,11 +147,11 @@ fn add_choices(
                 chains.add(
                     program,
                     choice,
-                    &Values {
-                        key,
-                        per,
+                    &ChoiceValues {
+                        key: &Decoder::default().names(key),
+                        per: &Decoder::default().names(per),
                         probabilities,
-                        atoms,
+                        atoms: &Decoder::default().names(atoms),
                     },
                     *span,
                 )?,
@@ -246,7 +247,7 @@ fn resolve(core: &Core, program: &Program, mut mentions: Vec<Symbol>) -> Vec<Men
         mention.arguments()[1]
             .arguments()
             .iter()
-            .map(|&symbol| Name(symbol))
+            .map(|&symbol| name_of(symbol))
     };
     let atoms = atoms_named(program, mentions.iter().flat_map(names_of));
     let instance = |symbol: &Symbol| {
@@ -273,9 +274,9 @@ fn resolve(core: &Core, program: &Program, mut mentions: Vec<Symbol>) -> Vec<Men
 /// The atom of each of `names`, or [`Atom::FALSE`] if it cannot be derived.
 fn atoms_named(program: &Program, names: impl Iterator<Item = Name>) -> FxHashMap<Name, Atom> {
     let mut atoms: FxHashMap<Name, Atom> = names.map(|name| (name, Atom::FALSE)).collect();
-    for (index, name) in program.names.iter().enumerate() {
-        if let Some(atom) = name.and_then(|name| atoms.get_mut(&name)) {
-            *atom = Atom::at(index);
+    for atom in program.atoms() {
+        if let Some(found) = program.name(atom).and_then(|name| atoms.get_mut(name)) {
+            *found = atom;
         }
     }
     atoms

@@ -1,7 +1,8 @@
 //! Runs clingo once and records what it grounds.
 
-use pasp_syntax::core::{Core, Role};
-use pasp_syntax::{Fault, Joined, Number, Span};
+use pasp_program::{Atom, Grounding, Lit, Name, Program, Rule, Threshold};
+use pasp_syntax::core::Core;
+use pasp_syntax::{Fault, Joined, Span};
 use rustc_hash::FxHashSet;
 
 use crate::arithmetic::{self, Problem};
@@ -9,7 +10,7 @@ use crate::assemble::assemble;
 use crate::clingo::{Control, Listener, Symbol};
 use crate::emit::Input;
 use crate::padding::padded;
-use crate::{Atom, Error, Family, Lit, Name, Program, Rule, messages, names};
+use crate::{Error, messages, names};
 
 /// How much of a program to ground.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,47 +19,6 @@ pub enum Scope {
     Everything,
     /// What the mentioned atoms and the existence of answer sets depend on; perhaps more.
     Mentioned,
-}
-
-/// A ground program and what it was asked.
-#[derive(Debug, Default)]
-pub struct Grounding {
-    /// The program.
-    pub program: Program,
-    /// The instances of the mentions, in the order of the mentions and then of their atoms.
-    pub mentioned: Vec<Mentioned>,
-    /// The learnable parameters, in the order of their statements.
-    pub families: Vec<Family>,
-    /// What looked like a slip.
-    pub warnings: Vec<Fault>,
-}
-
-/// One ground instance of a mention.
-#[derive(Clone, Debug)]
-pub struct Mentioned {
-    /// What it is for.
-    pub role: Role,
-    /// Its literals. An atom that cannot be derived is [`Atom::FALSE`].
-    pub literals: Vec<Lit>,
-    /// The name of each literal's atom.
-    pub names: Vec<Name>,
-    /// The reward, if it is a number.
-    pub value: Option<Number>,
-    /// Where it is written.
-    pub span: Span,
-}
-
-impl Grounding {
-    /// Each learnable parameter's family, and its place among that family's heads.
-    pub fn parameters(&self) -> Vec<(&Family, usize)> {
-        let mut parameters: Vec<_> = self
-            .families
-            .iter()
-            .flat_map(|family| (0..family.heads.len()).map(move |at| (family, at)))
-            .collect();
-        parameters.sort_by_key(|(family, _)| family.first);
-        parameters
-    }
 }
 
 /// Grounds `core`, asking `stop` now and then whether to give up.
@@ -81,8 +41,12 @@ pub fn ground(mut core: Core, scope: Scope, stop: &dyn Fn() -> bool) -> Result<G
             .map(names::symbol);
         atoms
             .map(|symbol| {
-                symbol
-                    .and_then(|symbol| Ok((symbol, Atom(backend.add_atom(Some(padded(symbol)?))?))))
+                symbol.and_then(|symbol| {
+                    Ok((
+                        symbol,
+                        Atom::at(backend.add_atom(Some(padded(symbol)?))? as usize),
+                    ))
+                })
             })
             .collect::<Result<Vec<_>, _>>()
     })?;
@@ -114,7 +78,7 @@ struct Recorder<'a> {
 }
 
 fn lit(literal: i32) -> Lit {
-    Lit::new(Atom(literal.unsigned_abs()), literal > 0)
+    Lit::new(Atom::at(literal.unsigned_abs() as usize), literal > 0)
 }
 
 impl Recorder<'_> {
@@ -133,9 +97,9 @@ impl Recorder<'_> {
         is_choice: bool,
         head: &[u32],
         body: &[Lit],
-        threshold: Option<(i64, &[i64])>,
+        threshold: Option<Threshold>,
     ) -> bool {
-        let head: Vec<Atom> = head.iter().map(|&atom| Atom(atom)).collect();
+        let head: Vec<Atom> = head.iter().map(|&atom| Atom::at(atom as usize)).collect();
         self.record.program.add(Rule {
             is_choice,
             head: &head,
@@ -206,12 +170,15 @@ impl Listener for Recorder<'_> {
             is_choice,
             head,
             &lits,
-            Some((i64::from(bound) - shift, &weights)),
+            Some(Threshold {
+                bound: i64::from(bound) - shift,
+                weights: &weights,
+            }),
         )
     }
 
     fn external(&mut self, atom: u32, value: Option<bool>) {
-        self.record.externals.push((Atom(atom), value));
+        self.record.externals.push((Atom::at(atom as usize), value));
     }
 
     fn call(
@@ -229,7 +196,10 @@ impl Listener for Recorder<'_> {
             self.warn(span, messages::dropped(span));
             return Some(None);
         }
-        let operands: Vec<Name> = arguments.iter().map(|&symbol| Name(symbol)).collect();
+        let operands: Vec<Name> = arguments
+            .iter()
+            .map(|&symbol| names::name_of(symbol))
+            .collect();
         self.fail(messages::problem(
             problem,
             &format!("the {function} of {}", Joined(&operands, " and ")),

@@ -1,10 +1,9 @@
-//! The core language to a ground [`Program`], through clingo, with every random choice left open.
+//! The core language to a ground [`Program`](pasp_program::Program), through clingo, with every random choice left open.
 //!
 //! This crate is internal to pasp; the stable interface is the `pasp` crate.
 
 mod arithmetic;
 mod assemble;
-mod choices;
 mod clingo;
 mod emit;
 mod grounder;
@@ -12,13 +11,9 @@ mod messages;
 mod names;
 mod padding;
 mod prepare;
-mod program;
 mod solver;
 
-pub use choices::{Family, Instance, Law, Learnable, Variable};
-pub use grounder::{Grounding, Mentioned, Scope, ground};
-pub use names::Name;
-pub use program::{Atom, Lit, Program, Rule};
+pub use grounder::{Scope, ground};
 pub use solver::Solver;
 
 /// Why grounding or solving failed.

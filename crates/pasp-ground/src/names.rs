@@ -4,9 +4,12 @@
 //! take, is spelled in hexadecimal, so the two can never collide.
 
 use std::borrow::Cow;
-use std::fmt::{self, Write};
+use std::fmt::Write;
+use std::sync::Arc;
 
-use pasp_syntax::{Number, Term, UnaryOp};
+use pasp_program::Name;
+use pasp_syntax::{Number, Term};
+use rustc_hash::FxHashMap;
 
 use crate::Error;
 use crate::clingo::{Symbol, Value};
@@ -184,45 +187,67 @@ pub(crate) fn number(symbol: Symbol) -> Option<Number> {
     }
 }
 
-/// A ground term, such as the name of an atom. It is spelled out only when it is shown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Name(pub(crate) Symbol);
+/// Turns symbols into names. Equal parts of names share their memory.
+#[derive(Default)]
+pub(crate) struct Decoder {
+    spellings: FxHashMap<&'static str, Arc<str>>,
+    arguments: FxHashMap<Symbol, Name>,
+}
 
-impl Name {
-    /// The term as the user would write it.
-    pub fn term(self) -> Term {
-        if let Some(value) = number(self.0) {
-            return Term::number(value);
+impl Decoder {
+    /// The term that `symbol` spells.
+    pub fn name(&mut self, symbol: Symbol) -> Name {
+        self.name_from_every(1, symbol)
+    }
+
+    /// The terms that `symbols` spell.
+    pub fn names(&mut self, symbols: &[Symbol]) -> Vec<Name> {
+        symbols.iter().map(|&symbol| self.name(symbol)).collect()
+    }
+
+    /// The same as [`Decoder::name`], with only every `step`th argument.
+    pub fn name_from_every(&mut self, step: usize, symbol: Symbol) -> Name {
+        if let Some(value) = number(symbol) {
+            return Name::number(value);
         }
-        match self.0.value() {
-            Value::Infimum => Term::Infimum,
-            Value::Supremum => Term::Supremum,
-            Value::Int(value) => Term::Int(value),
-            Value::Str(text) => Term::Str(text.to_owned()),
+        match symbol.value() {
+            Value::Infimum => Name::INFIMUM,
+            Value::Supremum => Name::SUPREMUM,
+            Value::Int(value) => Name::integer(value),
+            Value::Str(text) => Name::text(text),
             Value::Function {
                 name,
                 arguments,
                 positive,
             } => {
-                let term = Term::func(
-                    unescape(ESCAPED_NAME, name),
-                    arguments
-                        .iter()
-                        .map(|&symbol| Name(symbol).term())
-                        .collect(),
-                );
-                if positive {
-                    term
-                } else {
-                    Term::Unary(UnaryOp::Minus, Box::new(term))
-                }
+                let arguments: Vec<Name> = arguments
+                    .iter()
+                    .step_by(step)
+                    .map(|&argument| self.argument(argument))
+                    .collect();
+                let spelling = self
+                    .spellings
+                    .entry(name)
+                    .or_insert_with(|| unescape(ESCAPED_NAME, name).into());
+                Name::function(spelling.clone(), &arguments, !positive)
             }
         }
     }
+
+    fn argument(&mut self, symbol: Symbol) -> Name {
+        if let Value::Int(value) = symbol.value() {
+            return Name::integer(value);
+        }
+        if let Some(name) = self.arguments.get(&symbol) {
+            return name.clone();
+        }
+        let name = self.name(symbol);
+        self.arguments.insert(symbol, name.clone());
+        name
+    }
 }
 
-impl fmt::Display for Name {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.term().fmt(f)
-    }
+/// The term that one symbol spells.
+pub(crate) fn name_of(symbol: Symbol) -> Name {
+    Decoder::default().name(symbol)
 }

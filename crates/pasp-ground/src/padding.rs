@@ -152,20 +152,3 @@ pub(crate) fn padded(name: Symbol) -> Result<Symbol, Error> {
         positive,
     )
 }
-
-/// The name of the atom with this symbol.
-pub(crate) fn unpadded(atom: Symbol) -> Result<Symbol, Error> {
-    let Value::Function {
-        name,
-        arguments,
-        positive,
-    } = atom.value()
-    else {
-        return Ok(atom);
-    };
-    Symbol::function(
-        name,
-        &arguments.iter().step_by(2).copied().collect::<Vec<_>>(),
-        positive,
-    )
-}

@@ -1,7 +1,9 @@
 //! Clingo's answer sets for one world at a time.
 
+use pasp_program::{Lit, Program, Threshold};
+
+use crate::Error;
 use crate::clingo::Control;
-use crate::{Error, Lit, Program};
 
 /// A solver loaded with a ground program.
 pub struct Solver {
@@ -46,7 +48,7 @@ impl Solver {
                 let body = rule.body.iter().map(|&lit| literal(&atoms, lit));
                 match rule.threshold {
                     None => backend.rule(rule.is_choice, &head, &body.collect::<Vec<_>>()),
-                    Some((bound, weights)) => {
+                    Some(Threshold { bound, weights }) => {
                         let body: Vec<(i32, i32)> = body
                             .zip(weights.iter().map(|&weight| weight as i32))
                             .collect();

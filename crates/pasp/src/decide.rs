@@ -1,8 +1,9 @@
 //! Decisions under stochastic constraints.
 
 use pasp_compile::Goal;
-use pasp_ground::{Grounding, Law, Scope};
+use pasp_ground::Scope;
 use pasp_optimize::decide::{Problem, Sum};
+use pasp_program::{Grounding, Probability};
 use pasp_syntax::ast::Aim;
 use pasp_syntax::core::{Core, Role};
 use pasp_syntax::{Fault, OpenMeans};
@@ -162,7 +163,9 @@ impl Program {
         core.retain_mentions(|role| aims.needs(role));
         refuse_evidence(&core, "decide")?;
         let grounding = task.ground(core, &vocabulary, Scope::Mentioned)?;
-        let variables = Variables::new(task, &grounding, |law| matches!(law, Law::Decision))?;
+        let variables = Variables::new(task, &grounding, |probability| {
+            matches!(probability, Probability::Decision)
+        })?;
         let decisions: Vec<_> = variables
             .open
             .iter()

@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use pasp_circuit::{Circuit, format};
 use pasp_compile::Goal;
-use pasp_ground::{Grounding, Law, Scope};
+use pasp_ground::Scope;
+use pasp_program::{Grounding, Probability};
 use pasp_syntax::OpenMeans;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
@@ -163,8 +164,12 @@ fn named_circuit(
 /// Adds the names and weights of the variables, as the model counting competition writes them.
 fn weighted(grounding: &Grounding, mut cnf: String) -> String {
     for (variable, number) in grounding.program.variables.iter().zip(1..) {
-        _ = writeln!(cnf, "c {number} is {}::{}", variable.law, variable.name);
-        if let Law::Fixed([yes, no]) = variable.law {
+        _ = writeln!(
+            cnf,
+            "c {number} is {}::{}",
+            variable.probability, variable.name
+        );
+        if let Probability::Fixed([yes, no]) = variable.probability {
             _ = writeln!(
                 cnf,
                 "c p weight {number} {yes:?} 0\nc p weight -{number} {no:?} 0"
@@ -202,7 +207,9 @@ fn equations(
     grounding: &Grounding,
     questions: &[Question],
 ) -> Result<String, Failure> {
-    let variables = Variables::new(task, grounding, |law| !matches!(law, Law::Fixed(_)))?;
+    let variables = Variables::new(task, grounding, |probability| {
+        !matches!(probability, Probability::Fixed(_))
+    })?;
     let goals: Vec<Goal> = questions
         .iter()
         .flat_map(|question| question.goals(false))
@@ -214,7 +221,7 @@ fn equations(
     let (mut text, mut taken) = (String::new(), FxHashSet::default());
     let parameters = grounding.parameters();
     let mut of_parameter: Vec<Option<String>> = vec![None; parameters.len()];
-    let mut symbol = |name: pasp_ground::Name| {
+    let mut symbol = |name: &pasp_program::Name| {
         let words: Vec<String> = name
             .to_string()
             .split(|c: char| !c.is_ascii_alphanumeric())
@@ -234,12 +241,12 @@ fn equations(
         .iter()
         .map(|&variable| &grounding.program.variables[variable])
     {
-        let Law::Learnable(parameter, _) = variable.law else {
-            factors.push(symbol(variable.name));
+        let Probability::Learnable { parameter, .. } = variable.probability else {
+            factors.push(symbol(&variable.name));
             continue;
         };
         let own = of_parameter[parameter]
-            .get_or_insert_with(|| symbol(variable.name))
+            .get_or_insert_with(|| symbol(&variable.name))
             .clone();
         // In a disjunction, a variable is its head's share of what the earlier heads leave.
         let (family, _) = parameters[parameter];

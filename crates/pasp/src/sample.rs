@@ -1,6 +1,7 @@
 //! Interpretations drawn from a program.
 
-use pasp_ground::{Atom, Grounding, Lit, Scope, Solver};
+use pasp_ground::{Scope, Solver};
+use pasp_program::{Atom, Grounding, Lit};
 use pasp_syntax::core::Role;
 use pasp_syntax::{Fault, OpenMeans};
 use rand::{Rng, SeedableRng};
@@ -68,7 +69,7 @@ fn observed(grounding: &Grounding, predicates: &[String]) -> Result<Vec<(Atom, S
         .filter_map(|at| Some((program.name(Atom::at(at))?, Atom::at(at))))
         .collect();
     named.sort_unstable();
-    let is_of = |name: pasp_ground::Name, wanted: &str| {
+    let is_of = |name: &pasp_program::Name, wanted: &str| {
         name.term()
             .signature()
             .is_some_and(|own| own.name == wanted || own.to_string() == wanted)

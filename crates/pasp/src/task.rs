@@ -3,8 +3,9 @@
 use std::time::Instant;
 
 use pasp_compile::{Compiled, Compiler, Engine};
-use pasp_ground::{Grounding, Scope};
+use pasp_ground::Scope;
 use pasp_optimize::Patience;
+use pasp_program::Grounding;
 use pasp_syntax::core::{Core, Effect};
 use pasp_syntax::{Diagnostic, Fault, Sources, Span, Term, Vocabulary};
 
@@ -156,7 +157,7 @@ impl<'a> Task<'a> {
     /// Begins the compiling stage. With `wants_small`, a smaller circuit is worth a longer search.
     pub fn compiler<'p>(
         &self,
-        program: &'p pasp_ground::Program,
+        program: &'p pasp_program::Program,
         wants_small: bool,
     ) -> Result<Compiler<'p>, Failure>
     where

@@ -2,7 +2,7 @@
 
 use pasp_circuit::Circuit;
 use pasp_compile::{Bound, Goal};
-use pasp_ground::{Atom, Grounding, Law, Lit, Program, Variable};
+use pasp_program::{Atom, Grounding, Lit, Probability, Program, Variable};
 use pasp_syntax::Fault;
 use rustc_hash::FxHashMap;
 
@@ -22,7 +22,7 @@ impl Variables {
     pub fn new(
         task: &mut Task,
         grounding: &Grounding,
-        opens: impl Fn(&Law) -> bool,
+        opens: impl Fn(&Probability) -> bool,
     ) -> Result<Self, Fault> {
         let (mut open, mut uses_default) = (Vec::new(), None);
         let unset: Vec<bool> = grounding
@@ -33,7 +33,10 @@ impl Variables {
         let role = |(
             index,
             Variable {
-                law, span, name, ..
+                probability,
+                span,
+                name,
+                ..
             },
         ): (usize, &Variable)| {
             let refuse = |what: &str, command: &str| {
@@ -43,19 +46,21 @@ impl Variables {
                 )
                 .help(format!("give it one, or use `pasp {command}`")))
             };
-            match *law {
-                _ if opens(law) => {
+            match *probability {
+                _ if opens(probability) => {
                     open.push(index);
                     Ok(Ok(open.len() - 1))
                 }
-                Law::Fixed(chances) => Ok(Err(chances)),
-                Law::Learnable(parameter, start) => {
-                    uses_default = uses_default.or(unset[parameter].then_some((*span, *name)));
+                Probability::Fixed(chances) => Ok(Err(chances)),
+                Probability::Learnable { parameter, start } => {
+                    uses_default = uses_default
+                        .take()
+                        .or(unset[parameter].then_some((*span, name.clone())));
                     Ok(Err([start, 1.0 - start]))
                 }
-                Law::Interval(..) => refuse("an interval fact", "query"),
-                Law::Optimizable(..) => refuse("optimizable", "optimize"),
-                Law::Decision => refuse("a decision", "decide"),
+                Probability::Interval { .. } => refuse("an interval fact", "query"),
+                Probability::Optimizable { .. } => refuse("optimizable", "optimize"),
+                Probability::Decision => refuse("a decision", "decide"),
             }
         };
         let roles = grounding
@@ -129,7 +134,7 @@ fn direct_atoms(program: &Program, open: &[usize]) -> FxHashMap<Atom, usize> {
         .iter()
         .map(|&variable| (Lit::new(program.variables[variable].atom, true), variable))
         .collect();
-    let direct = |rule: pasp_ground::Rule| {
+    let direct = |rule: pasp_program::Rule| {
         let mut needs = rule
             .body
             .iter()

@@ -2,7 +2,8 @@
 
 use pasp_circuit::semiring::Counts;
 use pasp_circuit::{Builder, Circuit, NodeId};
-use pasp_ground::{Program, Solver};
+use pasp_ground::Solver;
+use pasp_program::Program;
 
 use super::{Options, transform};
 use crate::{Error, Goal};
@@ -69,7 +70,7 @@ impl Enumeration<'_> {
     fn world(&mut self) -> Result<Vec<NodeId>, Error> {
         let (mut satisfying, mut total, stop) =
             (vec![0u64; self.goals.len()], 0, self.options.stop);
-        let count = |holds: &dyn Fn(pasp_ground::Lit) -> bool| {
+        let count = |holds: &dyn Fn(pasp_program::Lit) -> bool| {
             total += 1;
             satisfying
                 .iter_mut()

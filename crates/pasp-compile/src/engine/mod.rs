@@ -7,7 +7,7 @@ mod x_first;
 
 use pasp_circuit::semiring::{Counts, Semiring, Wide};
 use pasp_circuit::{Circuit, Shape, TwoLevel};
-use pasp_ground::{Law, Program};
+use pasp_program::{Probability, Program};
 use rayon::prelude::*;
 
 use crate::algebra::Edge;
@@ -209,6 +209,9 @@ impl<'a> Compiler<'a> {
     }
 
     fn is_decision(&self, variable: usize) -> bool {
-        matches!(self.program.variables[variable].law, Law::Decision)
+        matches!(
+            self.program.variables[variable].probability,
+            Probability::Decision
+        )
     }
 }

@@ -1,6 +1,6 @@
 //! One strongly connected component: what is guessed in it, and how the guesses are checked.
 
-use pasp_ground::Atom;
+use pasp_program::Atom;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::positive::{Layer, Pass};

@@ -7,7 +7,7 @@ mod component;
 mod positive;
 mod totality;
 
-use pasp_ground::{Atom, Lit, Program, Rule};
+use pasp_program::{Atom, Lit, Program, Rule, Threshold};
 use rustc_hash::FxHashMap;
 
 use crate::algebra::Edge;
@@ -51,7 +51,7 @@ struct Translator<'p> {
 /// The body of `rule`, given the formula of each literal.
 fn body(formula: &mut Formula, rule: Rule, literals: Vec<Edge>) -> Edge {
     match rule.threshold {
-        Some((bound, weights)) => formula.at_least(
+        Some(Threshold { bound, weights }) => formula.at_least(
             bound,
             literals.into_iter().zip(weights.iter().copied()).collect(),
         ),

@@ -1,6 +1,6 @@
 //! The least model of a component once its negations are guessed, one layer of positive recursion at a time.
 
-use pasp_ground::{Atom, Lit, Rule};
+use pasp_program::{Atom, Lit, Rule, Threshold};
 use rustc_hash::FxHashMap;
 
 use super::{Translator, body};
@@ -148,7 +148,7 @@ impl Translator<'_> {
                 let mut conditions = self.side_conditions(rule, atom, layer, pass);
                 let (mut members, mut given) = (Vec::new(), Vec::new());
                 for (at, &lit) in rule.body.iter().enumerate() {
-                    let weight = rule.threshold.map_or(1, |(_, weights)| weights[at]);
+                    let weight = rule.threshold.map_or(1, |threshold| threshold.weights[at]);
                     match layer.support(lit) {
                         // An atom is still false when it is first derived.
                         Some(member) if member == head && rule.threshold.is_some() => {}
@@ -159,10 +159,10 @@ impl Translator<'_> {
                 let mut threshold = None;
                 match rule.threshold {
                     None => conditions.extend(given.iter().map(|&(edge, _)| edge)),
-                    Some((bound, _)) if members.is_empty() => {
+                    Some(Threshold { bound, .. }) if members.is_empty() => {
                         conditions.push(self.formula.at_least(bound, given))
                     }
-                    Some((bound, _)) => {
+                    Some(Threshold { bound, .. }) => {
                         threshold = Some((
                             bound,
                             given

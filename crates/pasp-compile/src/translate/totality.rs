@@ -1,6 +1,6 @@
 //! Recognizes components that have an answer set whatever holds below them.
 
-use pasp_ground::Atom;
+use pasp_program::Atom;
 use rustc_hash::FxHashMap;
 
 use super::Translator;

@@ -1,6 +1,6 @@
 //! The rows of the data as ground events, with equal ones merged, and their split into training and held-out sets.
 
-use pasp_ground::{Atom, Grounding, Lit};
+use pasp_program::{Atom, Grounding, Lit};
 use pasp_syntax::core::Role;
 use pasp_syntax::data::{Data, Row};
 use pasp_syntax::{Fault, Span, Vocabulary};

@@ -5,7 +5,8 @@ mod interpretations;
 mod model;
 mod report;
 
-use pasp_ground::{Law, Scope};
+use pasp_ground::Scope;
+use pasp_program::Probability;
 use pasp_syntax::core::Role;
 use pasp_syntax::{Fault, OpenMeans};
 
@@ -87,7 +88,9 @@ impl Program {
                 .help("mark a fact with `t(_)::a.` or `#learnable(a).`")
                 .into());
         }
-        let variables = Variables::new(task, &grounding, |law| matches!(law, Law::Learnable(..)))?;
+        let variables = Variables::new(task, &grounding, |probability| {
+            matches!(probability, Probability::Learnable { .. })
+        })?;
         let examples = Examples::new(task, data, &grounding, &vocabulary)?;
         let folds = examples.folds(options.folds, task.settings.seed)?;
 
@@ -97,7 +100,9 @@ impl Program {
             .map(|&(family, at)| family.start(options.init.unwrap_or(0.5))[at])
             .collect();
         let ties = variables.open.iter().map(|&variable| {
-            if let Law::Learnable(parameter, _) = grounding.program.variables[variable].law {
+            if let Probability::Learnable { parameter, .. } =
+                grounding.program.variables[variable].probability
+            {
                 parameter
             } else {
                 0

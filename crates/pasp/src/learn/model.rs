@@ -1,8 +1,8 @@
 //! Compiles the events to circuits over the parameters, in shards that are built and evaluated side by side.
 
 use pasp_compile::{Bound, Compiler, Goal};
-use pasp_ground::Lit;
 use pasp_learn::{CredalModel, Model};
+use pasp_program::Lit;
 use rayon::prelude::*;
 
 use crate::error::Failure;

@@ -1,7 +1,7 @@
 //! What was learned.
 
-use pasp_ground::Family;
 use pasp_learn::Fit;
+use pasp_program::Family;
 use pasp_syntax::ast::Kind;
 use pasp_syntax::rewrite::{Assignment, with_probabilities};
 use pasp_syntax::{Document, Term};

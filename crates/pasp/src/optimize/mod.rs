@@ -4,8 +4,9 @@ mod statement;
 
 use pasp_circuit::NodeId;
 use pasp_compile::Goal;
-use pasp_ground::{Grounding, Law, Scope};
+use pasp_ground::Scope;
 use pasp_optimize::tune::{self, Constraint, Expression, Problem};
+use pasp_program::{Grounding, Probability};
 use pasp_syntax::ast::Relation;
 use pasp_syntax::core::Role;
 use pasp_syntax::rewrite::{Assignment, with_probabilities};
@@ -103,8 +104,9 @@ impl Program {
         add_arguments(task, &mut core, &options.queries, &[])?;
         refuse_evidence(&core, "optimize")?;
         let grounding = task.ground(core, &vocabulary, Scope::Mentioned)?;
-        let variables =
-            Variables::new(task, &grounding, |law| matches!(law, Law::Optimizable(..)))?;
+        let variables = Variables::new(task, &grounding, |probability| {
+            matches!(probability, Probability::Optimizable { .. })
+        })?;
         if variables.open.is_empty() {
             return Err(Fault::unlocated("the program has nothing to optimize")
                 .help("mark a fact with `optimizable [0.3, 0.8]::a.`")
@@ -216,8 +218,8 @@ impl Program {
             .map(|&variable| &grounding.program.variables[variable])
             .enumerate()
         {
-            let (Law::Optimizable(_, _, instance), probability) =
-                (&variable.law, solution.parameters[at])
+            let (Probability::Optimizable { instance, .. }, probability) =
+                (&variable.probability, solution.parameters[at])
             else {
                 continue;
             };

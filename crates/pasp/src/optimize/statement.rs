@@ -2,8 +2,8 @@
 
 use pasp_circuit::NodeId;
 use pasp_compile::Goal;
-use pasp_ground::{Atom, Grounding};
 use pasp_optimize::tune::Expression;
+use pasp_program::{Atom, Grounding};
 use pasp_syntax::ast::{Comparison, GoalLiteral};
 use pasp_syntax::core::{Core, Role};
 use pasp_syntax::{Fault, Span, Term, Vocabulary, parse_comparison, parse_expression};

@@ -3,7 +3,7 @@
 use pasp_circuit::Circuit;
 use pasp_circuit::semiring::{Semiring, Wide};
 use pasp_compile::{Compiler, Goal};
-use pasp_ground::Grounding;
+use pasp_program::Grounding;
 use pasp_syntax::Fault;
 
 use crate::error::Failure;

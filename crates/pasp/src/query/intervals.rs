@@ -2,16 +2,18 @@
 
 use pasp_circuit::{Circuit, Range};
 use pasp_compile::{Compiler, Goal, Stop};
-use pasp_ground::{Grounding, Law};
 use pasp_optimize::Error;
 use pasp_optimize::interval::{Root, greatest_ratio};
+use pasp_program::{Grounding, Probability};
 
 use crate::variables::Variables;
 
 /// The range of an interval fact or an optimizable one.
 pub(crate) fn range(grounding: &Grounding, variable: usize) -> Range {
-    match grounding.program.variables[variable].law {
-        Law::Interval(low, high) | Law::Optimizable(low, high, _) => Range { low, high },
+    match grounding.program.variables[variable].probability {
+        Probability::Interval { low, high } | Probability::Optimizable { low, high, .. } => {
+            Range { low, high }
+        }
         _ => Range {
             low: 0.0,
             high: 1.0,

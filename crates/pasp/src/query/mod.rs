@@ -6,7 +6,8 @@ mod question;
 
 use pasp_circuit::semiring::{Semiring, Wide};
 use pasp_compile::Goal;
-use pasp_ground::{Grounding, Law, Scope};
+use pasp_ground::Scope;
+use pasp_program::{Grounding, Probability};
 use pasp_syntax::core::Role;
 use pasp_syntax::{Fault, OpenMeans};
 use serde::Serialize;
@@ -194,8 +195,11 @@ fn exact(
     questions: &[Question],
     policy: Inconsistency,
 ) -> Result<(Vec<Answer>, f64), Failure> {
-    let variables = Variables::new(task, grounding, |law| {
-        matches!(law, Law::Interval(..) | Law::Optimizable(..))
+    let variables = Variables::new(task, grounding, |probability| {
+        matches!(
+            probability,
+            Probability::Interval { .. } | Probability::Optimizable { .. }
+        )
     })?;
     // To normalize is to condition on there being an answer set.
     let goals_of: Vec<Vec<Goal>> = questions

@@ -2,7 +2,7 @@
 
 use pasp_circuit::semiring::{Semiring, Wide};
 use pasp_compile::{Bound, Goal};
-use pasp_ground::{Grounding, Lit, Mentioned};
+use pasp_program::{Grounding, Lit, Mentioned};
 use pasp_syntax::core::{Core, Role};
 use pasp_syntax::{Fault, Span, parse_conjunction};
 

@@ -1,0 +1,78 @@
+//! The independent Boolean variables whose values make a world.
+
+use std::fmt;
+
+use pasp_syntax::{Span, Term};
+
+use crate::{Atom, Name};
+
+/// One independent Boolean variable.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// The atom that is true when the variable is.
+    pub atom: Atom,
+    /// How likely it is.
+    pub probability: Probability,
+    /// The atom that it chooses.
+    pub name: Name,
+    /// The statement that it comes from.
+    pub span: Span,
+    /// The index of that statement, by which variables are ordered.
+    pub statement: usize,
+}
+
+/// How likely a variable is.
+#[derive(Clone, Debug)]
+pub enum Probability {
+    /// The probabilities of true and of false, each computed without cancellation.
+    Fixed([f64; 2]),
+    /// Unknown within a range.
+    Interval {
+        /// The least probability.
+        low: f64,
+        /// The greatest probability.
+        high: f64,
+    },
+    /// To be learned.
+    Learnable {
+        /// The index of the parameter, which several variables may share.
+        parameter: usize,
+        /// The value to start from.
+        start: f64,
+    },
+    /// To be optimized within a range.
+    Optimizable {
+        /// The least probability.
+        low: f64,
+        /// The greatest probability.
+        high: f64,
+        /// Where to write the probability that is chosen.
+        instance: Box<Instance>,
+    },
+    /// To be decided.
+    Decision,
+}
+
+/// What stands before `::`.
+impl fmt::Display for Probability {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Fixed([probability, _]) => write!(f, "{probability:?}"),
+            Self::Interval { low, high } => write!(f, "[{low:?},{high:?}]"),
+            Self::Learnable { start, .. } => write!(f, "t({start:?})"),
+            Self::Optimizable { low, high, .. } => write!(f, "optimizable [{low:?},{high:?}]"),
+            Self::Decision => f.write_str("?"),
+        }
+    }
+}
+
+/// Some ground instances of a statement.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    /// The index of the statement in the document.
+    pub statement: usize,
+    /// The one atom of a pool in the head, or else all.
+    pub copy: Option<usize>,
+    /// Variables, each with its value.
+    pub binding: Vec<(Term, Term)>,
+}
