@@ -33,9 +33,12 @@ impl Builder {
         NodeId(CONSTANT | (self.constants.len() as u32 - 1))
     }
 
-    /// One of two `branches`, chosen by `guards` that are each other's negation and share no variable with them.
-    pub fn decision(&mut self, guards: [NodeId; 2], branches: [NodeId; 2]) -> NodeId {
-        let node = Node { guards, branches };
+    /// One of two `branches`, chosen by `conditions` that are each other's negation and share no variable with them.
+    pub fn decision(&mut self, conditions: [NodeId; 2], branches: [NodeId; 2]) -> NodeId {
+        let node = Node {
+            conditions,
+            branches,
+        };
         let mut terms = node.terms();
         match (terms.next(), terms.next()) {
             (None, _) => NodeId::ZERO,
@@ -91,7 +94,7 @@ impl Builder {
             .for_each(|root| *root = NodeId(ids[slot(*root)]));
         let runs = self
             .nodes
-            .chunk_by(|a, b| a.guards == b.guards)
+            .chunk_by(|a, b| a.conditions == b.conditions)
             .map(|run| run.len() as u32)
             .collect();
         Circuit {

@@ -29,24 +29,24 @@ impl NodeId {
     }
 }
 
-/// `guards[0] * branches[0] + guards[1] * branches[1]`.
+/// `conditions[0] * branches[0] + conditions[1] * branches[1]`.
 ///
-/// In a decision the guards are each other's negation. In a product the second term is zero. In a sum of exclusive
-/// branches both guards are one. One form for all three keeps branches out of the evaluation loop.
+/// In a decision the conditions are each other's negation. In a product the second term is zero. In a sum of exclusive
+/// branches both conditions are one. One form for all three keeps branches out of the evaluation loop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Node {
     /// The conditions.
-    pub guards: [NodeId; 2],
+    pub conditions: [NodeId; 2],
     /// What holds under each condition.
     pub branches: [NodeId; 2],
 }
 
 impl Node {
-    /// The guards and the branches.
+    /// The conditions and the branches.
     pub fn inputs(self) -> [NodeId; 4] {
         [
-            self.guards[0],
-            self.guards[1],
+            self.conditions[0],
+            self.conditions[1],
             self.branches[0],
             self.branches[1],
         ]
@@ -55,13 +55,13 @@ impl Node {
     /// The products that are not zero.
     pub fn terms(self) -> impl Iterator<Item = [NodeId; 2]> {
         (0..2)
-            .map(move |side| [self.guards[side], self.branches[side]])
+            .map(move |side| [self.conditions[side], self.branches[side]])
             .filter(|term| !term.contains(&NodeId::ZERO))
     }
 
     pub(crate) fn map(self, mut change: impl FnMut(NodeId) -> NodeId) -> Self {
         Self {
-            guards: self.guards.map(&mut change),
+            conditions: self.conditions.map(&mut change),
             branches: self.branches.map(change),
         }
     }
@@ -85,7 +85,7 @@ pub struct Circuit {
     pub(crate) variables: usize,
     pub(crate) constants: Vec<Wide>,
     pub(crate) nodes: Vec<Node>,
-    /// The length of each run of nodes with the same guards.
+    /// The length of each run of nodes with the same conditions.
     pub(crate) runs: Vec<u32>,
     pub(crate) roots: Vec<NodeId>,
 }

@@ -101,7 +101,7 @@ impl Evaluator<'_, f64> {
     }
 }
 
-// Both loops go run by run and keep the guards in registers. Neither fuses a multiplication with an addition, so
+// Both loops go run by run and keep the conditions in registers. Neither fuses a multiplication with an addition, so
 // every processor gives the same digits.
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
@@ -111,8 +111,8 @@ fn forward<S: Semiring>(circuit: &Circuit, values: &mut [S]) {
         let run;
         (run, rest) = rest.split_at(length as usize);
         let (yes, no) = (
-            values[run[0].guards[0].index()],
-            values[run[0].guards[1].index()],
+            values[run[0].conditions[0].index()],
+            values[run[0].conditions[1].index()],
         );
         for node in run {
             values[at] = yes
@@ -133,11 +133,11 @@ fn backward<S: Semiring>(circuit: &Circuit, values: &[S], adjoints: &mut [S]) {
     for &length in circuit.runs.iter().rev() {
         let run;
         (rest, run) = rest.split_at(rest.len() - length as usize);
-        let (first, second) = (run[0].guards[0].index(), run[0].guards[1].index());
+        let (first, second) = (run[0].conditions[0].index(), run[0].conditions[1].index());
         let (yes, no, mut by_yes, mut by_no) = (values[first], values[second], S::ZERO, S::ZERO);
         // Nobody asks for the derivative by a constant, which saves reading the branches' values.
-        let is_constant = [first, second].iter().all(|guard| {
-            *guard < 2 || (circuit.first_constant()..circuit.first_node()).contains(guard)
+        let is_constant = [first, second].iter().all(|condition| {
+            *condition < 2 || (circuit.first_constant()..circuit.first_node()).contains(condition)
         });
         for node in run.iter().rev() {
             at -= 1;

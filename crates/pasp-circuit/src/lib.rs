@@ -4,6 +4,7 @@
 
 mod builder;
 mod circuit;
+pub mod conditional;
 mod evaluate;
 pub mod format;
 pub mod properties;
@@ -19,5 +20,6 @@ pub use builder::Builder;
 pub use circuit::{Circuit, Leaf, Node, NodeId};
 pub use evaluate::Evaluator;
 pub use range::{Range, Ranges};
+pub use specialize::Role;
 pub use trend::{Shape, Trend};
 pub use two_level::TwoLevel;

@@ -9,30 +9,31 @@ pub fn is_decomposable(circuit: &Circuit) -> bool {
         .nodes
         .iter()
         .flat_map(|node| node.terms())
-        .all(|[guard, branch]| scopes[guard.index()].is_disjoint(&scopes[branch.index()]))
+        .all(|[condition, branch]| scopes[condition.index()].is_disjoint(&scopes[branch.index()]))
 }
 
 /// Whether the two terms of every sum have the same variables.
 pub fn is_smooth(circuit: &Circuit) -> bool {
     let scopes = circuit.scopes();
     circuit.nodes().all(|(id, node)| {
-        node.terms().all(|[guard, branch]| {
-            &scopes[guard.index()] | &scopes[branch.index()] == scopes[id.index()]
+        node.terms().all(|[condition, branch]| {
+            &scopes[condition.index()] | &scopes[branch.index()] == scopes[id.index()]
         })
     })
 }
 
-/// Whether the two terms of a sum never hold together. Unless the guards are opposite literals, this tries every
+/// Whether the two terms of a sum never hold together. Unless the conditions are opposite literals, this tries every
 /// assignment.
 pub fn is_deterministic(circuit: &Circuit) -> bool {
-    let is_evident = |guards: [NodeId; 2]| {
-        guards[1] == NodeId::ZERO
-            || guards[0].index() < circuit.first_constant() && guards[0].0 ^ guards[1].0 == 1
+    let is_evident = |conditions: [NodeId; 2]| {
+        conditions[1] == NodeId::ZERO
+            || conditions[0].index() < circuit.first_constant()
+                && conditions[0].0 ^ conditions[1].0 == 1
     };
     let doubtful: Vec<_> = circuit
         .nodes
         .iter()
-        .filter(|node| !is_evident(node.guards))
+        .filter(|node| !is_evident(node.conditions))
         .collect();
     let mut evaluator = Evaluator::<f64>::new(circuit);
     doubtful.is_empty()
@@ -72,7 +73,7 @@ pub fn is_outer_first(two_level: &TwoLevel) -> bool {
         .nodes
         .iter()
         .flat_map(|node| node.terms())
-        .all(|[guard, branch]| !clashes(guard, branch) && !clashes(branch, guard))
+        .all(|[condition, branch]| !clashes(condition, branch) && !clashes(branch, condition))
 }
 
 #[cfg(test)]

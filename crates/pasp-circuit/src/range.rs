@@ -129,16 +129,16 @@ impl<'c> Ranges<'c> {
             .for_each(|(id, factor)| add(&mut self.adjoints, id, Range::point(factor)));
         for (id, node) in self.circuit.nodes().rev() {
             let adjoint = self.adjoints[id.index()];
-            for [guard, branch] in node.terms() {
+            for [condition, branch] in node.terms() {
                 add(
                     &mut self.adjoints,
-                    guard,
+                    condition,
                     adjoint.times(self.values[branch.index()]),
                 );
                 add(
                     &mut self.adjoints,
                     branch,
-                    adjoint.times(self.values[guard.index()]),
+                    adjoint.times(self.values[condition.index()]),
                 );
             }
         }

@@ -48,7 +48,7 @@ impl Circuit {
         for (id, node) in self.nodes() {
             let branches = [0, 1].map(|side| {
                 let lacks = |variable: &usize| {
-                    [node.guards[side], node.branches[side]]
+                    [node.conditions[side], node.branches[side]]
                         .iter()
                         .all(|part| !scopes[part.index()].contains(variable))
                 };
@@ -58,7 +58,10 @@ impl Circuit {
                     scopes[id.index()].iter().copied().filter(lacks).collect(),
                 )
             });
-            ids.push(builder.decision(node.guards.map(|guard| ids[guard.index()]), branches));
+            ids.push(builder.decision(
+                node.conditions.map(|condition| ids[condition.index()]),
+                branches,
+            ));
         }
         let missing = |root: &NodeId| {
             (0..self.variables)

@@ -44,7 +44,7 @@ impl TwoLevel {
             };
             for (id, node) in circuit
                 .nodes()
-                .filter(|&(id, node)| used[id.index()] && is_outer_leaf(node.guards[0]))
+                .filter(|&(id, node)| used[id.index()] && is_outer_leaf(node.conditions[0]))
             {
                 let branches = node
                     .branches
@@ -52,7 +52,7 @@ impl TwoLevel {
                 folded[id.index()] = Some(if branches[0] == branches[1] {
                     branches[0]
                 } else {
-                    builder.decision(node.guards, branches)
+                    builder.decision(node.conditions, branches)
                 });
             }
             lookup(&mut builder, &mut folded, root)

@@ -30,9 +30,12 @@ pub enum Error {
     /// The engine cannot do what was asked.
     #[error("{0}")]
     Unsupported(String),
-    /// The circuit is too large, or a tool failed.
+    /// The program or its circuit is too large.
     #[error("{0}")]
     Exhausted(String),
+    /// Clingo or d4 failed.
+    #[error("{0}")]
+    Failed(String),
 }
 
 /// Asked now and then whether to give up.

@@ -24,7 +24,7 @@ pub enum Status {
 
 /// When to settle for the best answer so far.
 #[derive(Clone, Copy)]
-pub struct Patience<'a> {
+pub struct StopCondition<'a> {
     /// Asked now and then whether to stop.
     pub stop: &'a (dyn Fn() -> bool + Sync),
     /// When `stop` will turn true at the latest, for solvers that cannot ask.

@@ -201,7 +201,7 @@ impl Program {
             .iter()
             .map(|goal| {
                 compiler.shape(goal, decisions.len(), |variable| {
-                    variables.role(variable).ok()
+                    variables.role(variable).open()
                 })
             })
             .collect();
@@ -219,7 +219,7 @@ impl Program {
                 decisions.len()
             ),
         );
-        let solution = problem.solve(options.solver, task.patience)?;
+        let solution = problem.solve(options.solver, task.until)?;
         if solution.status == Status::Feasible {
             task.warn(Fault::unlocated(
                 "deciding was stopped at a limit, and this is the best strategy so far",

@@ -52,7 +52,9 @@ impl From<pasp_compile::Error> for Failure {
         match error {
             pasp_compile::Error::Unsupported(message) => Self::Input(Fault::unlocated(message)),
             pasp_compile::Error::Stopped => Self::Stopped,
-            pasp_compile::Error::Exhausted(reason) => Self::Limit(reason),
+            pasp_compile::Error::Exhausted(reason) | pasp_compile::Error::Failed(reason) => {
+                Self::Limit(reason)
+            }
         }
     }
 }

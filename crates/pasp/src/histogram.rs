@@ -208,7 +208,7 @@ impl AnnotatedProgram {
             walk: (!options.exact).then_some(options.walk),
             samples,
             seed: task.settings.seed,
-            stop: task.patience.stop,
+            stop: task.until.stop,
         };
         pasp_histogram::answer(&program, &query, search).map_err(|error| match error {
             pasp_histogram::Error::Stopped => Failure::Stopped,

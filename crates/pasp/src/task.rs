@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use pasp_compile::{Compiled, Compiler, Engine};
 use pasp_ground::Scope;
-use pasp_optimize::Patience;
+use pasp_optimize::StopCondition;
 use pasp_program::Grounding;
 use pasp_syntax::core::{Core, Effect};
 use pasp_syntax::{Diagnostic, Fault, Sources, Span, Term, Vocabulary};
@@ -20,7 +20,7 @@ const MAX_WARNINGS: usize = 20;
 /// A task in progress.
 pub(crate) struct Task<'a> {
     pub settings: &'a Settings,
-    pub patience: Patience<'a>,
+    pub until: StopCondition<'a>,
     /// The program's texts, and those of the task's own arguments.
     pub sources: Sources,
     warnings: Vec<Fault>,
@@ -40,7 +40,7 @@ impl<'a> Task<'a> {
         let stop = || settings.monitor.is_interrupted() || is_late();
         let mut task = Task {
             settings,
-            patience: Patience {
+            until: StopCondition {
                 stop: &stop,
                 deadline,
             },
@@ -85,7 +85,7 @@ impl<'a> Task<'a> {
     }
 
     pub fn is_stopped(&self) -> bool {
-        (self.patience.stop)()
+        (self.until.stop)()
     }
 
     pub fn warn(&mut self, warning: Fault) {
@@ -144,7 +144,7 @@ impl<'a> Task<'a> {
             }
         }
         drop(unknown);
-        let mut grounding = pasp_ground::ground(core, scope, self.patience.stop)?;
+        let mut grounding = pasp_ground::ground(core, scope, self.until.stop)?;
         self.warnings.append(&mut grounding.warnings);
         let (rules, variables) = (
             grounding.program.rules().len(),
@@ -173,7 +173,7 @@ impl<'a> Task<'a> {
                 engine,
                 semantics,
                 wants_small,
-                stop: self.patience.stop,
+                stop: self.until.stop,
             },
         )?)
     }

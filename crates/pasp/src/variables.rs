@@ -1,6 +1,6 @@
 //! Which of a program's variables a task leaves open, and the probabilities of the others.
 
-use pasp_circuit::Circuit;
+use pasp_circuit::{Circuit, Role};
 use pasp_compile::{Bound, Goal};
 use pasp_program::{Atom, Grounding, Lit, Probability, Program, Variable};
 use pasp_syntax::Fault;
@@ -10,7 +10,7 @@ use crate::task::Task;
 
 /// For each variable, its number among the open ones, or else its probabilities of being true and false.
 pub(crate) struct Variables {
-    roles: Vec<Result<usize, [f64; 2]>>,
+    roles: Vec<Role>,
     /// The variable with each open number.
     pub open: Vec<usize>,
     /// The atoms that are true exactly when an open variable is, each with that variable.
@@ -49,14 +49,14 @@ impl Variables {
             match *probability {
                 _ if opens(probability) => {
                     open.push(index);
-                    Ok(Ok(open.len() - 1))
+                    Ok(Role::Open(open.len() - 1))
                 }
-                Probability::Fixed(chances) => Ok(Err(chances)),
+                Probability::Fixed(chances) => Ok(Role::Fixed(chances)),
                 Probability::Learnable { parameter, start } => {
                     uses_default = uses_default
                         .take()
                         .or(unset[parameter].then_some((*span, name.clone())));
-                    Ok(Err([start, 1.0 - start]))
+                    Ok(Role::Fixed([start, 1.0 - start]))
                 }
                 Probability::Interval { .. } => refuse("an interval fact", "query"),
                 Probability::Optimizable { .. } => refuse("optimizable", "optimize"),
@@ -97,16 +97,16 @@ impl Variables {
         }
     }
 
-    pub fn role(&self, variable: usize) -> Result<usize, [f64; 2]> {
+    pub fn role(&self, variable: usize) -> Role {
         self.roles[variable]
     }
 
     /// The probabilities of a variable, where `value` gives that of an open one by its number.
     pub fn chances(&self, variable: usize, value: impl Fn(usize) -> f64) -> [f64; 2] {
-        self.roles[variable].map_or_else(
-            |chances| chances,
-            |number| [value(number), 1.0 - value(number)],
-        )
+        match self.roles[variable] {
+            Role::Fixed(chances) => chances,
+            Role::Open(number) => [value(number), 1.0 - value(number)],
+        }
     }
 
     /// `circuit` over the open variables alone.

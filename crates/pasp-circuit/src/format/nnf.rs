@@ -28,12 +28,12 @@ pub fn nnf(circuit: &Circuit, root: NodeId) -> String {
                     .terms()
                     .map(|term| add("A 2", &term.map(|part| line_of[part.index()])))
                     .collect();
-                let decided = if let Some(Leaf::Literal(variable, _)) = circuit.leaf(node.guards[0])
-                {
-                    variable + 1
-                } else {
-                    0
-                };
+                let decided =
+                    if let Some(Leaf::Literal(variable, _)) = circuit.leaf(node.conditions[0]) {
+                        variable + 1
+                    } else {
+                        0
+                    };
                 if let [only] = terms[..] {
                     only
                 } else {

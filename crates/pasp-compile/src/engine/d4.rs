@@ -30,7 +30,7 @@ fn find_executable() -> Option<PathBuf> {
 /// Returns d4's output for `cnf`.
 fn run(executable: &Path, cnf: &Cnf, stop: Stop) -> Result<String, Error> {
     let failed = |why: &dyn std::fmt::Display| {
-        Error::Exhausted(format!("{} failed: {why}", executable.display()))
+        Error::Failed(format!("{} failed: {why}", executable.display()))
     };
     let folder = tempfile::tempdir().map_err(|error| failed(&error))?;
     let (input, output) = (
@@ -96,7 +96,7 @@ impl Compiler<'_> {
         };
         let ids = outputs.iter().map(read).collect::<Result<Vec<NodeId>, _>>();
         let ids =
-            ids.map_err(|error| Error::Exhausted(format!("cannot read d4's circuit: {error}")))?;
+            ids.map_err(|error| Error::Failed(format!("cannot read d4's circuit: {error}")))?;
         Ok(builder.finish(
             roots
                 .iter()

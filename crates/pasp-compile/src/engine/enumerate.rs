@@ -19,7 +19,7 @@ struct Enumeration<'a> {
 }
 
 fn failed(error: pasp_ground::Error) -> Error {
-    Error::Exhausted(error.to_string())
+    Error::Failed(error.to_string())
 }
 
 pub(super) fn compile(

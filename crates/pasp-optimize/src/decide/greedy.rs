@@ -2,7 +2,7 @@
 
 use super::Problem;
 use super::form::{Corner, Form};
-use crate::Patience;
+use crate::StopCondition;
 
 /// How many circuit nodes the search for better swaps may visit in all.
 const EFFORT: usize = 30_000_000;
@@ -10,17 +10,17 @@ const EFFORT: usize = 30_000_000;
 struct Climb<'a> {
     problem: &'a Problem,
     corner: Corner<'a>,
-    patience: Patience<'a>,
+    until: StopCondition<'a>,
     spent: usize,
 }
 
 /// The best strategy that climbing from no decisions and from all of them finds, improved by swaps.
-pub(super) fn strategy(problem: &Problem, patience: Patience) -> Option<Vec<bool>> {
+pub(super) fn strategy(problem: &Problem, until: StopCondition) -> Option<Vec<bool>> {
     let count = problem.circuit.variable_count();
     let mut climb = Climb {
         problem,
         corner: Corner::new(&problem.circuit),
-        patience,
+        until,
         spent: 0,
     };
     let starts = [false, true]
@@ -97,7 +97,7 @@ impl Climb<'_> {
                 .filter_map(|flip| Some((flip, merit(flip)?)));
             match flips
                 .max_by(|a, b| a.1.total_cmp(&b.1))
-                .filter(|_| !(self.patience.stop)())
+                .filter(|_| !(self.until.stop)())
             {
                 Some((flip, _)) => decisions[flip] ^= true,
                 None => return (shortfall == 0.0).then_some((decisions, objective)),

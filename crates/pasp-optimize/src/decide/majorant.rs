@@ -74,7 +74,7 @@ impl<'c> Majorant<'c> {
             });
             let [yes, no, then, otherwise] = node.inputs().map(|input| self.values[input.index()]);
             self.values[id.index()] = yes * then + no * otherwise;
-            let Some((decision, _)) = self.literals[node.guards[0].index()] else {
+            let Some((decision, _)) = self.literals[node.conditions[0].index()] else {
                 own.iter_mut()
                     .zip(row(node.branches[0]))
                     .zip(row(node.branches[1]))

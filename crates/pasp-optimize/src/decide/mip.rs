@@ -9,7 +9,7 @@ use pasp_circuit::{Leaf, NodeId, Range, Ranges};
 use super::form::Form;
 use super::{Outcome, Problem};
 use crate::linear::{Model, Terms};
-use crate::{Error, Patience};
+use crate::{Error, StopCondition};
 
 pub(super) fn model(problem: &Problem) -> Model {
     let (circuit, mut model) = (&problem.circuit, Model::default());
@@ -55,9 +55,13 @@ pub(super) fn model(problem: &Problem) -> Model {
             false,
         );
         terms.push(vec![(column, high)]);
-        let Some(Leaf::Literal(decision, value)) = circuit.leaf(node.guards[0]) else {
-            let [first, second] =
-                [0, 1].map(|side| (node.branches[side], -ranges.value(node.guards[side]).high));
+        let Some(Leaf::Literal(decision, value)) = circuit.leaf(node.conditions[0]) else {
+            let [first, second] = [0, 1].map(|side| {
+                (
+                    node.branches[side],
+                    -ranges.value(node.conditions[side]).high,
+                )
+            });
             model.add_row(sum(&terms, &[(id, 1.0), first, second]), 0.0, true);
             continue;
         };
@@ -125,11 +129,11 @@ pub(super) fn model(problem: &Problem) -> Model {
 pub(super) fn solve(
     problem: &Problem,
     start: Option<Vec<bool>>,
-    patience: Patience,
+    until: StopCondition,
 ) -> Result<Outcome, Error> {
     let mut model = model(problem);
     loop {
-        let outcome = model.solve(patience.deadline)?;
+        let outcome = model.solve(until.deadline)?;
         let found: Option<Vec<bool>> = outcome.values.map(|values| {
             values[..problem.circuit.variable_count()]
                 .iter()

@@ -9,7 +9,7 @@ mod search;
 
 use pasp_circuit::{Circuit, Shape};
 
-use crate::{Error, Patience, Status};
+use crate::{Error, Status, StopCondition};
 use form::Form;
 
 /// Roots of the circuit, by index, each with its reward.
@@ -92,11 +92,11 @@ impl Problem {
     }
 
     /// Finds the best strategy.
-    pub fn solve(&self, solver: Solver, patience: Patience) -> Result<Solution, Error> {
-        let start = greedy::strategy(self, patience);
+    pub fn solve(&self, solver: Solver, until: StopCondition) -> Result<Solution, Error> {
+        let start = greedy::strategy(self, until);
         let Outcome { best, open } = match solver {
-            Solver::Mip => mip::solve(self, start, patience)?,
-            Solver::Auto | Solver::Search => search::solve(self, start, patience),
+            Solver::Mip => mip::solve(self, start, until)?,
+            Solver::Auto | Solver::Search => search::solve(self, start, until),
         };
         let best = best.and_then(|decisions| self.trimmed(decisions));
         let reached = best

@@ -10,7 +10,7 @@ use super::form::{Affine, Corner, Form};
 use super::knapsack::Partial;
 use super::majorant::Majorant;
 use super::{Outcome, Problem};
-use crate::Patience;
+use crate::StopCondition;
 
 /// A majorant takes a float for each node and free decision, and is skipped beyond this many.
 const MAJORANT_FLOATS: usize = 1 << 24;
@@ -35,7 +35,7 @@ struct Branch {
     worth: Vec<f64>,
 }
 
-pub(super) fn solve(problem: &Problem, start: Option<Vec<bool>>, patience: Patience) -> Outcome {
+pub(super) fn solve(problem: &Problem, start: Option<Vec<bool>>, until: StopCondition) -> Outcome {
     let (circuit, constraints) = (
         &problem.circuit,
         problem
@@ -80,7 +80,7 @@ pub(super) fn solve(problem: &Problem, start: Option<Vec<bool>>, patience: Patie
                 }
             }
         }
-        if (patience.stop)() {
+        if (until.stop)() {
             break;
         }
     }

@@ -6,7 +6,7 @@ use nlopt::{Algorithm, Nlopt, Target};
 
 use super::point::Point;
 use super::{Constraint, MARGIN, Method, Problem, TOLERANCE};
-use crate::Patience;
+use crate::StopCondition;
 
 /// How many Newton steps pull a point back onto its constraints.
 const REPAIRS: usize = 30;
@@ -36,7 +36,7 @@ pub(super) struct Local<'a> {
     point: RefCell<Point<'a>>,
     best: RefCell<Visited>,
     bounds: [Vec<f64>; 2],
-    patience: Patience<'a>,
+    until: StopCondition<'a>,
 }
 
 /// A function of the point that writes its gradient to a buffer, if given one.
@@ -47,7 +47,7 @@ impl<'a> Local<'a> {
         problem: &'a Problem,
         start: Vec<f64>,
         free: &'a [usize],
-        patience: Patience<'a>,
+        until: StopCondition<'a>,
     ) -> Self {
         let ranges = || free.iter().map(|&at| problem.ranges[at]);
         Self {
@@ -62,7 +62,7 @@ impl<'a> Local<'a> {
                 ranges().map(|range| range.low).collect(),
                 ranges().map(|range| range.high).collect(),
             ],
-            patience,
+            until,
         }
     }
 
@@ -226,7 +226,7 @@ impl<'a> Local<'a> {
         let mut coordinates = self.point.borrow().coordinates();
         let watched = |at: &[f64], gradient: Option<&mut [f64]>, (): &mut ()| {
             let value = objective(&mut self.visit(at), gradient);
-            if value.is_nan() || (self.patience.stop)() {
+            if value.is_nan() || (self.until.stop)() {
                 2.0 * STOP_VALUE
             } else {
                 value

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 pub use expression::{Expression, Function};
 
 use crate::linear::Model;
-use crate::{Error, Patience, Status};
+use crate::{Error, Status, StopCondition};
 use local::Local;
 use point::Point;
 
@@ -123,7 +123,7 @@ impl Problem {
     }
 
     /// Solves a linear problem exactly, and any other from many starts.
-    pub fn solve(&self, options: Options, patience: Patience) -> Result<Solution, Error> {
+    pub fn solve(&self, options: Options, until: StopCondition) -> Result<Solution, Error> {
         let (degrees, all) = (
             point::degrees(&self.circuit),
             Vec::from_iter(0..self.ranges.len()),
@@ -163,17 +163,17 @@ impl Problem {
             .map(|constraint| &constraint.excess)
             .chain([&self.objective])
             .all(|part| part.degree(&degrees) <= 1);
-        if is_linear && let Some(values) = self.solve_linear(&mut middle, &slopes, patience)? {
+        if is_linear && let Some(values) = self.solve_linear(&mut middle, &slopes, until)? {
             let solution = self.checked(values, Status::Optimal);
             if solution.failing.is_empty() {
                 return Ok(solution);
             }
         }
         let solution = self.checked(
-            self.solve_from_starts(&ends, &free, options, patience),
+            self.solve_from_starts(&ends, &free, options, until),
             Status::Feasible,
         );
-        if solution.status == Status::Infeasible && (patience.stop)() {
+        if solution.status == Status::Infeasible && (until.stop)() {
             Err(Error::Stopped)
         } else {
             Ok(solution)
@@ -215,7 +215,7 @@ impl Problem {
         &self,
         middle: &mut Point,
         slopes: &[f64],
-        patience: Patience,
+        until: StopCondition,
     ) -> Result<Option<Vec<f64>>, Error> {
         let mut model = Model::default();
         self.ranges
@@ -236,7 +236,7 @@ impl Problem {
                 constraint.is_equality,
             );
         }
-        let outcome = model.solve(patience.deadline)?;
+        let outcome = model.solve(until.deadline)?;
         // Fourteen digits hide the solver's rounding.
         let rounded = |value: f64| format!("{value:.13e}").parse().unwrap_or(value);
         let clamp = |values: Vec<f64>| {
@@ -254,7 +254,7 @@ impl Problem {
         ends: &[f64],
         free: &[usize],
         options: Options,
-        patience: Patience,
+        until: StopCondition,
     ) -> Vec<f64> {
         let method = match options.method {
             Method::Auto if free.len() > SLSQP_PARAMETERS => Method::Mma,
@@ -285,11 +285,11 @@ impl Problem {
                 start[at] =
                     self.ranges[at].low + share() * (self.ranges[at].high - self.ranges[at].low)
             });
-            Local::new(self, start, free, patience).descend(method)
+            Local::new(self, start, free, until).descend(method)
         };
         let runs: Vec<_> = (0..=restarts)
             .into_par_iter()
-            .filter(|&index| index == 0 || !(patience.stop)())
+            .filter(|&index| index == 0 || !(until.stop)())
             .map(run)
             .collect();
         runs.into_iter()

@@ -123,7 +123,7 @@ impl Program {
         task.search_stage("learning");
         let is_impossible: Vec<bool> = model.impossible().collect();
         let weightings = examples.weightings(&folds, &is_impossible);
-        let (monitor, stop) = (&task.settings.monitor, task.patience.stop);
+        let (monitor, stop) = (&task.settings.monitor, task.until.stop);
         let watch = |iteration: usize, log_likelihood: f64| {
             monitor.describe(
                 iteration,

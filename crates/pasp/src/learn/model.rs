@@ -47,7 +47,10 @@ impl Parameters<'_> {
             .map(|event| Goal::new(target, event.clone()))
             .collect();
         let mut shards = compiler.compile_shards(&goals, events.len().div_ceil(count))?;
-        let role = |variable: usize| self.variables.role(variable).map(|open| self.ties[open]);
+        let role = |variable: usize| match self.variables.role(variable) {
+            pasp_circuit::Role::Open(open) => pasp_circuit::Role::Open(self.ties[open]),
+            fixed => fixed,
+        };
         shards
             .par_iter_mut()
             .for_each(|shard| shard.circuit = shard.circuit.specialize(self.count, role));

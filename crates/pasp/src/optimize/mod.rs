@@ -162,7 +162,7 @@ impl Program {
                 restarts: options.restarts,
                 seed: task.settings.seed,
             },
-            task.patience,
+            task.until,
         )?;
         if task.is_stopped() {
             task.warn(Fault::unlocated(

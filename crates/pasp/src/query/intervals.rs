@@ -92,7 +92,7 @@ impl<'a> Boxed<'a> {
                     goal,
                     self.compiler
                         .shape(&self.goals[goal], self.limits.len(), |variable| {
-                            self.variables.role(variable).ok()
+                            self.variables.role(variable).open()
                         }),
                 )
             })

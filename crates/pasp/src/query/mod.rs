@@ -218,7 +218,7 @@ fn exact(
             &circuit,
             compiler,
             &goals,
-            task.patience.stop,
+            task.until.stop,
         )
     });
     let middle = |variable: usize| {
