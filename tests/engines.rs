@@ -180,8 +180,13 @@ fn circuits_have_their_properties() {
         document.add_text("random", &text, Dialect::Asp).unwrap();
         let core =
             pasp_syntax::lower(&document, &Vocabulary::of(&document), OpenMeans::Decision).unwrap();
-        let grounding =
-            pasp_ground::ground(core, pasp_ground::Scope::Mentioned, &|| false).unwrap();
+        let grounding = pasp_ground::ground(
+            core,
+            pasp_ground::Scope::Mentioned,
+            Default::default(),
+            &|| false,
+        )
+        .unwrap();
         let goals: Vec<Goal> = grounding
             .mentioned
             .iter()

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use pasp::{Bound, Dialect, Engine, Monitor, Program, ReadOptions, Semantics};
+use pasp::{Bound, Dialect, Engine, GroundingMode, Monitor, Program, ReadOptions, Semantics};
 
 /// Parses one of `names` to its value.
 pub fn one_of<T: Clone + Send + Sync + 'static>(
@@ -28,6 +28,11 @@ const ENGINES: &[(&str, Engine)] = &[
     ("x-first", Engine::XFirst),
     ("d4", Engine::D4),
     ("enumerate", Engine::Enumerate),
+];
+
+const GROUNDINGS: &[(&str, GroundingMode)] = &[
+    ("auto", GroundingMode::Auto),
+    ("plain", GroundingMode::Plain),
 ];
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -82,6 +87,9 @@ pub struct Common {
     /// How the program is compiled
     #[arg(long, global = true, default_value = "auto", value_parser = one_of(ENGINES))]
     pub engine: Engine,
+    /// How the program is grounded; `plain` takes no shortcut
+    #[arg(long, global = true, default_value = "auto", value_parser = one_of(GROUNDINGS))]
+    pub grounding: GroundingMode,
     /// How a world's mass goes to its answer sets
     #[arg(long, global = true, default_value = "credal", value_parser = one_of(&[("credal", Semantics::Credal), ("maxent", Semantics::MaxEnt)]))]
     pub semantics: Semantics,

@@ -44,6 +44,7 @@ impl Context {
         let (mut settings, common) = (Settings::default(), &self.common);
         (settings.engine, settings.semantics, settings.seed) =
             (common.engine, common.semantics, common.seed);
+        settings.grounding = common.grounding;
         settings.threads = common.threads.map(usize::from);
         settings.timeout = common
             .timeout

@@ -1,283 +1,293 @@
 //! Clingo's output to a ground program: helper atoms go, and random variables come in.
 
-use pasp_program::{
-    Atom, ChoiceEncoder, ChoiceValues, Grounding, Lit, Mentioned, Name, Program, Rule,
-};
+use pasp_program::{Atom, ChoiceEncoder, ChoiceValues, Grounding, Lit, Name, Program, Rule};
 use pasp_syntax::ast::{Literal, Sign};
-use pasp_syntax::core::{self, Choice, Core, Effect, Weight};
-use pasp_syntax::{Fault, Number, Span, Term};
+use pasp_syntax::core::{self, Choice, Effect, Mention, Weight};
+use pasp_syntax::{Fault, Number, Term};
 use rustc_hash::FxHashMap;
 
-use crate::Error;
-use crate::clingo::{Symbol, Value};
-use crate::emit::Input;
-use crate::grounder::Record;
-use crate::names::{Decoder, Helper, name_of, number, symbol};
+use crate::clingo::{ExternalValue, Symbol, SymbolicAtom};
+use crate::decode::Decoder;
+use crate::emit::WrittenChoice;
+use crate::mentions::MentionInstances;
+use crate::names::{Helper, number, symbol};
+use crate::record::Record;
+use crate::shortcuts::padding;
+use crate::{Error, GroundingMode};
 
-/// `heads` has the heads of the direct rules, one after another.
-pub(crate) fn assemble(
-    core: Core,
-    input: &Input,
-    heads: &[(Symbol, Atom)],
-    record: Record,
-) -> Result<Grounding, Error> {
-    let mut program = Program::default();
-    let greatest = record
-        .symbols
-        .iter()
-        .map(|&(_, atom)| Atom::at(atom as usize))
-        .chain(record.externals.iter().map(|&(atom, _)| atom))
-        .max();
-    program.reserve(Atom::at(record.program.atom_count()).max(greatest.unwrap_or(Atom::FALSE)));
-    let mut decoder = Decoder::default();
-    let mut helpers = vec![None; program.atom_count()];
-    let (mut instances, mut mentions) = (Vec::new(), Vec::new());
-    for &(symbol, atom) in record.symbols.iter().filter(|&&(_, atom)| atom != 0) {
-        helpers[atom as usize] = Helper::of(symbol);
-        match helpers[atom as usize] {
-            None => program.set_name(Atom::at(atom as usize), decoder.name_from_every(2, symbol)),
-            Some((Helper::Choice, index)) => {
-                instances.push((index, symbol, Atom::at(atom as usize)))
+/// A ground program in the making. It keeps clingo's numbers of atoms.
+pub(crate) struct Assembly {
+    program: Program,
+    decoder: Decoder,
+    encoder: ChoiceEncoder,
+    /// For each of clingo's atoms that is a helper, its kind and number.
+    helpers: Vec<Option<(Helper, usize)>>,
+    choice_instances: Vec<ChoiceInstance>,
+    /// For the atom of each instance of a choice, the literals under which each outcome is chosen.
+    conditions: FxHashMap<Atom, Vec<Vec<Lit>>>,
+    mentions: MentionInstances,
+}
+
+/// An atom `choice(key, per, probabilities, atoms)`.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct ChoiceInstance {
+    number: usize,
+    symbol: Symbol,
+    atom: Atom,
+}
+
+impl Assembly {
+    /// Names the user's atoms, and sorts out the helpers.
+    pub fn new(record: &Record, atoms: &[SymbolicAtom], mode: GroundingMode) -> Self {
+        let numbers = atoms.iter().map(|atom| atom.number as usize);
+        let externals = record.externals.iter().map(|(atom, _)| atom.index());
+        let greatest = numbers
+            .chain(externals)
+            .fold(record.program.atom_count(), usize::max);
+
+        let mut assembly = Self {
+            program: Program::default(),
+            decoder: Decoder::default(),
+            encoder: ChoiceEncoder::default(),
+            helpers: vec![None; greatest + 1],
+            choice_instances: Vec::new(),
+            conditions: FxHashMap::default(),
+            mentions: MentionInstances::default(),
+        };
+        assembly.program.reserve(Atom::at(greatest));
+
+        // An atom that is in no ground rule has the number 0.
+        for &SymbolicAtom { symbol, number } in atoms.iter().filter(|atom| atom.number != 0) {
+            let atom = Atom::at(number as usize);
+            let helper = Helper::of(symbol);
+            assembly.helpers[atom.index()] = helper;
+            match helper {
+                None => {
+                    let name = assembly.decoder.atom_name(symbol, padding::stride(mode));
+                    assembly.program.set_name(atom, name);
+                }
+                Some((Helper::Choice, number)) => {
+                    assembly.choice_instances.push(ChoiceInstance {
+                        number,
+                        symbol,
+                        atom,
+                    });
+                }
+                Some((Helper::Mention, _)) => assembly.mentions.add_instance(atom, symbol),
+                Some(_) => {}
             }
-            Some((Helper::Mention, _)) => mentions.push(symbol),
-            Some(_) => {}
         }
+        assembly
     }
 
-    let mut chains = ChoiceEncoder::default();
-    add_direct(&mut program, &mut chains, &input.direct, heads)?;
-    let conditions = add_choices(&mut program, &mut chains, &input.choices, instances)?;
-    for rule in record.program.rules() {
-        add_rule(&mut program, rule, &helpers, &conditions);
-    }
-    add_externals(&mut program, &record.externals);
-    let mentioned = resolve(&core, &program, mentions);
-    let families = chains.finish(&mut program);
-    Ok(Grounding {
-        program,
-        mentioned,
-        families,
-        warnings: [core.warnings, record.warnings].concat(),
-    })
-}
-
-fn given_probabilities(choice: &Choice) -> Vec<Number> {
-    let given = |(_, weight): &(Term, Weight)| {
-        if let Weight::Given(term) = weight {
-            term.constant()
-        } else {
-            None
+    /// Adds the rules that clingo did not see. `heads` has their heads, one after another.
+    pub fn add_direct(&mut self, rules: &[core::Rule], mut heads: &[Atom]) -> Result<(), Error> {
+        let mut names = Vec::new();
+        let mut signs = Vec::new();
+        for literal in rules.iter().flat_map(|rule| &rule.body) {
+            let Literal::Atom(sign, atom) = literal else {
+                unreachable!("a direct rule tests only atoms");
+            };
+            names.push(self.decoder.name(symbol(atom)?));
+            signs.push(*sign == Sign::Positive);
         }
-    };
-    choice
-        .outcomes
-        .iter()
-        .map(|outcome| given(outcome).unwrap_or(Number::ZERO))
-        .collect()
-}
-
-fn add_direct(
-    program: &mut Program,
-    chains: &mut ChoiceEncoder,
-    rules: &[core::Rule],
-    mut heads: &[(Symbol, Atom)],
-) -> Result<(), Error> {
-    let mut tested = Vec::new();
-    for literal in rules.iter().flat_map(|rule| &rule.body) {
-        if let Literal::Atom(sign, atom) = literal {
-            tested.push((name_of(symbol(atom)?), *sign == Sign::Positive));
-        }
-    }
-    let atoms = atoms_named(program, tested.iter().map(|(name, _)| name.clone()));
-    let mut tested = tested
-        .iter()
-        .map(|(name, positive)| Lit::new(atoms[name], *positive));
-    for rule in rules {
-        let body: Vec<Lit> = tested.by_ref().take(rule.body.len()).collect();
-        let (symbols, atoms): (Vec<Symbol>, Vec<Atom>) = heads
-            .split_off(..rule.defined().len())
+        let atoms = self.program.atoms_named(&names);
+        let mut literals = atoms
             .into_iter()
-            .flatten()
-            .copied()
-            .unzip();
-        let mut conditions = vec![Vec::new()];
-        if let Effect::Choose(choice) = &rule.effect {
+            .zip(signs)
+            .map(|(atom, positive)| Lit::new(atom, positive));
+
+        for rule in rules {
+            let body: Vec<Lit> = literals.by_ref().take(rule.body.len()).collect();
+            let (own_heads, later_heads) = heads.split_at(rule.defined().len());
+            heads = later_heads;
+
+            let Effect::Choose(choice) = &rule.effect else {
+                self.program.add_normal(own_heads[0], &body);
+                continue;
+            };
+            let name = |&head: &Atom| self.program.name(head).cloned().expect("a head has a name");
+            let atoms: Vec<Name> = own_heads.iter().map(name).collect();
             let values = ChoiceValues {
                 key: &[],
                 per: &[],
-                probabilities: &given_probabilities(choice),
-                atoms: &Decoder::default().names(&symbols),
+                probabilities: &written_probabilities(choice),
+                atoms: &atoms,
             };
-            conditions = chains.add(program, choice, &values, rule.span)?;
-        }
-        atoms
-            .into_iter()
-            .zip(conditions)
-            .for_each(|(atom, condition)| {
-                program.add_normal(atom, &[&body[..], &condition].concat())
-            });
-    }
-    Ok(())
-}
-
-/// Adds the variables of the choices that clingo grounded. Returns, for each choice atom, the conditions of its outcomes.
-fn add_choices(
-    program: &mut Program,
-    chains: &mut ChoiceEncoder,
-    choices: &[(Choice, Span)],
-    mut instances: Vec<(usize, Symbol, Atom)>,
-) -> Result<FxHashMap<Atom, Vec<Vec<Lit>>>, Fault> {
-    instances.sort_unstable();
-    let (mut instances, mut conditions) = (instances.into_iter().peekable(), FxHashMap::default());
-    for (index, (choice, span)) in choices.iter().enumerate() {
-        while let Some((_, symbol, atom)) = instances.next_if(|instance| instance.0 == index) {
-            let [key, per, probabilities, atoms] =
-                [0, 1, 2, 3].map(|at| symbol.arguments()[at].arguments());
-            let probability = |&value: &Symbol| {
-                number(value).ok_or_else(|| {
-                    Fault::new(*span, format!("`{}` is not a probability", name_of(value)))
-                })
-            };
-            let probabilities = &probabilities
-                .iter()
-                .map(probability)
-                .collect::<Result<Vec<_>, _>>()?;
-            conditions.insert(
-                atom,
-                chains.add(
-                    program,
-                    choice,
-                    &ChoiceValues {
-                        key: &Decoder::default().names(key),
-                        per: &Decoder::default().names(per),
-                        probabilities,
-                        atoms: &Decoder::default().names(atoms),
-                    },
-                    *span,
-                )?,
-            );
-        }
-        // A learnable rule that never fires still has its parameters.
-        if choice.per.is_empty()
-            && choice
-                .outcomes
-                .iter()
-                .any(|(_, weight)| matches!(weight, Weight::Learnable(_)))
-        {
-            chains.family(
-                choice,
-                &[],
-                core::leftover(&given_probabilities(choice), *span)?.to_f64(),
-            );
-        }
-    }
-    Ok(conditions)
-}
-
-fn add_rule(
-    program: &mut Program,
-    rule: Rule,
-    helpers: &[Option<(Helper, usize)>],
-    conditions: &FxHashMap<Atom, Vec<Vec<Lit>>>,
-) {
-    let helper = |atom: Atom| helpers[atom.index()];
-    let is_choice_atom = match rule.head.first().and_then(|&atom| helper(atom)) {
-        Some((Helper::Choice, _)) => true,
-        Some(_) => return,
-        None => false,
-    };
-    let mut body = Vec::with_capacity(rule.body.len());
-    for &lit in rule.body {
-        match helper(lit.atom()) {
-            Some((Helper::Demand | Helper::Domain, _)) => {}
-            Some((Helper::Outcome, outcome)) => {
-                body.extend(
-                    rule.body
-                        .iter()
-                        .filter_map(|lit| conditions.get(&lit.atom()))
-                        .flat_map(|all| &all[outcome]),
-                );
+            let conditions = self
+                .encoder
+                .add(&mut self.program, choice, &values, rule.span)?;
+            for (&head, condition) in own_heads.iter().zip(conditions) {
+                self.program
+                    .add_normal(head, &[&body[..], &condition].concat());
             }
-            _ => body.push(lit),
         }
+        Ok(())
     }
-    if is_choice_atom {
-        rule.head.iter().for_each(|&head| {
-            program.add(Rule {
-                is_choice: false,
-                head: &[head],
-                body: &body,
-                ..rule
-            })
-        });
-    } else {
-        program.add(Rule {
+
+    /// Adds the variables of the choices that clingo grounded.
+    pub fn add_choices(&mut self, choices: &[WrittenChoice]) -> Result<(), Fault> {
+        let mut instances = std::mem::take(&mut self.choice_instances);
+        instances.sort_unstable();
+        let mut instances = instances.into_iter().peekable();
+
+        for (number, written) in choices.iter().enumerate() {
+            while let Some(instance) = instances.next_if(|instance| instance.number == number) {
+                self.add_choice_instance(written, &instance)?;
+            }
+
+            // A learnable rule that never fires still has its parameters.
+            let WrittenChoice { choice, span } = written;
+            let mut weights = choice.outcomes.iter().map(|(_, weight)| weight);
+            if choice.per.is_empty() && weights.any(|weight| matches!(weight, Weight::Learnable(_)))
+            {
+                let available = core::leftover(&written_probabilities(choice), *span)?;
+                self.encoder.family(choice, &[], available.to_f64());
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds clingo's rules and externals, and looks up what is mentioned.
+    pub fn finish(mut self, record: Record, mentions: &[Mention]) -> Result<Grounding, Fault> {
+        for rule in record.program.rules() {
+            self.add_rule(rule);
+        }
+        let mut warnings = record.warnings;
+        warnings.extend(add_externals(&mut self.program, &record.externals));
+
+        Ok(Grounding {
+            mentioned: self
+                .mentions
+                .resolve(mentions, &self.program, &mut self.decoder)?,
+            families: self.encoder.finish(&mut self.program),
+            program: self.program,
+            warnings,
+        })
+    }
+
+    fn add_choice_instance(
+        &mut self,
+        written: &WrittenChoice,
+        instance: &ChoiceInstance,
+    ) -> Result<(), Fault> {
+        let &[key, per, weights, atoms] = instance.symbol.arguments() else {
+            unreachable!("the atom of a choice has four parts");
+        };
+        let mut probabilities = Vec::new();
+        for &weight in weights.arguments() {
+            probabilities.push(number(weight).ok_or_else(|| {
+                let weight = self.decoder.name(weight);
+                Fault::new(written.span, format!("`{weight}` is not a probability"))
+            })?);
+        }
+
+        let values = ChoiceValues {
+            key: &self.decoder.names(key.arguments()),
+            per: &self.decoder.names(per.arguments()),
+            probabilities: &probabilities,
+            atoms: &self.decoder.names(atoms.arguments()),
+        };
+        let conditions =
+            self.encoder
+                .add(&mut self.program, &written.choice, &values, written.span)?;
+        self.conditions.insert(instance.atom, conditions);
+        Ok(())
+    }
+
+    fn add_rule(&mut self, rule: Rule) {
+        let helper = |atom: Atom| self.helpers[atom.index()];
+
+        let mut body = Vec::with_capacity(rule.body.len());
+        for &lit in rule.body {
+            match helper(lit.atom()) {
+                // These only guided the grounder, and count as true.
+                Some((Helper::Demand | Helper::Domain, _)) => {
+                    debug_assert!(rule.threshold.is_none() && lit.is_positive());
+                }
+                Some((Helper::Outcome, outcome)) => {
+                    let conditions = rule
+                        .body
+                        .iter()
+                        .find_map(|lit| self.conditions.get(&lit.atom()));
+                    body.extend(&conditions.expect("a marker stands beside its choice")[outcome]);
+                }
+                _ => body.push(lit),
+            }
+        }
+
+        let rule = Rule {
             body: &body,
             ..rule
+        };
+        match rule.head.first().and_then(|&head| helper(head)) {
+            None => self.program.add(rule),
+            // The atom of a choice now says just that its body holds.
+            Some((Helper::Choice, _)) => {
+                for &head in rule.head {
+                    self.program.add(Rule {
+                        is_choice: false,
+                        head: &[head],
+                        ..rule
+                    });
+                }
+            }
+            Some((Helper::Mention, _)) => self.mentions.add_body(rule.head[0], body),
+            Some(_) => {}
+        }
+    }
+}
+
+/// The probabilities that stand as numbers, and 0 for the other outcomes.
+fn written_probabilities(choice: &Choice) -> Vec<Number> {
+    let probability = |(_, weight): &(Term, Weight)| match weight {
+        Weight::Given(term) => term.constant().unwrap_or(Number::ZERO),
+        _ => Number::ZERO,
+    };
+    choice.outcomes.iter().map(probability).collect()
+}
+
+/// Adds a fact for each true external atom, and a choice for each free one. As in clingo, the last
+/// declaration counts, and an atom that a rule can derive is not external: that gets a warning.
+fn add_externals(program: &mut Program, externals: &[(Atom, ExternalValue)]) -> Option<Fault> {
+    if externals.is_empty() {
+        return None;
+    }
+    let mut is_derived = vec![false; program.atom_count()];
+    for rule in program.rules().filter(|&rule| !is_void(rule)) {
+        for head in rule.head {
+            is_derived[head.index()] = true;
+        }
+    }
+
+    let mut is_declared = vec![false; program.atom_count()];
+    let mut overruled = None;
+    for &(atom, value) in externals.iter().rev() {
+        if std::mem::replace(&mut is_declared[atom.index()], true) || value == ExternalValue::False
+        {
+            continue;
+        }
+        if is_derived[atom.index()] {
+            overruled = Some(atom);
+            continue;
+        }
+        program.add(Rule {
+            is_choice: value == ExternalValue::Free,
+            head: &[atom],
+            body: &[],
+            threshold: None,
         });
     }
+
+    let name = program.name(overruled?)?;
+    let message =
+        format!("a rule can derive `{name}`, so its `#external` declaration has no effect");
+    Some(Fault::unlocated(message).help("give the external atom a predicate of its own"))
 }
 
-/// As in clingo, an atom that a rule derives is not external.
-fn add_externals(program: &mut Program, externals: &[(Atom, Option<bool>)]) {
-    if externals.is_empty() {
-        return;
-    }
-    let mut is_defined = vec![false; program.atom_count()];
-    program
-        .rules()
-        .flat_map(|rule| rule.head)
-        .for_each(|atom| is_defined[atom.index()] = true);
-    for &(atom, value) in externals.iter().rev() {
-        if !std::mem::replace(&mut is_defined[atom.index()], true) && value != Some(false) {
-            program.add(Rule {
-                is_choice: value.is_none(),
-                head: &[atom],
-                body: &[],
-                threshold: None,
-            });
-        }
-    }
-}
-
-/// Looks up the atoms of each instance `mention(index, atoms, value)`.
-fn resolve(core: &Core, program: &Program, mut mentions: Vec<Symbol>) -> Vec<Mentioned> {
-    mentions.sort_unstable();
-    let names_of = |mention: &Symbol| {
-        mention.arguments()[1]
-            .arguments()
-            .iter()
-            .map(|&symbol| name_of(symbol))
-    };
-    let atoms = atoms_named(program, mentions.iter().flat_map(names_of));
-    let instance = |symbol: &Symbol| {
-        let Value::Int(index) = symbol.arguments()[0].value() else {
-            return None;
-        };
-        let mention = &core.mentions[index as usize];
-        let literals = names_of(symbol)
-            .zip(&mention.signs)
-            .map(|(name, &positive)| Lit::new(atoms[&name], positive))
-            .collect();
-        let value = number(symbol.arguments()[2]);
-        Some(Mentioned {
-            role: mention.role,
-            literals,
-            names: names_of(symbol).collect(),
-            value,
-            span: mention.span,
-        })
-    };
-    mentions.iter().filter_map(instance).collect()
-}
-
-/// The atom of each of `names`, or [`Atom::FALSE`] if it cannot be derived.
-fn atoms_named(program: &Program, names: impl Iterator<Item = Name>) -> FxHashMap<Name, Atom> {
-    let mut atoms: FxHashMap<Name, Atom> = names.map(|name| (name, Atom::FALSE)).collect();
-    for atom in program.atoms() {
-        if let Some(found) = program.name(atom).and_then(|name| atoms.get_mut(name)) {
-            *found = atom;
-        }
-    }
-    atoms
+/// Whether a rule needs its own head or contradicts itself, for which clingo's solver drops it.
+fn is_void(rule: Rule) -> bool {
+    let needs = |lit: Lit| rule.threshold.is_none() && rule.body.contains(&lit);
+    rule.head.iter().any(|&head| needs(Lit::new(head, true)))
+        || rule.body.iter().any(|&lit| needs(!lit))
 }

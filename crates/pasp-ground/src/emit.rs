@@ -1,196 +1,181 @@
-//! Prepared rules to clingo's input.
+//! Rules to the text that clingo reads.
 //!
-//! A probabilistic rule `P::h :- body` becomes `{ choice(key, per, P, h) } :- body.` and
-//! `h :- choice(key, ..), outcome(0).` The braces and the marker only keep clingo from taking anything as a fact;
-//! [`crate::assemble`] puts the random variables in their place.
+//! A probabilistic rule `P::h :- body.` becomes
+//!
+//! ```text
+//! { choice(Key, Per, (P,), (h,)) } :- body.
+//! h :- choice(Key, Per, Probabilities, (h,)), outcome0.
+//! { outcome0 }.
+//! ```
+//!
+//! The braces leave each instance open as an external atom would, so clingo takes nothing as a
+//! fact. [`crate::assemble`] then puts the random variables in the place of `outcome0`.
 
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
-use pasp_syntax::ast::{Literal, Sign};
+use pasp_syntax::ast::{Head, Literal, Sign};
 use pasp_syntax::core::{Choice, Effect, Rule, Weight};
 use pasp_syntax::{Body, Joined, Span, Term};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+use crate::GroundingMode;
 use crate::names::{Helper, encode};
-use crate::padding::{pad, pad_rule};
-use crate::prepare::Prepared;
+use crate::shortcuts::padding;
 
-/// What clingo is given.
-#[derive(Default)]
-pub(crate) struct Input {
-    pub text: String,
-    /// For each line, its statement and whether its arithmetic is strict.
-    pub lines: Vec<(Span, bool)>,
-    /// The choices that need grounding, by the number of their helper predicate.
-    pub choices: Vec<(Choice, Span)>,
-    /// The rules that are ground already.
-    pub direct: Vec<Rule>,
+/// A program for clingo, with one rule on each line.
+pub(crate) struct Text {
+    pub source: String,
+    /// The statement of each line.
+    pub lines: Vec<Span>,
+    mode: GroundingMode,
+    /// The choices, by the number of their helper predicate.
+    choices: Vec<WrittenChoice>,
+    /// That number, by the statement and the copy of a choice.
+    choice_numbers: FxHashMap<(usize, usize), usize>,
 }
 
-impl Input {
-    pub fn new(Prepared { rules, direct }: Prepared) -> Self {
-        let (mut input, mut numbers) = (
-            Self {
-                direct,
-                ..Self::default()
-            },
-            FxHashMap::default(),
-        );
-        for mut rule in rules {
-            let origin = (rule.span, rule.strict);
-            pad_rule(&mut rule);
-            rule.body
-                .iter_mut()
-                .for_each(|literal| literal.terms_mut(&mut |_, term| encode(term)));
-            let body = Body(&rule.body);
-            match rule.effect {
-                Effect::Derive(mut head) => {
-                    head.terms_mut(&mut |_, term| encode(term));
-                    let is_empty = head == pasp_syntax::ast::Head::Disjunction(Vec::new());
-                    input.line(
-                        origin,
-                        format_args!("{}{head}{body}.", if is_empty { "#false" } else { "" }),
-                    );
-                }
-                Effect::External(atom, value) => {
-                    input.line(
-                        origin,
-                        format_args!(
-                            "#external {} : {}. [{value}]",
-                            encoded(atom),
-                            Joined(&rule.body, ", ")
-                        ),
-                    );
-                }
-                Effect::Mention(index, atoms, value) => {
-                    let mention = Helper::Mention
-                        .atom(0, vec![Term::Int(index as i32), Term::tuple(atoms), value]);
-                    input.line(origin, format_args!("{}{body}.", encoded(mention)));
-                }
-                Effect::Choose(choice) => {
-                    let number = *numbers
-                        .entry((choice.statement, choice.copy))
-                        .or_insert(input.choices.len());
-                    input.choice(origin, number, &choice, &body);
-                    if number == input.choices.len() {
-                        input.outcomes(origin, number, &choice);
-                        input.choices.push((choice, rule.span));
-                    }
-                }
-            }
+/// A choice that clingo grounds, and its statement.
+pub(crate) struct WrittenChoice {
+    pub choice: Choice,
+    pub span: Span,
+}
+
+impl Text {
+    pub fn new(mode: GroundingMode) -> Self {
+        Self {
+            source: String::new(),
+            lines: Vec::new(),
+            mode,
+            choices: Vec::new(),
+            choice_numbers: FxHashMap::default(),
         }
-        if let Some((choice, span)) = input
-            .choices
+    }
+
+    /// The arity that clingo sees for a predicate with this many arguments.
+    pub fn arity(&self, arguments: usize) -> usize {
+        arguments * padding::stride(self.mode)
+    }
+
+    pub fn add_rule(&mut self, mut rule: Rule) {
+        if self.mode == GroundingMode::Auto {
+            padding::pad_rule(&mut rule);
+        }
+        for literal in &mut rule.body {
+            literal.terms_mut(&mut |_, term| encode(term));
+        }
+        let span = rule.span;
+        let body = Body(&rule.body);
+
+        match rule.effect {
+            Effect::Derive(Head::Disjunction(literals)) if literals.is_empty() => {
+                self.line(span, format_args!("#false{body}."));
+            }
+            Effect::Derive(mut head) => {
+                head.terms_mut(&mut |_, term| encode(term));
+                self.line(span, format_args!("{head}{body}."));
+            }
+            Effect::External(atom, value) => {
+                let atom = encoded(atom);
+                let condition = Joined(&rule.body, ", ");
+                self.line(
+                    span,
+                    format_args!("#external {atom} : {condition}. [{value}]"),
+                );
+            }
+            Effect::Mention(index, atoms, value) => {
+                let parts = vec![Term::Int(index as i32), Term::tuple(atoms), value];
+                let mention = encoded(Helper::Mention.atom(0, parts));
+                self.line(span, format_args!("{mention}{body}."));
+            }
+            Effect::Choose(choice) => self.add_choice(choice, &body, span),
+        }
+    }
+
+    /// Adds the last lines. Returns the choices, by the number of their helper predicate.
+    pub fn finish(&mut self) -> Vec<WrittenChoice> {
+        let choices = std::mem::take(&mut self.choices);
+        if let Some(longest) = choices
             .iter()
-            .max_by_key(|(choice, _)| choice.outcomes.len())
+            .max_by_key(|written| written.choice.outcomes.len())
         {
-            let markers: Vec<Term> = (0..choice.outcomes.len()).map(marker).collect();
-            input.line(
-                (*span, false),
+            let markers: Vec<Term> = (0..longest.choice.outcomes.len())
+                .map(outcome_marker)
+                .collect();
+            self.line(
+                longest.span,
                 format_args!("{{ {} }}.", Joined(&markers, "; ")),
             );
         }
-        input.declare_direct();
         // Clingo would spend time on the names of atoms to show.
-        input.text += "#show.\n";
-        input
+        self.source += "#show.\n";
+        choices
     }
 
-    /// Clingo takes a predicate without rules to hold only facts, and then grounds `q :- p(X).` for just one `X`.
-    /// So each predicate of the direct rules gets a choice rule that never fires.
-    fn declare_direct(&mut self) {
-        let heads = self
-            .direct
-            .iter()
-            .flat_map(|rule| rule.defined().into_iter().map(|atom| (atom, rule.span)));
-        let predicates = heads.filter_map(|(atom, span)| {
-            Some((
-                atom.signature().filter(|predicate| predicate.arity > 0)?,
-                span,
-            ))
-        });
-        let mut seen = FxHashSet::default();
-        let rules = predicates
-            .filter(|(predicate, _)| seen.insert(*predicate))
-            .map(|(predicate, span)| {
-                let variables: Vec<Term> = (0..2 * predicate.arity)
-                    .map(|at| Term::Var(format!("A{at}")))
-                    .collect();
-                (
-                    encoded(Term::func(predicate.name, variables.clone())),
-                    encoded(Helper::Never.atom(0, variables)),
-                    span,
-                )
+    fn add_choice(&mut self, choice: Choice, body: &Body, span: Span) {
+        // The rules that a body with a disjunction was split into share their helper predicate.
+        let next = self.choices.len();
+        let origin = (choice.statement, choice.copy);
+        let number = *self.choice_numbers.entry(origin).or_insert(next);
+
+        let mut probabilities = Vec::new();
+        let mut atoms = Vec::new();
+        for (atom, weight) in &choice.outcomes {
+            atoms.push(atom.clone());
+            probabilities.push(match weight {
+                Weight::Given(term) => term.clone(),
+                _ => Term::Int(0),
             });
-        for (head, body, span) in rules.collect::<Vec<_>>() {
-            self.line((span, false), format_args!("{{ {head} }} :- {body}."));
         }
-    }
+        let parts = [choice.key.clone(), choice.per.clone(), probabilities, atoms];
+        let instance = encoded(Helper::Choice.atom(number, parts.map(Term::tuple).into()));
+        self.line(span, format_args!("{{ {instance} }}{body}."));
 
-    fn line(&mut self, origin: (Span, bool), text: std::fmt::Arguments) {
-        _ = writeln!(self.text, "{text}");
-        self.lines.push(origin);
-    }
-
-    fn choice(&mut self, origin: (Span, bool), number: usize, choice: &Choice, body: &Body) {
-        let probability = |(_, weight): &(Term, Weight)| {
-            if let Weight::Given(term) = weight {
-                term.clone()
-            } else {
-                Term::Int(0)
+        if number == next {
+            for outcome in 0..choice.outcomes.len() {
+                self.add_outcome(&choice, number, outcome, span);
             }
-        };
-        let atoms = choice
-            .outcomes
-            .iter()
-            .map(|(atom, _)| atom.clone())
-            .collect();
-        let parts = [
-            choice.key.clone(),
-            choice.per.clone(),
-            choice.outcomes.iter().map(probability).collect(),
-            atoms,
-        ];
-        self.line(
-            origin,
-            format_args!(
-                "{{ {} }}{body}.",
-                encoded(Helper::Choice.atom(number, parts.map(Term::tuple).into()))
-            ),
-        );
+            self.choices.push(WrittenChoice { choice, span });
+        }
     }
 
-    /// Derives each outcome by matching it in the choice atom, so that its arithmetic is done once.
-    fn outcomes(&mut self, origin: (Span, bool), number: usize, choice: &Choice) {
-        let variable = |name: String| Term::Var(name);
-        for (index, (atom, _)) in choice.outcomes.iter().enumerate() {
-            let (mut pattern, mut count) = (atom.clone(), 0);
-            pattern.for_arguments(&mut |argument| {
-                count += 1;
-                if !argument.is_value() {
-                    *argument = variable(format!("A{count}"));
-                }
-            });
-            let slot = |at: usize| {
-                if at == index {
-                    pattern.clone()
-                } else {
-                    variable(format!("H{at}"))
-                }
-            };
-            let mut parts = ["Key", "Per", "Probabilities"]
-                .map(|name| variable(name.to_owned()))
-                .to_vec();
-            parts.push(Term::tuple((0..choice.outcomes.len()).map(slot).collect()));
-            let body = [encoded(Helper::Choice.atom(number, parts)), marker(index)]
-                .map(|atom| Literal::Atom(Sign::Positive, atom));
-            pad(&mut pattern);
-            self.line(origin, format_args!("{}{}.", encoded(pattern), Body(&body)));
+    /// Derives an outcome by matching it in the choice's atom, so that its arithmetic is done once.
+    fn add_outcome(&mut self, choice: &Choice, number: usize, outcome: usize, span: Span) {
+        let mut head = choice.outcomes[outcome].0.clone();
+        let mut position = 0;
+        head.for_arguments(&mut |argument| {
+            position += 1;
+            if !argument.is_value() {
+                *argument = Term::Var(format!("A{position}"));
+            }
+        });
+
+        let mut atoms: Vec<Term> = (0..choice.outcomes.len())
+            .map(|at| Term::Var(format!("H{at}")))
+            .collect();
+        atoms[outcome] = head.clone();
+        let mut parts = ["Key", "Per", "Probabilities"]
+            .map(|name| Term::Var(name.to_owned()))
+            .to_vec();
+        parts.push(Term::tuple(atoms));
+        let body = [
+            encoded(Helper::Choice.atom(number, parts)),
+            outcome_marker(outcome),
+        ]
+        .map(|atom| Literal::Atom(Sign::Positive, atom));
+
+        if self.mode == GroundingMode::Auto {
+            padding::pad(&mut head);
         }
+        self.line(span, format_args!("{}{}.", encoded(head), Body(&body)));
+    }
+
+    fn line(&mut self, span: Span, text: fmt::Arguments) {
+        writeln!(self.source, "{text}").expect("a string takes any text");
+        self.lines.push(span);
     }
 }
 
-fn marker(outcome: usize) -> Term {
+fn outcome_marker(outcome: usize) -> Term {
     encoded(Helper::Outcome.atom(outcome, Vec::new()))
 }
 

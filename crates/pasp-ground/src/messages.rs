@@ -2,67 +2,66 @@
 
 use pasp_syntax::{Fault, Joined, Span};
 
-use crate::arithmetic::Problem;
-use crate::names::{REAL, decode_variable};
+use crate::arithmetic::function::Problem;
+use crate::names::decode_variable;
 
 /// The line of the generated text that a message such as `<block>:3:1-9: error: ...` is about.
 pub(crate) fn line_of(message: &str) -> Option<usize> {
     message.split(':').nth(1)?.parse().ok()
 }
 
+/// One of clingo's errors, in the user's terms.
 pub(crate) fn error(message: &str, span: Span) -> Fault {
-    let quoted = message
-        .lines()
-        .filter_map(|line| line.strip_suffix("' is unsafe")?.rsplit_once("note: '"));
-    let mut names: Vec<String> = quoted
-        .map(|(_, name)| decode_variable(name).into_owned())
-        .collect();
-    if names.is_empty() {
-        let summary = message
-            .lines()
-            .next()
-            .and_then(|line| line.split_once("error: "))
-            .map_or(message, |(_, rest)| rest);
-        return Fault::new(
-            span,
-            format!(
-                "clingo cannot ground this: {}",
-                summary.trim_end_matches(':')
-            ),
-        );
+    let mut unsafe_variables = Vec::new();
+    for line in message.lines() {
+        let note = line.strip_suffix("' is unsafe");
+        if let Some((_, name)) = note.and_then(|note| note.rsplit_once("note: '")) {
+            unsafe_variables.push(decode_variable(name).into_owned());
+        }
     }
+    if !unsafe_variables.is_empty() {
+        return unsafe_error(unsafe_variables, span);
+    }
+
+    let first_line = message.lines().next().unwrap_or_default();
+    let summary = first_line
+        .split_once("error: ")
+        .map_or(message, |(_, rest)| rest);
+    Fault::new(
+        span,
+        format!(
+            "clingo cannot ground this: {}",
+            summary.trim_end_matches(':')
+        ),
+    )
+}
+
+fn unsafe_error(mut variables: Vec<String>, span: Span) -> Fault {
     // A name with `#` is one that clingo or pasp made up.
-    names.retain(|name| !name.contains('#'));
-    let (first, verb) = (
-        names.first().map_or("_", String::as_str),
-        if names.len() > 1 { "s" } else { "" },
-    );
-    let listed = if names.is_empty() {
-        "_".to_owned()
-    } else {
-        Joined(&names, "`, `").to_string()
-    };
-    Fault::new(span, format!("unsafe variable{verb} `{listed}`"))
+    variables.retain(|name| !name.contains('#'));
+    if variables.is_empty() {
+        variables.push("_".to_owned());
+    }
+
+    let first = variables[0].as_str();
+    let plural = if variables.len() > 1 { "s" } else { "" };
+    let listed = Joined(&variables, "`, `");
+    Fault::new(span, format!("unsafe variable{plural} `{listed}`"))
         .on(first)
         .help(format!(
             "bind `{first}` in a positive atom of the body, as in `node({first})`"
         ))
 }
 
-/// What one of clingo's remarks means: an error, a warning, or nothing.
-pub(crate) fn remark(message: &str, span: Span) -> Option<Result<Fault, Fault>> {
-    if message.contains(REAL) && !message.contains("global variable") {
-        Some(Err(problem(Problem::Decimal, "", span)))
-    } else if ["undefined", "tuple ignored"]
-        .iter()
-        .any(|words| message.contains(words))
-    {
-        Some(Ok(dropped(span)))
-    } else if message.contains("global variable") {
-        Some(Ok(Fault::new(
+/// One of clingo's remarks in the user's terms, if it is worth passing on.
+pub(crate) fn warning(message: &str, span: Span) -> Option<Fault> {
+    if message.contains("global variable") {
+        Some(Fault::new(
             span,
             "a variable in the tuple of an aggregate is global here",
-        )))
+        ))
+    } else if message.contains("undefined") || message.contains("tuple ignored") {
+        Some(dropped(span))
     } else {
         None
     }
@@ -75,10 +74,13 @@ pub(crate) fn dropped(span: Span) -> Fault {
     )
 }
 
+/// The error for an `operation`, such as "the sum of 1 and a", that has no value.
 pub(crate) fn problem(problem: Problem, operation: &str, span: Span) -> Fault {
     match problem {
-        Problem::Undefined => Fault::new(span, format!("{operation} is undefined"))
-            .help("arithmetic needs numbers, and no division by 0"),
+        Problem::Undefined | Problem::Unsolvable => {
+            Fault::new(span, format!("{operation} is undefined"))
+                .help("arithmetic needs numbers, and no division by 0")
+        }
         Problem::Overflow => Fault::new(span, format!("{operation} is not an integer of 32 bits"))
             .help("integers range from -2147483647 to 2147483647"),
         Problem::Decimal => Fault::new(span, "a decimal stands in an aggregate or an interval")

@@ -1,15 +1,11 @@
-//! The user's names as clingo can spell them, and back.
+//! The user's terms as clingo can spell them.
 //!
-//! Everything that pasp makes up starts with `__p`. A user's name that starts so, or that clingo's lexer would not
-//! take, is spelled in hexadecimal, so the two can never collide.
+//! Everything that pasp makes up starts with `__p`. A user's name that starts so, or that clingo's
+//! lexer would not take, is spelled in hexadecimal, so the two can never collide.
 
 use std::borrow::Cow;
-use std::fmt::Write;
-use std::sync::Arc;
 
-use pasp_program::Name;
 use pasp_syntax::{Number, Term};
-use rustc_hash::FxHashMap;
 
 use crate::Error;
 use crate::clingo::{Symbol, Value};
@@ -18,9 +14,11 @@ const RESERVED: &str = "__p";
 const ESCAPED_NAME: &str = "__px";
 const ESCAPED_VARIABLE: &str = "__PX";
 /// The function that wraps the spelling of a number that is not an integer.
-pub(crate) const REAL: &str = "__pr";
+const DECIMAL: &str = "__pr";
+/// Starts the name of a helper predicate until it is encoded. No program can spell it.
+const HELPER_MARK: char = '\0';
 
-/// The kinds of helper predicates.
+/// The kinds of helper predicates. Each is named by a letter and a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Helper {
     /// The body of a probabilistic rule holds for an instance.
@@ -35,24 +33,38 @@ pub(crate) enum Helper {
     Mention,
     /// Is never true.
     Never,
+    /// An instance that an audit looks at.
+    Witness,
 }
 
 impl Helper {
-    const ALL: [Helper; 6] = [
+    const ALL: [Helper; 7] = [
         Self::Choice,
         Self::Outcome,
         Self::Demand,
         Self::Domain,
         Self::Mention,
         Self::Never,
+        Self::Witness,
     ];
 
-    /// An atom of the helper predicate with this `number`. Until it is encoded, a NUL marks its name.
+    /// An atom of the helper predicate with this `number`.
     pub fn atom(self, number: usize, arguments: Vec<Term>) -> Term {
-        Term::func(
-            format!("\0{}{number}", char::from(b'a' + self as u8)),
-            arguments,
-        )
+        Term::func(format!("{HELPER_MARK}{}{number}", self.letter()), arguments)
+    }
+
+    /// Whether [`Helper::atom`] made `atom` for this kind.
+    pub fn has(self, atom: &Term) -> bool {
+        let Term::Func(name, _) = atom else {
+            return false;
+        };
+        name.strip_prefix(HELPER_MARK)
+            .is_some_and(|rest| rest.starts_with(self.letter()))
+    }
+
+    /// Clingo's name for the helper predicate with this `number`.
+    pub fn spelling(self, number: usize) -> String {
+        format!("{RESERVED}{}{number}", self.letter())
     }
 
     /// The kind and number of a helper atom.
@@ -60,53 +72,60 @@ impl Helper {
         let Value::Function { name, .. } = symbol.value() else {
             return None;
         };
-        let (letter, number) = name.strip_prefix(RESERVED)?.split_at_checked(1)?;
-        Some((
-            *Self::ALL.get(usize::from(letter.as_bytes()[0].checked_sub(b'a')?))?,
-            number.parse().ok()?,
-        ))
+        let rest = name.strip_prefix(RESERVED)?;
+        let helper = Self::ALL
+            .into_iter()
+            .find(|helper| rest.starts_with(helper.letter()))?;
+        Some((helper, rest[1..].parse().ok()?))
+    }
+
+    fn letter(self) -> char {
+        char::from(b'a' + self as u8)
     }
 }
 
-fn is_plain(name: &str, first: fn(&u8) -> bool) -> bool {
+/// Whether clingo's lexer takes `name` as one word whose `first` letter passes a test.
+fn is_word(name: &str, first: fn(&u8) -> bool) -> bool {
     let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'\'';
-    name.trim_start_matches('_')
-        .as_bytes()
-        .first()
-        .is_some_and(first)
-        && name.bytes().all(is_allowed)
+    let stem = name.trim_start_matches('_');
+    stem.as_bytes().first().is_some_and(first) && name.bytes().all(is_allowed)
+}
+
+/// Whether clingo gets another spelling of this name of a constant or a function.
+pub(crate) fn is_respelled(name: &str) -> bool {
+    let is_plain =
+        is_word(name, u8::is_ascii_lowercase) && !name.starts_with(RESERVED) && name != "not";
+    !is_plain && !name.is_empty()
 }
 
 fn escape(prefix: &str, name: &str) -> String {
-    name.bytes().fold(prefix.to_owned(), |mut escaped, byte| {
-        _ = write!(escaped, "{byte:02x}");
-        escaped
-    })
+    let mut escaped = prefix.to_owned();
+    for byte in name.bytes() {
+        escaped += &format!("{byte:02x}");
+    }
+    escaped
 }
 
 fn unescape<'a>(prefix: &str, name: &'a str) -> Cow<'a, str> {
     let Some(digits) = name.strip_prefix(prefix) else {
         return name.into();
     };
-    let bytes = (0..digits.len() / 2)
-        .filter_map(|at| u8::from_str_radix(digits.get(2 * at..2 * at + 2)?, 16).ok());
-    String::from_utf8_lossy(&bytes.collect::<Vec<u8>>())
-        .into_owned()
-        .into()
+    let byte = |at: usize| u8::from_str_radix(digits.get(2 * at..2 * at + 2)?, 16).ok();
+    let bytes: Vec<u8> = (0..digits.len() / 2).filter_map(byte).collect();
+    String::from_utf8_lossy(&bytes).into_owned().into()
 }
 
 fn encode_name(name: &str) -> Cow<'_, str> {
-    match name.strip_prefix('\0') {
+    match name.strip_prefix(HELPER_MARK) {
         Some(helper) => format!("{RESERVED}{helper}").into(),
-        None if name.is_empty()
-            || is_plain(name, u8::is_ascii_lowercase)
-                && !name.starts_with(RESERVED)
-                && name != "not" =>
-        {
-            name.into()
-        }
-        None => escape(ESCAPED_NAME, name).into(),
+        None if is_respelled(name) => escape(ESCAPED_NAME, name).into(),
+        None => name.into(),
     }
+}
+
+/// The user's spelling of a constant or a function.
+pub(crate) fn decode_name(name: &str) -> Cow<'_, str> {
+    unescape(ESCAPED_NAME, name)
 }
 
 /// The user's spelling of a variable in one of clingo's messages.
@@ -122,16 +141,22 @@ pub(crate) fn encode(term: &mut Term) {
                 *name = encoded;
             }
         }
-        Term::Var(name)
-            if name != "_"
-                && (!is_plain(name, u8::is_ascii_uppercase)
-                    || name.starts_with(ESCAPED_VARIABLE)) =>
-        {
-            *name = escape(ESCAPED_VARIABLE, name);
+        Term::Var(name) => {
+            let is_plain =
+                is_word(name, u8::is_ascii_uppercase) && !name.starts_with(ESCAPED_VARIABLE);
+            if !is_plain && name != "_" {
+                *name = escape(ESCAPED_VARIABLE, name);
+            }
         }
-        Term::Real(value) => *term = Term::func(REAL, vec![Term::Str(value.lossless())]),
+        Term::Real(value) => *term = Term::func(DECIMAL, vec![Term::Str(canonical(**value))]),
         _ => {}
     });
+}
+
+/// The spelling of a decimal. Clingo compares spellings, so the float that `sqrt(0.25)` gives must
+/// be spelled as the fraction `0.5` is.
+fn canonical(value: Number) -> String {
+    Number::parse(&value.lossless()).unwrap_or(value).lossless()
 }
 
 /// Whether [`symbol`] can build the term.
@@ -145,109 +170,59 @@ pub(crate) fn symbol(term: &Term) -> Result<Symbol, Error> {
         Term::Int(value) => Ok(Symbol::int(*value)),
         Term::Real(value) => number_symbol(**value),
         Term::Str(text) => Symbol::string(text),
-        Term::Func(name, arguments) => Symbol::function(
-            &encode_name(name),
-            &arguments
-                .iter()
-                .map(symbol)
-                .collect::<Result<Vec<_>, _>>()?,
-            true,
-        ),
-        _ => Err(Error::Clingo(format!("`{term}` is not a symbol"))),
+        Term::Func(name, arguments) => {
+            let arguments: Vec<Symbol> = arguments.iter().map(symbol).collect::<Result<_, _>>()?;
+            Symbol::function(&encode_name(name), &arguments, true)
+        }
+        _ => unreachable!("`{term}` is not a symbol"),
     }
 }
 
 pub(crate) fn number_symbol(value: Number) -> Result<Symbol, Error> {
-    value.to_i32().map_or_else(
-        || Symbol::function(REAL, &[Symbol::string(&value.lossless())?], true),
-        |whole| Ok(Symbol::int(whole)),
-    )
+    match value.to_i32() {
+        Some(whole) => Ok(Symbol::int(whole)),
+        None => Symbol::function(DECIMAL, &[Symbol::string(&canonical(value))?], true),
+    }
 }
 
+/// The number that `symbol` spells, if it is one.
 pub(crate) fn number(symbol: Symbol) -> Option<Number> {
     match symbol.value() {
         Value::Int(value) => Some(Number::integer(value)),
         Value::Function {
-            name: REAL,
+            name: DECIMAL,
             arguments: [spelling],
-            positive,
-        } => {
-            let Value::Str(spelling) = spelling.value() else {
-                return None;
-            };
-            Number::parse(spelling).map(|value| {
-                if positive {
-                    value
-                } else {
-                    Number::ZERO - value
-                }
-            })
-        }
+            ..
+        } => match spelling.value() {
+            Value::Str(spelling) => Number::parse(spelling),
+            _ => None,
+        },
         _ => None,
     }
 }
 
-/// Turns symbols into names. Equal parts of names share their memory.
-#[derive(Default)]
-pub(crate) struct Decoder {
-    spellings: FxHashMap<&'static str, Arc<str>>,
-    arguments: FxHashMap<Symbol, Name>,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-impl Decoder {
-    /// The term that `symbol` spells.
-    pub fn name(&mut self, symbol: Symbol) -> Name {
-        self.name_from_every(1, symbol)
-    }
-
-    /// The terms that `symbols` spell.
-    pub fn names(&mut self, symbols: &[Symbol]) -> Vec<Name> {
-        symbols.iter().map(|&symbol| self.name(symbol)).collect()
-    }
-
-    /// The same as [`Decoder::name`], with only every `step`th argument.
-    pub fn name_from_every(&mut self, step: usize, symbol: Symbol) -> Name {
-        if let Some(value) = number(symbol) {
-            return Name::number(value);
-        }
-        match symbol.value() {
-            Value::Infimum => Name::INFIMUM,
-            Value::Supremum => Name::SUPREMUM,
-            Value::Int(value) => Name::integer(value),
-            Value::Str(text) => Name::text(text),
-            Value::Function {
-                name,
-                arguments,
-                positive,
-            } => {
-                let arguments: Vec<Name> = arguments
-                    .iter()
-                    .step_by(step)
-                    .map(|&argument| self.argument(argument))
-                    .collect();
-                let spelling = self
-                    .spellings
-                    .entry(name)
-                    .or_insert_with(|| unescape(ESCAPED_NAME, name).into());
-                Name::function(spelling.clone(), &arguments, !positive)
-            }
+    #[test]
+    fn any_name_comes_back_and_none_is_taken_for_a_helper() {
+        for name in [
+            "plain", "Ann B", "été", "not", "__pa0", "__px41", "__pr", "1",
+        ] {
+            let encoded = encode_name(name);
+            assert!(is_word(&encoded, u8::is_ascii_lowercase), "{encoded}");
+            assert_eq!(decode_name(&encoded), name);
+            assert_eq!(
+                Helper::of(symbol(&Term::func(name, Vec::new())).unwrap()),
+                None
+            );
         }
     }
 
-    fn argument(&mut self, symbol: Symbol) -> Name {
-        if let Value::Int(value) = symbol.value() {
-            return Name::integer(value);
-        }
-        if let Some(name) = self.arguments.get(&symbol) {
-            return name.clone();
-        }
-        let name = self.name(symbol);
-        self.arguments.insert(symbol, name.clone());
-        name
+    #[test]
+    fn equal_numbers_are_one_symbol() {
+        let fraction = number_symbol(Number::parse("1/2").unwrap()).unwrap();
+        assert_eq!(number_symbol(Number::float(0.5)).unwrap(), fraction);
     }
-}
-
-/// The term that one symbol spells.
-pub(crate) fn name_of(symbol: Symbol) -> Name {
-    Decoder::default().name(symbol)
 }

@@ -1,76 +1,79 @@
 //! Clingo's answer sets for one world at a time.
 
-use pasp_program::{Lit, Program, Threshold};
+use pasp_program::{Atom, Lit, Program, Rule, Threshold};
 
 use crate::Error;
-use crate::clingo::Control;
+use crate::clingo::{Backend, Control, WeightedLiteral};
 
 /// A solver loaded with a ground program.
 pub struct Solver {
     control: Control<()>,
-    /// Clingo's number for each atom.
-    atoms: Vec<i32>,
-    variables: Vec<i32>,
+    numbers: Numbers,
+    /// The atom of each random variable.
+    variables: Vec<Atom>,
 }
 
-fn literal(atoms: &[i32], lit: Lit) -> i32 {
-    if lit.is_positive() {
-        atoms[lit.atom().index()]
-    } else {
-        -atoms[lit.atom().index()]
+/// Clingo's number for each atom.
+struct Numbers(Vec<u32>);
+
+impl Numbers {
+    fn atom(&self, atom: Atom) -> u32 {
+        self.0[atom.index()]
+    }
+
+    fn literal(&self, lit: Lit) -> i32 {
+        let number = self.atom(lit.atom()) as i32;
+        if lit.is_positive() { number } else { -number }
+    }
+
+    fn add_rule(&self, backend: &mut Backend, rule: Rule) -> Result<(), Error> {
+        let head: Vec<u32> = rule.head.iter().map(|&atom| self.atom(atom)).collect();
+        let body: Vec<i32> = rule.body.iter().map(|&lit| self.literal(lit)).collect();
+        let Some(Threshold { bound, weights }) = rule.threshold else {
+            return backend.rule(rule.is_choice, &head, &body);
+        };
+
+        // Grounding refuses weights whose sum passes 32 bits.
+        let weighted = |(literal, &weight): (i32, &i64)| WeightedLiteral {
+            literal,
+            weight: weight as i32,
+        };
+        let body: Vec<WeightedLiteral> = body.into_iter().zip(weights).map(weighted).collect();
+        let bound = bound.clamp(0, i32::MAX.into()) as i32;
+        backend.weight_rule(rule.is_choice, &head, bound, &body)
     }
 }
 
 impl Solver {
     /// Loads `program`. With a `seed`, answer sets come in a random order.
     pub fn new(program: &Program, seed: Option<u64>) -> Result<Self, Error> {
-        let seeded = seed.map(|seed| format!("--seed={}", seed % (1 << 31)));
+        let seed = seed.map(|seed| format!("--seed={}", seed % (1 << 31)));
         let mut options = vec!["--models=0", "--eq=0"];
-        options.extend(
-            seeded
-                .iter()
-                .flat_map(|seed| ["--sign-def=rnd", "--rand-freq=1", seed]),
-        );
-        let mut control = Control::new(&options, ())?;
-        let atoms = control.with_backend(|backend| {
-            let atoms = (0..program.atom_count())
-                .map(|_| backend.add_atom(None).map(|atom| atom as i32))
-                .collect::<Result<Vec<_>, _>>()?;
-            for variable in &program.variables {
-                backend.rule(true, &[atoms[variable.atom.index()] as u32], &[])?;
-            }
-            for rule in program.rules() {
-                let head: Vec<u32> = rule
-                    .head
-                    .iter()
-                    .map(|atom| atoms[atom.index()] as u32)
-                    .collect();
-                let body = rule.body.iter().map(|&lit| literal(&atoms, lit));
-                match rule.threshold {
-                    None => backend.rule(rule.is_choice, &head, &body.collect::<Vec<_>>()),
-                    Some(Threshold { bound, weights }) => {
-                        let body: Vec<(i32, i32)> = body
-                            .zip(weights.iter().map(|&weight| weight as i32))
-                            .collect();
-                        backend.weight_rule(
-                            rule.is_choice,
-                            &head,
-                            bound.clamp(0, i32::MAX.into()) as i32,
-                            &body,
-                        )
-                    }
-                }?;
-            }
-            Ok(atoms)
-        })?;
-        let variables = program
+        if let Some(seed) = &seed {
+            options.extend(["--sign-def=rnd", "--rand-freq=1", seed]);
+        }
+        let variables: Vec<Atom> = program
             .variables
             .iter()
-            .map(|variable| atoms[variable.atom.index()])
+            .map(|variable| variable.atom)
             .collect();
+
+        let mut control = Control::new(&options, ())?;
+        let numbers = control.with_backend(|backend| {
+            let numbers = program.atoms().map(|_| backend.add_atom(None));
+            let numbers = Numbers(numbers.collect::<Result<_, _>>()?);
+            // Each variable is a free choice, which a world then fixes by an assumption.
+            for &variable in &variables {
+                backend.rule(true, &[numbers.atom(variable)], &[])?;
+            }
+            for rule in program.rules() {
+                numbers.add_rule(backend, rule)?;
+            }
+            Ok(numbers)
+        })?;
         Ok(Self {
             control,
-            atoms,
+            numbers,
             variables,
         })
     }
@@ -81,14 +84,13 @@ impl Solver {
         world: &[bool],
         mut visit: impl FnMut(&dyn Fn(Lit) -> bool) -> bool,
     ) -> Result<(), Error> {
-        let assumptions: Vec<i32> = self
-            .variables
-            .iter()
-            .zip(world)
-            .map(|(&atom, &value)| if value { atom } else { -atom })
-            .collect();
+        debug_assert_eq!(world.len(), self.variables.len());
+        let assumption =
+            |(&atom, &value): (&Atom, &bool)| self.numbers.literal(Lit::new(atom, value));
+        let assumptions: Vec<i32> = self.variables.iter().zip(world).map(assumption).collect();
+
         self.control.solve(&assumptions, |model| {
-            visit(&|lit| model.holds(literal(&self.atoms, lit)))
+            visit(&|lit| model.holds(self.numbers.literal(lit)))
         })
     }
 }

@@ -1,5 +1,7 @@
 //! The rules of a ground program, in flat arrays.
 
+use rustc_hash::FxHashMap;
+
 use crate::{Atom, Lit, Name, Variable};
 
 /// A ground rule.
@@ -60,6 +62,22 @@ impl Program {
     /// The user's name for an atom; auxiliary atoms have none.
     pub fn name(&self, atom: Atom) -> Option<&Name> {
         self.names.get(atom.index())?.as_ref()
+    }
+
+    /// The atom of each of `names`, or [`Atom::FALSE`] where there is none.
+    pub fn atoms_named(&self, names: &[Name]) -> Vec<Atom> {
+        if names.is_empty() {
+            return Vec::new();
+        }
+        // There are usually far fewer names than atoms.
+        let mut found: FxHashMap<&Name, Atom> =
+            names.iter().map(|name| (name, Atom::FALSE)).collect();
+        for atom in self.atoms() {
+            if let Some(entry) = self.name(atom).and_then(|name| found.get_mut(name)) {
+                *entry = atom;
+            }
+        }
+        names.iter().map(|name| found[name]).collect()
     }
 
     /// The rule at `index`.

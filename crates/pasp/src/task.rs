@@ -144,7 +144,12 @@ impl<'a> Task<'a> {
             }
         }
         drop(unknown);
-        let mut grounding = pasp_ground::ground(core, scope, self.until.stop)?;
+        // Enumeration is there to check the rest, so it shares no shortcut with it.
+        let mode = match self.settings.engine {
+            Engine::Enumerate => pasp_ground::GroundingMode::Plain,
+            _ => self.settings.grounding,
+        };
+        let mut grounding = pasp_ground::ground(core, scope, mode, self.until.stop)?;
         self.warnings.append(&mut grounding.warnings);
         let (rules, variables) = (
             grounding.program.rules().len(),

@@ -1,13 +1,34 @@
 //! The functions that clingo calls back.
 //!
-//! Each gets as `data` the pointer to the listener that its `Control` owns. Clingo calls them one at a time, on the
-//! thread that called it, while `Control` holds no reference to the listener. So each may borrow it mutably.
+//! Each gets as `data` the pointer to the listener that its `Control` owns. Clingo calls them one at
+//! a time, on the thread that called it, while `Control` holds no reference to the listener. So each
+//! may borrow it mutably.
 
 use std::ffi::{c_char, c_int, c_void};
 
 use clingo_sys::*;
 
 use super::{Symbol, slice, text};
+
+/// A literal and its weight.
+pub(crate) type WeightedLiteral = clingo_weighted_literal_t;
+
+/// The value of an external atom.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum ExternalValue {
+    True,
+    False,
+    Free,
+}
+
+/// The answer to a call `@name(arguments)`.
+pub(crate) enum Reply {
+    Value(Symbol),
+    /// Drops the instance.
+    NoValue,
+    /// Stops the grounding.
+    Stop,
+}
 
 /// Hears what clingo finds. A method that returns false stops the grounding.
 pub(crate) trait Listener {
@@ -22,17 +43,15 @@ pub(crate) trait Listener {
         _is_choice: bool,
         _head: &[u32],
         _bound: i32,
-        _body: &[(i32, i32)],
+        _body: &[WeightedLiteral],
     ) -> bool {
         true
     }
 
-    /// An external atom's value, or `None` if it is free.
-    fn external(&mut self, _atom: u32, _value: Option<bool>) {}
+    fn external(&mut self, _atom: u32, _value: ExternalValue) {}
 
-    /// Evaluates `@name(arguments)` on a line. `None` stops the grounding, and `Some(None)` drops the instance.
-    fn call(&mut self, _line: usize, _name: &str, _arguments: &[Symbol]) -> Option<Option<Symbol>> {
-        None
+    fn call(&mut self, _name: &str, _arguments: &[Symbol]) -> Reply {
+        Reply::Stop
     }
 }
 
@@ -63,15 +82,18 @@ pub(super) unsafe extern "C" fn weight_rule<L: Listener>(
     head: *const clingo_atom_t,
     head_size: usize,
     bound: clingo_weight_t,
-    body: *const clingo_weighted_literal_t,
+    body: *const WeightedLiteral,
     body_size: usize,
     data: *mut c_void,
 ) -> bool {
-    let body: Vec<(i32, i32)> = unsafe { slice(body, body_size) }
-        .iter()
-        .map(|item| (item.literal, item.weight))
-        .collect();
-    unsafe { (*data.cast::<L>()).weight_rule(is_choice, slice(head, head_size), bound, &body) }
+    unsafe {
+        (*data.cast::<L>()).weight_rule(
+            is_choice,
+            slice(head, head_size),
+            bound,
+            slice(body, body_size),
+        )
+    }
 }
 
 pub(super) unsafe extern "C" fn external<L: Listener>(
@@ -79,15 +101,20 @@ pub(super) unsafe extern "C" fn external<L: Listener>(
     kind: c_int,
     data: *mut c_void,
 ) -> bool {
-    let is = |wanted: clingo_external_type_e| kind as clingo_external_type_e == wanted;
-    let value = (!is(clingo_external_type_e_clingo_external_type_free))
-        .then_some(is(clingo_external_type_e_clingo_external_type_true));
+    let kind = kind as clingo_external_type_e;
+    let value = if kind == clingo_external_type_e_clingo_external_type_free {
+        ExternalValue::Free
+    } else if kind == clingo_external_type_e_clingo_external_type_true {
+        ExternalValue::True
+    } else {
+        ExternalValue::False
+    };
     unsafe { (*data.cast::<L>()).external(atom, value) };
     true
 }
 
 pub(super) unsafe extern "C" fn call<L: Listener>(
-    location: *const clingo_location_t,
+    _location: *const clingo_location_t,
     name: *const c_char,
     arguments: *const clingo_symbol_t,
     arity: usize,
@@ -95,15 +122,11 @@ pub(super) unsafe extern "C" fn call<L: Listener>(
     answer: clingo_symbol_callback_t,
     answer_data: *mut c_void,
 ) -> bool {
-    let result = unsafe {
-        (*data.cast::<L>()).call(
-            (*location).begin_line,
-            text(name),
-            slice(arguments.cast(), arity),
-        )
-    };
-    match (result, answer) {
-        (Some(Some(symbol)), Some(answer)) => unsafe { answer(&symbol.0, 1, answer_data) },
-        (result, _) => result.is_some(),
+    match unsafe { (*data.cast::<L>()).call(text(name), slice(arguments.cast(), arity)) } {
+        Reply::Value(symbol) => {
+            answer.is_some_and(|answer| unsafe { answer(&symbol.0, 1, answer_data) })
+        }
+        Reply::NoValue => true,
+        Reply::Stop => false,
     }
 }

@@ -1,13 +1,13 @@
 //! One grounder and solver.
 //!
-//! `Control` owns both of its pointers and frees clingo's side first, so no callback outlives the listener. Every
-//! other pointer passed here is to a local or a slice that outlives the call.
+//! `Control` owns both of its pointers and frees clingo's side first, so no callback outlives the
+//! listener. Every other pointer passed here is to a local or a slice that outlives the call.
 
 use std::ptr::{null, null_mut};
 
 use clingo_sys::*;
 
-use super::{EXCLUSIVE, Listener, Symbol, c_string, callbacks, check};
+use super::{EXCLUSIVE, Listener, Symbol, WeightedLiteral, c_string, callbacks, check};
 use crate::Error;
 
 /// How many warnings clingo reports before it falls silent.
@@ -24,22 +24,29 @@ pub(crate) struct Backend(*mut clingo_backend_t);
 /// An answer set.
 pub(crate) struct Model(*const clingo_model_t);
 
+/// An atom that grounding found possible.
+pub(crate) struct SymbolicAtom {
+    pub symbol: Symbol,
+    /// Its number in the ground rules, or 0 if it is in none.
+    pub number: u32,
+}
+
 impl<L: Listener> Control<L> {
     pub fn new(options: &[&str], listener: L) -> Result<Self, Error> {
         let _exclusive = EXCLUSIVE.lock();
         let options: Vec<_> = options.iter().map(|option| c_string(option)).collect();
         let pointers: Vec<_> = options.iter().map(|option| option.as_ptr()).collect();
+
         let mut control = Self {
             raw: null_mut(),
             listener: Box::into_raw(Box::new(listener)),
         };
-        let (log, data) = (callbacks::log::<L>, control.listener.cast());
         check(unsafe {
             clingo_control_new(
                 pointers.as_ptr(),
                 pointers.len(),
-                Some(log),
-                data,
+                Some(callbacks::log::<L>),
+                control.listener.cast(),
                 MESSAGE_LIMIT,
                 &mut control.raw,
             )
@@ -72,26 +79,22 @@ impl<L: Listener> Control<L> {
     ) -> Result<T, Error> {
         let _exclusive = EXCLUSIVE.lock();
         let mut backend = Backend(null_mut());
-        check(unsafe {
-            clingo_control_backend(self.raw, &mut backend.0) && clingo_backend_begin(backend.0)
-        })?;
+        check(unsafe { clingo_control_backend(self.raw, &mut backend.0) })?;
+
+        check(unsafe { clingo_backend_begin(backend.0) })?;
         let added = add(&mut backend);
         check(unsafe { clingo_backend_end(backend.0) }).and(added)
     }
 
-    pub fn ground(&mut self, program: &str) -> Result<(), Error> {
+    /// Grounds `program` as the part with this name, against the atoms of all earlier parts.
+    pub fn ground(&mut self, part: &str, program: &str) -> Result<(), Error> {
         let _exclusive = EXCLUSIVE.lock();
-        check(unsafe {
-            clingo_control_add(
-                self.raw,
-                c"base".as_ptr(),
-                null(),
-                0,
-                c_string(program).as_ptr(),
-            )
-        })?;
+        let name = c_string(part);
+        let program = c_string(program);
+        check(unsafe { clingo_control_add(self.raw, name.as_ptr(), null(), 0, program.as_ptr()) })?;
+
         let part = clingo_part_t {
-            name: c"base".as_ptr(),
+            name: name.as_ptr(),
             params: null(),
             size: 0,
         };
@@ -106,26 +109,55 @@ impl<L: Listener> Control<L> {
         })
     }
 
-    /// Every atom that has a symbol, with its number.
-    pub fn atoms(&self) -> Result<Vec<(Symbol, u32)>, Error> {
+    /// Every atom that has a symbol.
+    pub fn atoms(&self) -> Result<Vec<SymbolicAtom>, Error> {
+        self.atoms_with(None)
+    }
+
+    /// The atoms of one predicate.
+    pub fn atoms_of(&self, name: &str, arity: usize) -> Result<Vec<SymbolicAtom>, Error> {
         let _exclusive = EXCLUSIVE.lock();
-        let (mut atoms, mut at, mut valid, mut found) = (null(), 0, false, Vec::new());
+        let name = c_string(name);
+        let mut signature = 0;
+        check(unsafe {
+            clingo_signature_create(name.as_ptr(), arity as u32, true, &mut signature)
+        })?;
+        self.atoms_with(Some(&signature))
+    }
+
+    fn atoms_with(
+        &self,
+        signature: Option<&clingo_signature_t>,
+    ) -> Result<Vec<SymbolicAtom>, Error> {
+        let _exclusive = EXCLUSIVE.lock();
+        let signature = signature.map_or(null(), std::ptr::from_ref);
+        let mut atoms = null();
+        let mut cursor = 0;
         check(unsafe {
             clingo_control_symbolic_atoms(self.raw, &mut atoms)
-                && clingo_symbolic_atoms_begin(atoms, null(), &mut at)
+                && clingo_symbolic_atoms_begin(atoms, signature, &mut cursor)
         })?;
-        while check(unsafe { clingo_symbolic_atoms_is_valid(atoms, at, &mut valid) })
-            .map(|()| valid)?
-        {
-            let (mut symbol, mut literal) = (0, 0);
+
+        let mut found = Vec::new();
+        loop {
+            let mut is_valid = false;
+            check(unsafe { clingo_symbolic_atoms_is_valid(atoms, cursor, &mut is_valid) })?;
+            if !is_valid {
+                return Ok(found);
+            }
+
+            let mut symbol = 0;
+            let mut literal = 0;
             check(unsafe {
-                clingo_symbolic_atoms_symbol(atoms, at, &mut symbol)
-                    && clingo_symbolic_atoms_literal(atoms, at, &mut literal)
-                    && clingo_symbolic_atoms_next(atoms, at, &mut at)
+                clingo_symbolic_atoms_symbol(atoms, cursor, &mut symbol)
+                    && clingo_symbolic_atoms_literal(atoms, cursor, &mut literal)
+                    && clingo_symbolic_atoms_next(atoms, cursor, &mut cursor)
             })?;
-            found.push((Symbol(symbol), literal.unsigned_abs()));
+            found.push(SymbolicAtom {
+                symbol: Symbol(symbol),
+                number: literal.unsigned_abs(),
+            });
         }
-        Ok(found)
     }
 
     /// Shows `visit` each answer set under `assumptions`, until it returns false.
@@ -135,11 +167,8 @@ impl<L: Listener> Control<L> {
         mut visit: impl FnMut(&Model) -> bool,
     ) -> Result<(), Error> {
         let _exclusive = EXCLUSIVE.lock();
-        let (mode, mut handle, mut model) = (
-            clingo_solve_mode_e_clingo_solve_mode_yield,
-            null_mut(),
-            Model(null()),
-        );
+        let mode = clingo_solve_mode_e_clingo_solve_mode_yield;
+        let mut search = null_mut();
         check(unsafe {
             clingo_control_solve(
                 self.raw,
@@ -148,19 +177,21 @@ impl<L: Listener> Control<L> {
                 assumptions.len(),
                 None,
                 null_mut(),
-                &mut handle,
+                &mut search,
             )
         })?;
+
+        let mut model = Model(null());
         let searched = loop {
             let status = check(unsafe {
-                clingo_solve_handle_resume(handle)
-                    && clingo_solve_handle_model(handle, &mut model.0)
+                clingo_solve_handle_resume(search)
+                    && clingo_solve_handle_model(search, &mut model.0)
             });
             if status.is_err() || model.0.is_null() || !visit(&model) {
                 break status;
             }
         };
-        searched.and(check(unsafe { clingo_solve_handle_close(handle) }))
+        searched.and(check(unsafe { clingo_solve_handle_close(search) }))
     }
 }
 
@@ -177,12 +208,10 @@ impl<L: Listener> Drop for Control<L> {
 impl Backend {
     /// A new atom, or the one with this symbol. Grounding then counts that symbol as possibly true.
     pub fn add_atom(&mut self, mut symbol: Option<Symbol>) -> Result<u32, Error> {
-        let (symbol, mut atom) = (
-            symbol
-                .as_mut()
-                .map_or(null_mut(), |symbol| &raw mut symbol.0),
-            0,
-        );
+        let symbol = symbol
+            .as_mut()
+            .map_or(null_mut(), |symbol| &raw mut symbol.0);
+        let mut atom = 0;
         check(unsafe { clingo_backend_add_atom(self.0, symbol, &mut atom) })?;
         Ok(atom)
     }
@@ -205,12 +234,8 @@ impl Backend {
         is_choice: bool,
         head: &[u32],
         bound: i32,
-        body: &[(i32, i32)],
+        body: &[WeightedLiteral],
     ) -> Result<(), Error> {
-        let body: Vec<_> = body
-            .iter()
-            .map(|&(literal, weight)| clingo_weighted_literal_t { literal, weight })
-            .collect();
         check(unsafe {
             clingo_backend_weight_rule(
                 self.0,
@@ -229,6 +254,8 @@ impl Model {
     pub fn holds(&self, literal: i32) -> bool {
         let mut holds = false;
         // SAFETY: a model is only lent out while its solve handle rests on it.
-        unsafe { clingo_model_is_true(self.0, literal, &mut holds) && holds }
+        let succeeded = unsafe { clingo_model_is_true(self.0, literal, &mut holds) };
+        assert!(succeeded, "a model has a value for every literal");
+        holds
     }
 }

@@ -46,8 +46,9 @@ impl Symbol {
 
     pub fn function(name: &str, arguments: &[Symbol], positive: bool) -> Result<Self, Error> {
         let _exclusive = EXCLUSIVE.lock();
-        let (name, mut symbol) = (c_string(name), 0);
-        // SAFETY: clingo copies the name and the arguments, which have its own layout, and writes to a local.
+        let name = c_string(name);
+        let mut symbol = 0;
+        // SAFETY: clingo copies the name and the arguments, which have its own layout.
         check(unsafe {
             clingo_symbol_create_function(
                 name.as_ptr(),
@@ -61,14 +62,19 @@ impl Symbol {
     }
 
     pub fn value(self) -> Value {
-        let (mut number, mut name, mut arguments, mut arity, mut positive) =
-            (0, null(), null(), 0, true);
-        // SAFETY: each accessor is called for its own type only, so none fails; see the module for the lifetimes.
+        // SAFETY: each accessor is called for its own type only, so none fails, and writes to a
+        // local. See the module for the lifetimes.
         unsafe {
-            let is = |kind: clingo_symbol_type_e| {
-                clingo_symbol_type(self.0) as clingo_symbol_type_e == kind
-            };
-            if is(clingo_symbol_type_e_clingo_symbol_type_function) {
+            let kind = clingo_symbol_type(self.0) as clingo_symbol_type_e;
+            if kind == clingo_symbol_type_e_clingo_symbol_type_number {
+                let mut number = 0;
+                clingo_symbol_number(self.0, &mut number);
+                Value::Int(number)
+            } else if kind == clingo_symbol_type_e_clingo_symbol_type_function {
+                let mut name = null();
+                let mut arguments = null();
+                let mut arity = 0;
+                let mut positive = true;
                 clingo_symbol_name(self.0, &mut name);
                 clingo_symbol_arguments(self.0, &mut arguments, &mut arity);
                 clingo_symbol_is_positive(self.0, &mut positive);
@@ -77,17 +83,23 @@ impl Symbol {
                     arguments: slice(arguments.cast(), arity),
                     positive,
                 }
-            } else if is(clingo_symbol_type_e_clingo_symbol_type_number) {
-                clingo_symbol_number(self.0, &mut number);
-                Value::Int(number)
-            } else if is(clingo_symbol_type_e_clingo_symbol_type_string) {
-                clingo_symbol_string(self.0, &mut name);
-                Value::Str(text(name))
-            } else if is(clingo_symbol_type_e_clingo_symbol_type_infimum) {
+            } else if kind == clingo_symbol_type_e_clingo_symbol_type_string {
+                let mut content = null();
+                clingo_symbol_string(self.0, &mut content);
+                Value::Str(text(content))
+            } else if kind == clingo_symbol_type_e_clingo_symbol_type_infimum {
                 Value::Infimum
             } else {
                 Value::Supremum
             }
+        }
+    }
+
+    /// The index that a helper atom carries.
+    pub fn index(self) -> usize {
+        match self.value() {
+            Value::Int(index @ 0..) => index as usize,
+            _ => unreachable!("an index is a natural number"),
         }
     }
 
