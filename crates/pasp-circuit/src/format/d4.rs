@@ -1,8 +1,14 @@
-//! Reads d4's output: lines `o|a|t|f ID 0` for nodes, and `FROM TO LITERALS 0` for arcs. Node 1 is the root.
+//! Reads the decision-DNNF that d4 writes.
+//!
+//! A line `o 1 0`, `a 1 0`, `t 1 0` or `f 1 0` declares node 1 as a disjunction, a conjunction, true
+//! or false. A line `1 2 -3 4 0` is an arc from node 1 to node 2, which stands for the conjunction
+//! of node 2 with the literals -3 and 4. Lines may come in any order, and node 1 is the root.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Builder, NodeId};
+
+const ROOT: i64 = 1;
 
 /// Why a text is not a circuit in d4's format.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -15,95 +21,126 @@ pub enum MalformedNnf {
     Node(i64),
 }
 
+/// True is a conjunction without arcs, and false a disjunction without arcs.
+#[derive(Clone, Copy)]
+enum Gate {
+    And,
+    Or,
+}
+
+struct Arc {
+    target: i64,
+    /// The product of its literals.
+    condition: NodeId,
+}
+
+/// One of d4's nodes.
 #[derive(Default)]
 struct Entry {
-    kind: Option<u8>,
-    /// Each arc's target, and the product of its literals.
-    arcs: Vec<(i64, NodeId)>,
-    is_entered: bool,
-    id: Option<NodeId>,
+    /// `None` until it is declared.
+    gate: Option<Gate>,
+    arcs: Vec<Arc>,
 }
 
 /// Adds the circuit in `text` to `builder`, and returns its root.
 ///
-/// `variable` maps a DIMACS variable to the circuit's. Those that it leaves out must be functions of the others;
-/// they are forgotten.
+/// `variable` maps a DIMACS variable to the circuit's. Those that it leaves out must be functions
+/// of the others; they are forgotten.
 pub fn read_d4(
     text: &str,
     builder: &mut Builder,
     variable: impl Fn(usize) -> Option<usize>,
 ) -> Result<NodeId, MalformedNnf> {
     let mut entries: FxHashMap<i64, Entry> = FxHashMap::default();
-    for (index, line) in text
-        .lines()
-        .enumerate()
-        .filter(|(_, line)| !line.trim().is_empty())
-    {
-        let kind = line.bytes().next().filter(|kind| b"oatf".contains(kind));
-        let numbers: Result<Vec<i64>, _> = line[usize::from(kind.is_some())..]
-            .split_ascii_whitespace()
-            .map(str::parse)
-            .collect();
-        match (kind, numbers.as_deref()) {
-            (Some(_), Ok(&[node, 0])) => entries.entry(node).or_default().kind = kind,
-            (None, Ok(&[from, to, ref literals @ .., 0])) => {
-                let leaves = literals.iter().filter_map(|&literal| {
-                    Some(NodeId::literal(
-                        variable(literal.unsigned_abs() as usize)?,
-                        literal > 0,
-                    ))
-                });
-                let condition =
-                    leaves.fold(NodeId::ONE, |product, leaf| builder.product(leaf, product));
-                entries.entry(from).or_default().arcs.push((to, condition));
+    for (line, line_number) in text.lines().zip(1..) {
+        if line.trim().is_empty() {
+            continue;
+        }
+
+        let (gate, rest) = split_gate(line);
+        let numbers: Result<Vec<i64>, _> = rest.split_ascii_whitespace().map(str::parse).collect();
+        match (gate, numbers.as_deref()) {
+            (Some(_), Ok(&[node, 0])) => entries.entry(node).or_default().gate = gate,
+            (None, Ok(&[source, target, ref literals @ .., 0])) => {
+                let condition = product_of(literals, builder, &variable);
+                let arc = Arc { target, condition };
+                entries.entry(source).or_default().arcs.push(arc);
             }
-            _ => return Err(MalformedNnf::Line(index + 1)),
+            _ => return Err(MalformedNnf::Line(line_number)),
         }
     }
-    let mut pending = vec![1];
-    while let Some(&node) = pending.last() {
-        let entry = entries
-            .get(&node)
-            .filter(|entry| entry.kind.is_some())
-            .ok_or(MalformedNnf::Node(node))?;
-        let built = |&(to, condition): &(i64, NodeId)| Some((condition, entries.get(&to)?.id?));
-        let id = match (
-            entry.id,
-            entry.arcs.iter().map(built).collect::<Option<Vec<_>>>(),
-        ) {
-            (Some(id), _) => Some(id),
-            (None, Some(arcs)) => {
-                let is_product = matches!(entry.kind, Some(b'a' | b't'));
-                let join = if is_product {
-                    Builder::product
-                } else {
-                    Builder::sum
-                };
-                Some(arcs.into_iter().fold(
-                    if is_product {
-                        NodeId::ONE
-                    } else {
-                        NodeId::ZERO
-                    },
-                    |total, (condition, target)| {
-                        let term = builder.product(condition, target);
-                        join(builder, total, term)
-                    },
-                ))
-            }
-            (None, None) if entry.is_entered => return Err(MalformedNnf::Node(node)),
-            (None, None) => None,
+    build(&entries, builder)
+}
+
+/// The gate that a line declares, if any, and the line's numbers.
+fn split_gate(line: &str) -> (Option<Gate>, &str) {
+    if let Some(rest) = line.strip_prefix(['a', 't']) {
+        (Some(Gate::And), rest)
+    } else if let Some(rest) = line.strip_prefix(['o', 'f']) {
+        (Some(Gate::Or), rest)
+    } else {
+        (None, line)
+    }
+}
+
+fn product_of(
+    literals: &[i64],
+    builder: &mut Builder,
+    variable: &impl Fn(usize) -> Option<usize>,
+) -> NodeId {
+    let mut product = NodeId::ONE;
+    for &literal in literals {
+        if let Some(variable) = variable(literal.unsigned_abs() as usize) {
+            product = builder.product(NodeId::literal(variable, literal > 0), product);
+        }
+    }
+    product
+}
+
+/// Builds the nodes depth first, with a stack of its own since circuits can be very deep.
+fn build(entries: &FxHashMap<i64, Entry>, builder: &mut Builder) -> Result<NodeId, MalformedNnf> {
+    let mut built: FxHashMap<i64, NodeId> = FxHashMap::default();
+    let mut entered = FxHashSet::default();
+
+    let mut pending = vec![ROOT];
+    while let Some(node) = pending.pop() {
+        if built.contains_key(&node) {
+            continue;
+        }
+        let Some(Entry {
+            gate: Some(gate),
+            arcs,
+        }) = entries.get(&node)
+        else {
+            return Err(MalformedNnf::Node(node));
         };
-        if id.is_some() {
-            _ = pending.pop()
+
+        if arcs.iter().all(|arc| built.contains_key(&arc.target)) {
+            built.insert(node, join(*gate, arcs, &built, builder));
+        } else if entered.insert(node) {
+            pending.push(node);
+            pending.extend(arcs.iter().map(|arc| arc.target));
         } else {
-            pending.extend(entry.arcs.iter().map(|arc| arc.0))
+            // It is reached again before its targets are built, so it is below one of them.
+            return Err(MalformedNnf::Node(node));
         }
-        entries
-            .entry(node)
-            .and_modify(|entry| (entry.is_entered, entry.id) = (true, id));
     }
-    entries[&1].id.ok_or(MalformedNnf::Node(1))
+    Ok(built[&ROOT])
+}
+
+fn join(gate: Gate, arcs: &[Arc], built: &FxHashMap<i64, NodeId>, builder: &mut Builder) -> NodeId {
+    let mut total = match gate {
+        Gate::And => NodeId::ONE,
+        Gate::Or => NodeId::ZERO,
+    };
+    for arc in arcs {
+        let term = builder.product(arc.condition, built[&arc.target]);
+        total = match gate {
+            Gate::And => builder.product(total, term),
+            Gate::Or => builder.sum(total, term),
+        };
+    }
+    total
 }
 
 #[cfg(test)]
@@ -113,11 +150,12 @@ mod tests {
     fn probability(text: &str) -> Result<f64, MalformedNnf> {
         let mut builder = Builder::new(2);
         let root = read_d4(text, &mut builder, |variable| {
-            (variable <= 2).then(|| variable - 1)
+            [1, 2].iter().position(|&kept| kept == variable)
         })?;
-        Ok(builder
-            .finish(vec![root])
-            .evaluate(|variable| [[0.25, 0.75], [0.5, 0.5]][variable])[0])
+
+        let weights = [[0.25, 0.75], [0.5, 0.5]];
+        let circuit = builder.finish(vec![root]);
+        Ok(circuit.evaluate(|variable| weights[variable])[0])
     }
 
     #[test]
