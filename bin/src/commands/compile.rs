@@ -1,6 +1,6 @@
 //! `pasp compile`.
 
-use pasp::{Bound, Emit, EmitOptions};
+use pasp::{Bound, Emit, EmitOptions, Emitted};
 
 use crate::arguments::{Asked, BOUNDS, Input, one_of};
 use crate::context::Context;
@@ -30,18 +30,33 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, context: &Context) -> Result<(), Failure> {
-        let (program, mut options) = (self.input.read(&context.monitor)?, EmitOptions::default());
-        (options.queries, options.evidence) = (self.asked.query, self.asked.evidence);
-        (options.emit, options.target, options.settings) =
-            (self.emit, self.target, context.settings());
+        let program = self.input.read(&context.monitor)?;
+
+        let mut options = EmitOptions::default();
+        options.queries = self.asked.query;
+        options.evidence = self.asked.evidence;
+        options.emit = self.emit;
+        options.target = self.target;
+        options.settings = context.settings();
         let emitted = program.emit(&options)?;
+
         context.report(&emitted, &emitted.warnings, || {
-            emitted
-                .variables
-                .iter()
-                .zip(1..)
-                .for_each(|(name, number)| say(format_args!("variable {number} is {name}")));
+            list_variables(&emitted);
             emitted.text.clone()
         })
+    }
+}
+
+/// Tells on standard error what the format has no place for.
+fn list_variables(emitted: &Emitted) {
+    for (name, number) in emitted.variables.iter().zip(1..) {
+        say(format_args!("variable {number} is {name}"));
+    }
+    for (weights, number) in emitted.weights.iter().zip(1..) {
+        if let Some([if_true, if_false]) = weights {
+            say(format_args!(
+                "literal {number} weighs {if_true:?}, and -{number} weighs {if_false:?}"
+            ));
+        }
     }
 }
