@@ -1,0 +1,246 @@
+//! A thread that enforces the limits, passes on Ctrl-C and shows progress.
+//!
+//! Tasks stop by themselves where they can. Clingo cannot always be asked, so the watchdog ends the
+//! process when a task does not. It does so at once, unless a search has begun: a search has a best
+//! answer so far, and gets time to report it.
+
+mod memory;
+
+use std::io::IsTerminal;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use pasp::{Monitor, Stage};
+use signal_hook::consts::SIGINT;
+
+use crate::exit::{LIMIT, say};
+
+/// The pace and the patience of the watchdog.
+struct Config {
+    /// The time between two looks at the task.
+    tick: Duration,
+    /// The time between two looks at child processes, which take a file for each thread to find.
+    child_tick: Duration,
+    /// A run shorter than this shows no progress.
+    quiet: Duration,
+    /// How long a search gets to report its best answer.
+    grace: Duration,
+    /// Interrupts within this time of the first count as one. Wrappers such as `timeout` send the
+    /// signal to the process and again to its group.
+    echo: Duration,
+    /// The default memory limit, in percent of the memory that there is.
+    memory_percent: u64,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            tick: Duration::from_millis(5),
+            child_tick: Duration::from_millis(40),
+            quiet: Duration::from_millis(300),
+            grace: Duration::from_secs(5),
+            echo: Duration::from_millis(200),
+            memory_percent: 90,
+        }
+    }
+}
+
+/// A handle on the watching thread.
+pub struct Watchdog(Arc<Mutex<Shared>>);
+
+/// The thread holds the lock on this while it ends the process, so a dismissal is never too late.
+#[derive(Default)]
+struct Shared {
+    is_dismissed: bool,
+    progress: Option<ProgressBar>,
+}
+
+impl Watchdog {
+    /// Watches the task of `monitor`. The `timeout` counts from `start`, and `max_memory` is in
+    /// bytes.
+    pub fn start(
+        monitor: Monitor,
+        start: Instant,
+        timeout: Option<Duration>,
+        max_memory: Option<u64>,
+    ) -> Self {
+        let watch = Watch {
+            config: Config::default(),
+            monitor,
+            start,
+            timeout,
+            ctrl_c: CtrlC::catch(),
+            overdue: None,
+            child_memory: 0,
+            children_seen: start,
+        };
+
+        let shared = Arc::new(Mutex::new(Shared::default()));
+        let handle = Self(shared.clone());
+        std::thread::spawn(move || watch.run(max_memory, &shared));
+        handle
+    }
+
+    /// Ends the watch, so that a result is never cut off while it is written.
+    pub fn dismiss(&self) {
+        let mut shared = lock(&self.0);
+        shared.is_dismissed = true;
+        shared.clear_progress();
+    }
+}
+
+fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Shared {
+    fn show_progress(&mut self, start: Instant, stages: &[Stage]) {
+        let detail = stages.last().map_or("", |stage| &stage.detail);
+        let progress = self.progress.get_or_insert_with(|| spinner(start));
+        progress.set_message(format!("{} {detail}", stage_name(stages)));
+    }
+
+    fn clear_progress(&mut self) {
+        if let Some(progress) = self.progress.take() {
+            progress.finish_and_clear();
+        }
+    }
+}
+
+fn spinner(start: Instant) -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
+        .expect("the template is well formed");
+    let spinner = ProgressBar::new_spinner()
+        .with_style(style)
+        .with_elapsed(start.elapsed());
+    spinner.enable_steady_tick(Duration::from_millis(100));
+    spinner
+}
+
+fn stage_name(stages: &[Stage]) -> &'static str {
+    stages.last().map_or("parsing", |stage| stage.name)
+}
+
+/// The first Ctrl-C asks the task to stop, and a second one ends the process at once.
+#[derive(Default)]
+struct CtrlC {
+    is_pressed: Arc<AtomicBool>,
+    is_fatal: Arc<AtomicBool>,
+    first_seen: Option<Instant>,
+}
+
+impl CtrlC {
+    fn catch() -> Self {
+        // If the handlers cannot be set, Ctrl-C simply ends the process.
+        let ctrl_c = Self::default();
+        _ = signal_hook::flag::register_conditional_default(SIGINT, ctrl_c.is_fatal.clone());
+        _ = signal_hook::flag::register(SIGINT, ctrl_c.is_pressed.clone());
+        ctrl_c
+    }
+
+    /// Whether it has been pressed. Once the `echo` of the first is over, the next is fatal.
+    fn poll(&mut self, echo: Duration) -> bool {
+        if !self.is_pressed.load(Ordering::Relaxed) {
+            return false;
+        }
+        if self.first_seen.get_or_insert_with(Instant::now).elapsed() > echo {
+            self.is_fatal.store(true, Ordering::Relaxed);
+        }
+        true
+    }
+}
+
+/// Why the task should have stopped, and since when.
+#[derive(Clone, Copy)]
+struct Overdue {
+    reason: &'static str,
+    since: Instant,
+}
+
+/// What the thread knows.
+struct Watch {
+    config: Config,
+    monitor: Monitor,
+    start: Instant,
+    timeout: Option<Duration>,
+    ctrl_c: CtrlC,
+    overdue: Option<Overdue>,
+    /// The memory that child processes had at the time `children_seen`.
+    child_memory: u64,
+    children_seen: Instant,
+}
+
+impl Watch {
+    fn run(mut self, max_memory: Option<u64>, shared: &Mutex<Shared>) {
+        let max_memory = max_memory.unwrap_or_else(|| self.default_max_memory());
+        loop {
+            std::thread::sleep(self.config.tick);
+            // This outlasts the dismissal, so that a write to a stuck pipe can be interrupted.
+            let is_interrupted = self.ctrl_c.poll(self.config.echo);
+            let mut shared = lock(shared);
+            if shared.is_dismissed {
+                continue;
+            }
+
+            if is_interrupted {
+                self.monitor.interrupt();
+                self.become_overdue("interrupted");
+            } else if self.is_late() {
+                self.become_overdue("the time limit was reached");
+            }
+
+            let stages = self.monitor.stages();
+            if let Some(reason) = self.reason_to_end(max_memory, &stages) {
+                shared.clear_progress();
+                let stage = stage_name(&stages);
+                say(format_args!("error: {reason} (while {stage})"));
+                // Other threads are still inside clingo, so its static destructors must not run.
+                // `pasp-d4` ends by itself, since its standard input closes.
+                signal_hook::low_level::exit(LIMIT.into());
+            }
+            if self.start.elapsed() > self.config.quiet && std::io::stderr().is_terminal() {
+                shared.show_progress(self.start, &stages);
+            }
+        }
+    }
+
+    fn default_max_memory(&self) -> u64 {
+        memory::available().map_or(u64::MAX, |bytes| bytes / 100 * self.config.memory_percent)
+    }
+
+    fn is_late(&self) -> bool {
+        self.timeout
+            .is_some_and(|timeout| self.start.elapsed() >= timeout)
+    }
+
+    fn become_overdue(&mut self, reason: &'static str) {
+        let since = Instant::now();
+        self.overdue.get_or_insert(Overdue { reason, since });
+    }
+
+    /// Why the process must end now, if it must.
+    fn reason_to_end(&mut self, max_memory: u64, stages: &[Stage]) -> Option<String> {
+        if self.used_memory() > max_memory {
+            let mebibytes = max_memory >> 20;
+            return Some(format!("the memory limit of {mebibytes} MiB was reached"));
+        }
+
+        // The stages after a search, which evaluate its answer, are spared as well.
+        let overdue = self.overdue?;
+        let has_searched = stages.iter().any(|stage| stage.is_search);
+        if has_searched && overdue.since.elapsed() <= self.config.grace {
+            return None;
+        }
+        Some(overdue.reason.to_owned())
+    }
+
+    fn used_memory(&mut self) -> u64 {
+        if self.children_seen.elapsed() >= self.config.child_tick {
+            self.child_memory = memory::of_descendants();
+            self.children_seen = Instant::now();
+        }
+        memory::own() + self.child_memory
+    }
+}
