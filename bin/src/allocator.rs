@@ -1,7 +1,7 @@
 //! The system allocator, with huge pages for large tables and a clean exit when memory runs out.
 //!
-//! Every call goes to [`System`] unchanged, so its contract carries over. `madvise` is only advice on pages that the
-//! allocation owns, and the failure path allocates nothing.
+//! Every call goes to [`System`] unchanged, so its contract carries over. `madvise` is only advice
+//! on pages that the allocation owns, and the failure path allocates nothing.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -17,23 +17,20 @@ struct Allocator;
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
+/// Passes on a `block` from the system, and ends the process if there is none.
 fn checked(block: *mut u8, size: usize) -> *mut u8 {
     if block.is_null() {
         const MESSAGE: &[u8] = b"error: the system has no more memory to give\n";
         unsafe { libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len()) };
         signal_hook::low_level::exit(LIMIT.into());
     }
+
     #[cfg(target_os = "linux")]
     if size >= HUGE_PAGE {
         // Advice on part of a mapping would split it, and it could then no longer grow in place.
         let offset = block.addr() % PAGE;
-        unsafe {
-            libc::madvise(
-                block.wrapping_sub(offset).cast(),
-                size + offset,
-                libc::MADV_HUGEPAGE,
-            )
-        };
+        let first_page = block.wrapping_sub(offset);
+        unsafe { libc::madvise(first_page.cast(), size + offset, libc::MADV_HUGEPAGE) };
     }
     block
 }

@@ -65,9 +65,11 @@ fn run(command: Command, common: Common) -> ExitCode {
     context.finish(result)
 }
 
+/// The completion script of both commands.
 fn completions(shell: clap_complete::Shell) -> String {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Pasp::command(), "pasp", &mut script);
+    // A script for zsh completes only the command that its first line names.
     if shell != clap_complete::Shell::Zsh {
         clap_complete::generate(shell, &mut PaspLearn::command(), "pasp-learn", &mut script);
     }

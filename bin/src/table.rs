@@ -1,87 +1,132 @@
 //! Readable tables and numbers.
 
-use pasp::{Answer, Parameter};
+use pasp::{Answer, Parameter, Status};
+
+/// A longer cell sticks out of its column, so that it does not widen every row.
+const MAX_COLUMN_WIDTH: usize = 200;
 
 /// Left-aligned columns under `headings`, if there are any.
 pub fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let headings = (!headings.is_empty())
-        .then(|| headings.iter().map(|&heading| heading.to_owned()).collect());
-    let rows: Vec<Vec<String>> = headings.into_iter().chain(rows).collect();
-    let width = |column: usize| {
-        rows.iter()
-            .filter_map(|row| row.get(column))
-            .map(|cell| cell.chars().count())
-            .max()
-            .unwrap_or(0)
-    };
-    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0))
-        .map(|column| width(column).min(200))
-        .collect();
-    let line = |row: &Vec<String>| {
-        row.iter()
-            .zip(&widths)
-            .map(|(cell, width)| format!("{cell:width$}  "))
-            .collect::<String>()
-            .trim_end()
-            .to_owned()
-            + "\n"
-    };
-    rows.iter().map(line).collect()
+    let mut lines: Vec<Vec<String>> = Vec::new();
+    if !headings.is_empty() {
+        lines.push(headings.iter().map(ToString::to_string).collect());
+    }
+    lines.extend(rows);
+
+    let widths = column_widths(&lines);
+    let mut text = String::new();
+    for cells in &lines {
+        let mut line = String::new();
+        for (cell, width) in cells.iter().zip(&widths) {
+            line += &format!("{cell:width$}  ");
+        }
+        text += line.trim_end();
+        text.push('\n');
+    }
+    text
+}
+
+fn column_widths(rows: &[Vec<String>]) -> Vec<usize> {
+    let mut widths = Vec::new();
+    for row in rows {
+        widths.resize(widths.len().max(row.len()), 0);
+        for (width, cell) in widths.iter_mut().zip(row) {
+            *width = cell.chars().count().clamp(*width, MAX_COLUMN_WIDTH);
+        }
+    }
+    widths
 }
 
 /// Names with their values, one on each line.
-pub fn fields(fields: impl IntoIterator<Item = (impl ToString, String)>) -> String {
-    table(
-        &[],
-        fields
-            .into_iter()
-            .map(|(name, value)| vec![name.to_string(), value]),
-    )
+#[derive(Default)]
+pub struct Fields {
+    rows: Vec<Vec<String>>,
+}
+
+impl Fields {
+    pub fn add(&mut self, name: &str, value: impl ToString) {
+        self.rows.push(vec![name.to_owned(), value.to_string()]);
+    }
+
+    pub fn add_status(&mut self, status: Status) {
+        self.add("status", format!("{status:?}").to_lowercase());
+    }
+
+    /// Adds the line on the worlds without an answer set, if they have any mass.
+    pub fn add_inconsistent(&mut self, mass: f64) {
+        if mass > 0.0 {
+            self.add("mass without answer sets", number(mass, 10));
+        }
+    }
+
+    pub fn into_text(self) -> String {
+        table(&[], self.rows)
+    }
 }
 
 /// `value` to `digits` significant digits, without trailing zeros.
 pub fn number(value: f64, digits: usize) -> String {
-    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-5..1e15).contains(&rounded.abs()) {
-        (rounded + 0.0).to_string()
+    let rounded: f64 = format!("{value:.*e}", digits - 1)
+        .parse()
+        .expect("a printed float reads back");
+
+    if rounded == 0.0 {
+        // Negative zero too.
+        "0".to_owned()
+    } else if (1e-5..1e15).contains(&rounded.abs()) {
+        rounded.to_string()
     } else {
         format!("{rounded:e}")
     }
 }
 
+/// The bounds of each query.
 pub fn answers(answers: &[Answer]) -> String {
-    let row = |answer: &Answer| {
-        let given = if answer.evidence.is_empty() {
-            ""
-        } else {
-            " | "
-        };
-        vec![
-            format!("{}{given}{}", answer.query, answer.evidence),
+    let mut rows = Vec::new();
+    for answer in answers {
+        let mut question = answer.query.clone();
+        if !answer.evidence.is_empty() {
+            question += &format!(" | {}", answer.evidence);
+        }
+        rows.push(vec![
+            question,
             number(answer.lower, 10),
             number(answer.upper, 10),
-        ]
-    };
-    table(&["query", "lower", "upper"], answers.iter().map(row))
+        ]);
+    }
+    table(&["query", "lower", "upper"], rows)
 }
 
-/// `unused` marks a parameter that nothing bears on.
+/// The probability of each parameter. `unused` marks one that nothing bears on.
 pub fn parameters(parameters: &[Parameter], unused: &str) -> String {
-    let row = |parameter: &Parameter| {
-        vec![
-            parameter.name.clone(),
-            number(parameter.probability, 6),
-            if parameter.informed { "" } else { unused }.to_owned(),
-        ]
-    };
-    table(&["parameter", "probability"], parameters.iter().map(row))
+    let mut rows = Vec::new();
+    for parameter in parameters {
+        let mut row = vec![parameter.name.clone(), number(parameter.probability, 6)];
+        if !parameter.informed {
+            row.push(unused.to_owned());
+        }
+        rows.push(row);
+    }
+    table(&["parameter", "probability"], rows)
 }
 
-/// The line on the worlds without an answer set, if they have any mass.
-pub fn inconsistent(mass: f64) -> Option<(&'static str, String)> {
-    (mass > 0.0).then(|| ("mass without answer sets", number(mass, 10)))
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-pub fn status(status: pasp::Status) -> (&'static str, String) {
-    ("status", format!("{status:?}").to_lowercase())
+    #[test]
+    fn numbers_keep_their_significant_digits() {
+        assert_eq!(number(0.1 + 0.2, 10), "0.3");
+        assert_eq!(number(-1234.5678, 6), "-1234.57");
+        assert_eq!(number(1.23456e-9, 3), "1.23e-9");
+        assert_eq!(number(-0.0, 3), "0");
+        assert_eq!(number(f64::NEG_INFINITY, 3), "-inf");
+    }
+
+    #[test]
+    fn columns_are_as_wide_as_their_characters() {
+        let rows = [vec!["größe".to_owned(), "1".to_owned(), "note".to_owned()]];
+
+        assert_eq!(table(&["a", "bc"], rows), "a      bc\ngröße  1   note\n");
+    }
 }

@@ -18,13 +18,19 @@ fn main() -> ExitCode {
         eprintln!("error: cannot read {input}: {error}");
         return ExitCode::from(2);
     }
-    // pasp holds a pipe open as standard input, so that d4 ends even if pasp is killed.
-    if std::fs::metadata("/dev/stdin").is_ok_and(|input| input.file_type().is_fifo()) {
+
+    end_with_the_parent();
+    d4_oxide::compile_ddnnf(input, output);
+    ExitCode::SUCCESS
+}
+
+/// pasp holds a pipe open as standard input, so that d4 can end even if pasp is killed.
+fn end_with_the_parent() {
+    let is_piped = std::fs::metadata("/dev/stdin").is_ok_and(|input| input.file_type().is_fifo());
+    if is_piped {
         std::thread::spawn(|| {
             _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
             std::process::exit(3);
         });
     }
-    d4_oxide::compile_ddnnf(input, output);
-    ExitCode::SUCCESS
 }

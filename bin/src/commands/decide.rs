@@ -2,12 +2,19 @@
 
 use std::path::PathBuf;
 
-use pasp::{Bound, DecideOptions, Solver, Status};
+use pasp::{Bound, DecideOptions, Decided, Solver, Status};
 
 use crate::arguments::{BOUNDS, Input, one_of};
 use crate::context::Context;
 use crate::exit::{Failure, NO_ANSWER};
-use crate::{files, table};
+use crate::files;
+use crate::table::{Fields, number};
+
+const SOLVERS: &[(&str, Solver)] = &[
+    ("auto", Solver::Auto),
+    ("mip", Solver::Mip),
+    ("search", Solver::Search),
+];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,7 +27,7 @@ pub struct Arguments {
     #[arg(long, default_value = "upper", value_parser = one_of(BOUNDS))]
     target: Bound,
     /// A mixed-integer program for HiGHS, or branch and bound on the circuit
-    #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Solver::Auto), ("mip", Solver::Mip), ("search", Solver::Search)]))]
+    #[arg(long, default_value = "auto", value_parser = one_of(SOLVERS))]
     solver: Solver,
     /// Write the mixed-integer program in the LP format
     #[arg(long, value_name = "FILE", value_parser = files::writable)]
@@ -29,43 +36,42 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, context: &Context) -> Result<(), Failure> {
-        let (program, mut options) = (self.input.read(&context.monitor)?, DecideOptions::default());
-        (options.budget, options.target, options.solver) = (self.budget, self.target, self.solver);
-        (options.wants_model, options.settings) = (self.write_model.is_some(), context.settings());
+        let program = self.input.read(&context.monitor)?;
+
+        let mut options = DecideOptions::default();
+        options.budget = self.budget;
+        options.target = self.target;
+        options.solver = self.solver;
+        options.wants_model = self.write_model.is_some();
+        options.settings = context.settings();
         let decided = program.decide(&options)?;
-        context.report(&decided, &decided.warnings, || {
-            let mut fields = vec![table::status(decided.status)];
-            if let (Some(objective), Some(bound)) = (decided.objective, decided.bound) {
-                fields.extend([
-                    ("objective", table::number(objective, 10)),
-                    ("bound", table::number(bound, 10)),
-                ]);
-                fields.push((
-                    "decisions",
-                    if decided.decisions.is_empty() {
-                        "(none)".to_owned()
-                    } else {
-                        decided.decisions.join(", ")
-                    },
-                ));
-            }
-            table::fields(
-                fields
-                    .into_iter()
-                    .chain(table::inconsistent(decided.inconsistent)),
-            )
-        })?;
-        self.write_model
-            .iter()
-            .zip(&decided.model)
-            .try_for_each(|(path, model)| files::write(path, model))?;
+
+        context.report(&decided, &decided.warnings, || readable(&decided))?;
+        if let Some(path) = &self.write_model {
+            let model = decided.model.as_ref().expect("the model was asked for");
+            files::write(path, model)?;
+        }
+
         if decided.status == Status::Infeasible {
-            Err(Failure::new(
-                NO_ANSWER,
-                "the problem is infeasible: no decisions meet all the constraints",
-            ))
+            let message = "the problem is infeasible: no decisions meet all the constraints";
+            return Err(Failure::new(NO_ANSWER, message));
+        }
+        Ok(())
+    }
+}
+
+fn readable(decided: &Decided) -> String {
+    let mut fields = Fields::default();
+    fields.add_status(decided.status);
+    if let (Some(objective), Some(bound)) = (decided.objective, decided.bound) {
+        fields.add("objective", number(objective, 10));
+        fields.add("bound", number(bound, 10));
+        if decided.decisions.is_empty() {
+            fields.add("decisions", "(none)");
         } else {
-            Ok(())
+            fields.add("decisions", decided.decisions.join(", "));
         }
     }
+    fields.add_inconsistent(decided.inconsistent);
+    fields.into_text()
 }

@@ -7,7 +7,7 @@ use pasp::{Bound, HeldOut, Id, Interpretations, LearnMethod, LearnOptions, Learn
 use crate::arguments::{BOUNDS, Reading, one_of};
 use crate::context::Context;
 use crate::exit::{Failure, LIMIT};
-use crate::table::{self, number};
+use crate::table::{self, Fields, number};
 use crate::{files, plot};
 
 const METHODS: &[(&str, LearnMethod)] = &[
@@ -29,7 +29,8 @@ pub struct Arguments {
     files: Vec<PathBuf>,
     #[command(flatten)]
     reading: Reading,
-    /// The interpretations, as JSON, JSON Lines, CSV, TSV or ProbLog evidence [default: those in the program]
+    /// The interpretations, as JSON, JSON Lines, CSV, TSV or ProbLog evidence
+    /// [default: those in the program]
     #[arg(short, long, value_name = "FILE")]
     interp: Option<PathBuf>,
     /// Which probability of an interpretation is its likelihood
@@ -44,7 +45,8 @@ pub struct Arguments {
     /// How many random starts to try as well [default: some with `auto`, else 0]
     #[arg(long, value_name = "N")]
     restarts: Option<usize>,
-    /// The change in log-likelihood at which the search has converged [default: 1e-10 for each interpretation]
+    /// The change in log-likelihood at which the search has converged
+    /// [default: 1e-10 for each interpretation]
     #[arg(long, value_name = "CHANGE")]
     tolerance: Option<f64>,
     /// The most iterations from one start [default: 10000]
@@ -64,111 +66,91 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(mut self, context: &Context) -> Result<(), Failure> {
         let mut options = LearnOptions::default();
-        options.data = self.interp.map(Interpretations::read).transpose()?;
-        if let Some(data) = options.data.as_ref().filter(|_| self.files.is_empty()) {
-            self.files.push(data.program()?);
+        if let Some(path) = self.interp {
+            let data = Interpretations::read(path)?;
+            if self.files.is_empty() {
+                self.files.push(data.program()?);
+            }
+            options.data = Some(data);
         }
         let program = self.reading.read(&self.files, &context.monitor)?;
-        (
-            options.target,
-            options.method,
-            options.init,
-            options.restarts,
-        ) = (self.target, self.method, self.init, self.restarts);
-        (options.tolerance, options.max_iterations, options.folds) =
-            (self.tolerance, self.max_iterations, self.folds);
+
+        options.target = self.target;
+        options.method = self.method;
+        options.init = self.init;
+        options.restarts = self.restarts;
+        options.tolerance = self.tolerance;
+        options.max_iterations = self.max_iterations;
+        options.folds = self.folds;
         options.settings = context.settings();
         let learned = program.learn(&options)?;
-        context.report(&learned, &learned.warnings, || readable(&learned))?;
-        self.output
-            .iter()
-            .try_for_each(|path| files::write_program(path, &program, &learned.program))?;
-        self.svg
-            .iter()
-            .try_for_each(|path| plot::likelihood(path, &learned))?;
-        if learned.stopped {
-            Err(Failure::new(
-                LIMIT,
-                "stopped early, with the best parameters so far (while learning)",
-            ))
-        } else {
-            Ok(())
+
+        context.report(&learned, &learned.warnings, || {
+            let unused = "(start value: the data says nothing about it)";
+            table::parameters(&learned.parameters, unused) + "\n" + &summary(&learned)
+        })?;
+        if let Some(path) = &self.output {
+            files::write_program(path, &program, &learned.program)?;
         }
+        if let Some(path) = &self.svg {
+            plot::likelihood(path, &learned)?;
+        }
+
+        if learned.stopped {
+            let message = "stopped early, with the best parameters so far (while learning)";
+            return Err(Failure::new(LIMIT, message));
+        }
+        Ok(())
     }
 }
 
-fn ids(ids: &[Id]) -> String {
-    let shown: Vec<String> = ids.iter().take(SHOWN_IDS).map(Id::to_string).collect();
-    shown.join(", ")
-        + &if ids.len() > SHOWN_IDS {
-            format!(" and {} more", ids.len() - SHOWN_IDS)
-        } else {
-            String::new()
-        }
-}
-
-fn score(held_out: &HeldOut) -> String {
-    let without = if held_out.impossible.is_empty() {
-        String::new()
-    } else {
-        format!(", without the impossible {}", ids(&held_out.impossible))
-    };
-    format!(
-        "{} on {} interpretations{without}",
-        number(held_out.log_likelihood, 8),
-        held_out.interpretations
-    )
-}
-
-fn readable(learned: &Learned) -> String {
+fn summary(learned: &Learned) -> String {
     let ending = if learned.converged {
         "converged"
     } else {
         "not converged"
     };
-    let mut fields = vec![
-        (
-            "log-likelihood".to_owned(),
-            number(learned.log_likelihood, 8),
-        ),
-        (
-            "interpretations".to_owned(),
-            learned.interpretations.to_string(),
-        ),
-        (
-            "iterations".to_owned(),
-            format!("{} ({ending})", learned.iterations),
-        ),
-    ];
-    fields.extend(
-        (!learned.impossible.is_empty())
-            .then(|| ("impossible, left out".to_owned(), ids(&learned.impossible))),
+
+    let mut fields = Fields::default();
+    fields.add("log-likelihood", number(learned.log_likelihood, 8));
+    fields.add("interpretations", learned.interpretations);
+    fields.add("iterations", format!("{} ({ending})", learned.iterations));
+    if !learned.impossible.is_empty() {
+        fields.add("impossible, left out", list_ids(&learned.impossible));
+    }
+    fields.add_inconsistent(learned.inconsistent);
+
+    if let Some(test) = &learned.test {
+        fields.add("test log-likelihood", score(test));
+    }
+    for (fold, ordinal) in learned.folds.iter().zip(1..) {
+        fields.add(&format!("fold {ordinal}"), score(fold));
+    }
+    if !learned.folds.is_empty() {
+        let total = learned.folds.iter().map(|fold| fold.log_likelihood).sum();
+        fields.add("held-out log-likelihood", number(total, 8));
+    }
+    fields.into_text()
+}
+
+fn score(held_out: &HeldOut) -> String {
+    let log_likelihood = number(held_out.log_likelihood, 8);
+    let mut text = format!(
+        "{log_likelihood} on {} interpretations",
+        held_out.interpretations
     );
-    fields.extend(
-        table::inconsistent(learned.inconsistent).map(|(name, value)| (name.to_owned(), value)),
-    );
-    fields.extend(
-        learned
-            .test
-            .iter()
-            .map(|test| ("test log-likelihood".to_owned(), score(test))),
-    );
-    fields.extend(
-        learned
-            .folds
-            .iter()
-            .zip(1..)
-            .map(|(fold, number)| (format!("fold {number}"), score(fold))),
-    );
-    let total = learned
-        .folds
-        .iter()
-        .map(|fold| fold.log_likelihood)
-        .reduce(|total, fold| total + fold);
-    fields.extend(total.map(|total| ("held-out log-likelihood".to_owned(), number(total, 8))));
-    table::parameters(
-        &learned.parameters,
-        "(start value: the data says nothing about it)",
-    ) + "\n"
-        + &table::fields(fields)
+    if !held_out.impossible.is_empty() {
+        text += ", without the impossible ";
+        text += &list_ids(&held_out.impossible);
+    }
+    text
+}
+
+fn list_ids(ids: &[Id]) -> String {
+    let shown: Vec<String> = ids.iter().take(SHOWN_IDS).map(Id::to_string).collect();
+    let mut text = shown.join(", ");
+    if ids.len() > SHOWN_IDS {
+        text += &format!(" and {} more", ids.len() - SHOWN_IDS);
+    }
+    text
 }

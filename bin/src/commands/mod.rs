@@ -14,40 +14,46 @@ use crate::exit::Failure;
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Compute the lower and upper probability of queries
-    #[command(
-        after_help = "Example:\n  pasp query model.lp --query 'path(1,4)' --evidence 'edge(2,4)'"
-    )]
+    #[command(after_help = example(
+        "pasp query model.lp --query 'path(1,4)' --evidence 'edge(2,4)'"
+    ))]
     Query(query::Arguments),
     /// Learn parameters from interpretations
-    #[command(after_help = "Example:\n  pasp learn model.lp --interp data.csv --output learned.lp")]
+    #[command(after_help = example("pasp learn model.lp --interp data.csv --output learned.lp"))]
     Learn(learn::Arguments),
     /// Draw interpretations from a program, as JSON
-    #[command(
-        after_help = "Example:\n  pasp sample model.lp --count 1000 --observe smokes --hide 0.2 > data.json"
-    )]
+    #[command(after_help = example(
+        "pasp sample model.lp --count 1000 --observe smokes --hide 0.2 > data.json"
+    ))]
     Sample(sample::Arguments),
     /// Choose the probabilities of optimizable facts under constraints
-    #[command(
-        after_help = "Example:\n  pasp optimize network.pl --minimize 'link(a,b) + link(b,c)' --subject-to 'path(a,c) > 0.8'"
-    )]
+    #[command(after_help = example(
+        "pasp optimize network.pl --minimize 'link(a,b) + link(b,c)' \
+         --subject-to 'path(a,c) > 0.8'"
+    ))]
     Optimize(optimize::Arguments),
     /// Choose decisions under stochastic constraints
-    #[command(after_help = "Example:\n  pasp decide campaign.pl --budget 2")]
+    #[command(after_help = example("pasp decide campaign.pl --budget 2"))]
     Decide(decide::Arguments),
     /// Show how a query's probability is distributed, for an interval-annotated program
-    #[command(
-        after_help = "Example:\n  pasp histogram harvest.plp --query 'rain & ~frost' --svg answer.svg"
-    )]
+    #[command(after_help = example(
+        "pasp histogram harvest.plp --query 'rain & ~frost' --svg answer.svg"
+    ))]
     Histogram(histogram::Arguments),
     /// Print a program's equations, circuit, CNF or ground form
-    #[command(after_help = "Example:\n  pasp compile model.lp --query 'path(1,4)' --emit equation")]
+    #[command(after_help = example("pasp compile model.lp --query 'path(1,4)' --emit equation"))]
     Compile(compile::Arguments),
     /// Print a completion script for a shell
-    #[command(after_help = "Example:\n  source <(pasp completions bash)")]
+    #[command(after_help = example("source <(pasp completions bash)"))]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
     },
+}
+
+/// The end of a command's help.
+fn example(line: &str) -> String {
+    format!("Example:\n  {line}")
 }
 
 impl Command {

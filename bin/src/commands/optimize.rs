@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use pasp::{Bound, Objective, OptimizeMethod, OptimizeOptions, Status};
+use pasp::{Bound, Objective, OptimizeMethod, OptimizeOptions, Optimized, Status};
 
 use crate::arguments::{BOUNDS, Input, one_of};
 use crate::context::Context;
 use crate::exit::{Failure, NO_ANSWER};
-use crate::{files, table};
+use crate::files;
+use crate::table::{self, Fields, number};
 
 const METHODS: &[(&str, OptimizeMethod)] = &[
     ("auto", OptimizeMethod::Auto),
@@ -54,48 +55,45 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, context: &Context) -> Result<(), Failure> {
-        let (program, mut options) = (
-            self.input.read(&context.monitor)?,
-            OptimizeOptions::default(),
-        );
-        options.objective = self
-            .minimize
-            .map(Objective::Minimize)
-            .or(self.maximize.map(Objective::Maximize));
-        (options.queries, options.constraints, options.target) =
-            (self.query, self.subject_to, self.target);
-        (options.method, options.restarts, options.settings) =
-            (self.method, self.restarts, context.settings());
+        let program = self.input.read(&context.monitor)?;
+
+        let mut options = OptimizeOptions::default();
+        options.objective = match self.minimize {
+            Some(expression) => Some(Objective::Minimize(expression)),
+            None => self.maximize.map(Objective::Maximize),
+        };
+        options.queries = self.query;
+        options.constraints = self.subject_to;
+        options.target = self.target;
+        options.method = self.method;
+        options.restarts = self.restarts;
+        options.settings = context.settings();
         let optimized = program.optimize(&options)?;
-        context.report(&optimized, &optimized.warnings, || {
-            let fields = [
-                table::status(optimized.status),
-                ("objective", table::number(optimized.objective, 7)),
-            ];
-            let mut parts = vec![table::parameters(&optimized.parameters, "(not used)")];
-            parts.extend(
-                (!optimized.queries.is_empty()).then(|| table::answers(&optimized.queries)),
-            );
-            parts.push(table::fields(
-                fields
-                    .into_iter()
-                    .chain(table::inconsistent(optimized.inconsistent)),
-            ));
-            parts.join("\n")
-        })?;
+
+        context.report(&optimized, &optimized.warnings, || readable(&optimized))?;
         if optimized.status == Status::Infeasible {
-            return Err(Failure::new(
-                NO_ANSWER,
-                optimized
-                    .failing
-                    .iter()
-                    .map(ToString::to_string)
-                    .collect::<Vec<_>>()
-                    .join("\nerror: "),
-            ));
+            // Each constraint that fails is an error of its own.
+            let errors: Vec<String> = optimized.failing.iter().map(ToString::to_string).collect();
+            return Err(Failure::new(NO_ANSWER, errors.join("\nerror: ")));
         }
-        self.output
-            .iter()
-            .try_for_each(|path| files::write_program(path, &program, &optimized.program))
+        if let Some(path) = &self.output {
+            files::write_program(path, &program, &optimized.program)?;
+        }
+        Ok(())
     }
+}
+
+fn readable(optimized: &Optimized) -> String {
+    let mut tables = vec![table::parameters(&optimized.parameters, "(not used)")];
+    if !optimized.queries.is_empty() {
+        tables.push(table::answers(&optimized.queries));
+    }
+
+    let mut fields = Fields::default();
+    fields.add_status(optimized.status);
+    fields.add("objective", number(optimized.objective, 7));
+    fields.add_inconsistent(optimized.inconsistent);
+    tables.push(fields.into_text());
+
+    tables.join("\n")
 }

@@ -1,11 +1,11 @@
 //! `pasp query`.
 
-use pasp::{Assumption, Inconsistency, QueryOptions};
+use pasp::{Answers, Assumption, Inconsistency, QueryOptions};
 
 use crate::arguments::{Asked, Input, one_of};
 use crate::context::Context;
 use crate::exit::Failure;
-use crate::table;
+use crate::table::{self, Fields};
 
 const POLICIES: &[(&str, Inconsistency)] = &[
     ("warn", Inconsistency::Warn),
@@ -26,25 +26,35 @@ pub struct Arguments {
     /// What to do about worlds without an answer set
     #[arg(long, default_value = "warn", value_parser = one_of(POLICIES))]
     inconsistent: Inconsistency,
-    /// Answer in linear time, taking the bodies of an atom as independent or exclusive without checking
+    /// Answer in linear time, taking the bodies of an atom as independent or exclusive without
+    /// checking
     #[arg(long, value_parser = one_of(ASSUMPTIONS))]
     assume: Option<Assumption>,
 }
 
 impl Arguments {
     pub fn run(self, context: &Context) -> Result<(), Failure> {
-        let (program, mut options) = (self.input.read(&context.monitor)?, QueryOptions::default());
-        (options.queries, options.evidence) = (self.asked.query, self.asked.evidence);
-        (options.inconsistent, options.assume, options.settings) =
-            (self.inconsistent, self.assume, context.settings());
+        let program = self.input.read(&context.monitor)?;
+
+        let mut options = QueryOptions::default();
+        options.queries = self.asked.query;
+        options.evidence = self.asked.evidence;
+        options.inconsistent = self.inconsistent;
+        options.assume = self.assume;
+        options.settings = context.settings();
         let answers = program.query(&options)?;
-        context.report(&answers, &answers.warnings, || {
-            let assumption = answers.assumption.map(|assumption| {
-                format!("These rest on the unchecked assumption that {assumption}.\n")
-            });
-            table::answers(&answers.queries)
-                + &table::fields(table::inconsistent(answers.inconsistent))
-                + &assumption.unwrap_or_default()
-        })
+
+        context.report(&answers, &answers.warnings, || readable(&answers))
     }
+}
+
+fn readable(answers: &Answers) -> String {
+    let mut fields = Fields::default();
+    fields.add_inconsistent(answers.inconsistent);
+
+    let mut text = table::answers(&answers.queries) + &fields.into_text();
+    if let Some(assumption) = answers.assumption {
+        text += &format!("These rest on the unchecked assumption that {assumption}.\n");
+    }
+    text
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use pasp::SampleOptions;
+use pasp::{SampleOptions, Sampled};
 
 use crate::arguments::Input;
 use crate::context::Context;
@@ -29,31 +29,31 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, context: &Context) -> Result<(), Failure> {
-        let (program, mut options) = (self.input.read(&context.monitor)?, SampleOptions::default());
-        (
-            options.count,
-            options.observe,
-            options.hide,
-            options.settings,
-        ) = (self.count, self.observe, self.hide, context.settings());
+        let program = self.input.read(&context.monitor)?;
+
+        let mut options = SampleOptions::default();
+        options.count = self.count;
+        options.observe = self.observe;
+        options.hide = self.hide;
+        options.settings = context.settings();
         let sampled = program.sample(&options)?;
-        let text = || {
-            let rows: Vec<String> = sampled
-                .interpretations
-                .iter()
-                .filter_map(|row| serde_json::to_string(row).ok())
-                .collect();
-            format!("{{\"interpretations\": [\n{}\n]}}\n", rows.join(",\n"))
-        };
-        context.report(&sampled, &sampled.warnings, || {
-            if self.output.is_some() {
-                String::new()
-            } else {
-                text()
+
+        match &self.output {
+            Some(path) => {
+                context.report(&sampled, &sampled.warnings, String::new)?;
+                files::write(path, &data_file(&sampled))
             }
-        })?;
-        self.output
-            .iter()
-            .try_for_each(|path| files::write(path, &text()))
+            None => context.report(&sampled, &sampled.warnings, || data_file(&sampled)),
+        }
     }
+}
+
+/// JSON with one interpretation on each line.
+fn data_file(sampled: &Sampled) -> String {
+    let rows: Vec<String> = sampled
+        .interpretations
+        .iter()
+        .map(|row| serde_json::to_string(row).expect("lists of names are valid JSON"))
+        .collect();
+    format!("{{\"interpretations\": [\n{}\n]}}\n", rows.join(",\n"))
 }
