@@ -12,6 +12,7 @@ pub enum Task {
     Histogram,
 }
 
+/// Where the program of a case comes from.
 #[derive(Clone, Debug)]
 pub enum Source {
     /// A generated program, one statement to a line, and the atom that it asks about.
@@ -22,7 +23,9 @@ pub enum Source {
 
 #[derive(Clone, Debug)]
 pub struct Case {
+    /// What identifies it in a result file.
     pub name: String,
+    /// The cases of a family differ only in size, and share a plot.
     pub family: String,
     pub size: usize,
     pub task: Task,
@@ -35,23 +38,21 @@ pub struct Case {
 
 /// The name of an enum's value on the command line.
 pub fn name_of(value: &impl clap::ValueEnum) -> String {
-    value
-        .to_possible_value()
-        .map(|value| value.get_name().to_owned())
-        .unwrap_or_default()
+    let value = value.to_possible_value().expect("no value is hidden");
+    value.get_name().to_owned()
 }
 
 impl Case {
     /// A generated program, under a comment that says how to run it.
     pub fn text(&self) -> String {
         let Source::Generated { program, .. } = &self.source else {
-            return String::new();
+            unreachable!("a user's file is passed on by its path");
         };
-        let arguments: String = self
-            .arguments
-            .iter()
-            .map(|argument| format!(" '{argument}'"))
-            .collect();
-        format!("% pasp {} FILE{arguments}\n{program}", name_of(&self.task))
+
+        let mut command = format!("pasp {} FILE", name_of(&self.task));
+        for argument in &self.arguments {
+            command += &format!(" '{argument}'");
+        }
+        format!("% {command}\n{program}")
     }
 }

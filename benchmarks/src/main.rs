@@ -1,4 +1,5 @@
-//! `pasp-bench`: generates benchmark programs, runs pasp and its peers on them, and reports the results.
+//! `pasp-bench`: generates benchmark programs, runs pasp and its peers on them, and reports the
+//! results.
 
 mod case;
 mod generate;
@@ -10,14 +11,21 @@ mod results;
 mod run;
 mod suite;
 
+use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use generate::{Family, Request};
+use results::Verdict;
 
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+type Result<T, E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
+
+/// The exit status when a peer's answer differs from pasp's.
+const DISAGREEMENT: u8 = 1;
+/// The exit status when the input or the usage is bad.
+const BAD_INPUT: u8 = 2;
 
 /// Generate benchmark programs, run pasp and its peers on them, and report the results.
 #[derive(Parser)]
@@ -27,24 +35,11 @@ enum Command {
     #[command(
         after_help = "Example:\n  pasp-bench generate smoke 6 --interpretations 20 > smoke.lp"
     )]
-    Generate {
-        /// The family
-        family: Family,
-        /// Its size: nodes, people, edges, depth or statements
-        size: usize,
-        /// Make it a learning task with this many interpretations (coloring, path, shop, smoke, smoke-plain)
-        #[arg(long, value_name = "N", default_value_t = 0)]
-        interpretations: usize,
-        /// An edge list or Matrix Market file, of which the first SIZE edges are used, or all for 0 (network, viral)
-        #[arg(long, value_name = "FILE")]
-        graph: Option<PathBuf>,
-        /// Seed the probabilities and the structure
-        #[arg(long, default_value_t = 0)]
-        seed: u64,
-    },
+    Generate(GenerateArguments),
     /// Run a suite or a folder of programs, adding to the results that are already there
     #[command(
-        after_help = "Example:\n  pasp-bench run --suite papers --results results.csv --peer problog=problog --plots plots"
+        after_help = "Example:\n  pasp-bench run --suite papers --results results.csv \
+                      --peer problog=problog --plots plots"
     )]
     Run(run::Arguments),
     /// Compare the tools in result files, such as those of several shards
@@ -59,62 +54,81 @@ enum Command {
     },
 }
 
-/// Writes to standard output. A reader that has seen enough and gone is no error.
-fn print(text: &str) -> Result<()> {
-    match std::io::Write::write_all(&mut std::io::stdout(), text.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(()),
-    }
-}
-
-/// Tells whether the tools agree.
-fn execute(command: Command) -> Result<bool> {
-    let (files, plots) = match command {
-        Command::Generate {
-            family,
-            size,
-            interpretations,
-            graph,
-            seed,
-        } => {
-            let graph = graph.map(|path| generate::read_graph(&path)).transpose()?;
-            print(
-                &generate::case(&Request {
-                    family,
-                    size,
-                    interpretations,
-                    graph,
-                    seed,
-                })?
-                .text(),
-            )?;
-            return Ok(true);
-        }
-        Command::Run(arguments) => {
-            run::run(&arguments)?;
-            (vec![arguments.results], arguments.plots)
-        }
-        Command::Report { files, plots } => (files, plots),
-    };
-    let rows = files
-        .iter()
-        .map(|file| results::read(file))
-        .collect::<Result<Vec<_>>>()?
-        .concat();
-    let (table, agree) = report::table(&rows);
-    print(&table)?;
-    plots
-        .iter()
-        .try_for_each(|folder| plot::draw_all(folder, &rows))?;
-    Ok(agree)
+#[derive(clap::Args)]
+struct GenerateArguments {
+    /// The family
+    family: Family,
+    /// Its size: nodes, people, edges, depth or statements
+    size: usize,
+    /// Make it a learning task with this many interpretations (coloring, path, shop, smoke,
+    /// smoke-plain)
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    interpretations: usize,
+    /// An edge list or Matrix Market file, of which the first SIZE edges are used, or all for 0
+    /// (network, viral)
+    #[arg(long, value_name = "FILE")]
+    graph: Option<PathBuf>,
+    /// Seed the probabilities and the structure
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
 }
 
 fn main() -> ExitCode {
-    match execute(Command::parse()) {
-        Ok(agree) => ExitCode::from(u8::from(!agree)),
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::from(2)
+    execute(Command::parse()).unwrap_or_else(|error| {
+        eprintln!("error: {error}");
+        ExitCode::from(BAD_INPUT)
+    })
+}
+
+fn execute(command: Command) -> Result<ExitCode> {
+    match command {
+        Command::Generate(arguments) => print_program(arguments),
+        Command::Run(arguments) => {
+            run::run(&arguments)?;
+            print_report(&[arguments.results], arguments.plots)
         }
+        Command::Report { files, plots } => print_report(&files, plots),
+    }
+}
+
+fn print_program(arguments: GenerateArguments) -> Result<ExitCode> {
+    let graph = arguments.graph.as_deref().map(generate::read_graph);
+    let case = generate::case(&Request {
+        family: arguments.family,
+        size: arguments.size,
+        interpretations: arguments.interpretations,
+        graph: graph.transpose()?,
+        seed: arguments.seed,
+    })?;
+
+    print(&case.text())?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn print_report(files: &[PathBuf], plots: Option<PathBuf>) -> Result<ExitCode> {
+    let mut rows = Vec::new();
+    for file in files {
+        rows.extend(results::read(file)?);
+    }
+
+    print(&report::table(&rows))?;
+    if let Some(folder) = plots {
+        plot::draw_all(&folder, &rows)?;
+    }
+
+    if rows
+        .iter()
+        .any(|row| row.verdict == Some(Verdict::Disagrees))
+    {
+        return Ok(ExitCode::from(DISAGREEMENT));
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Writes to standard output. A reader that has seen enough and gone is no error.
+fn print(text: &str) -> Result<()> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
     }
 }

@@ -8,6 +8,12 @@ use crate::Result;
 use crate::case::{Case, Source, Task, name_of};
 use crate::results::Verdict;
 
+/// Log-likelihoods that differ by less than this count as the same optimum.
+const LIKELIHOOD_TOLERANCE: f64 = 1e-2;
+/// ProbLog prints eight digits of a probability.
+const RELATIVE_TOLERANCE: f64 = 1e-6;
+const ABSOLUTE_TOLERANCE: f64 = 1e-12;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Kind {
     Pasta,
@@ -15,6 +21,7 @@ enum Kind {
     Aspmc,
 }
 
+/// Another system that is installed.
 #[derive(Clone, Debug)]
 pub struct Peer {
     kind: Kind,
@@ -23,19 +30,113 @@ pub struct Peer {
 }
 
 impl std::str::FromStr for Peer {
-    type Err = String;
+    type Err = &'static str;
 
-    fn from_str(text: &str) -> std::result::Result<Self, String> {
-        let expected = || "expected NAME=COMMAND, where NAME is pasta, problog or aspmc".to_owned();
-        let (name, command) = text
-            .split_once('=')
-            .filter(|(_, command)| !command.trim().is_empty())
-            .ok_or_else(expected)?;
-        Ok(Self {
-            kind: Kind::from_str(name, true).map_err(|_| expected())?,
-            words: command.split_whitespace().map(str::to_owned).collect(),
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        const EXPECTED: &str = "expected NAME=COMMAND, where NAME is pasta, problog or aspmc";
+
+        let (name, command) = text.split_once('=').ok_or(EXPECTED)?;
+        let kind = Kind::from_str(name, true).map_err(|_| EXPECTED)?;
+        let words: Vec<String> = command.split_whitespace().map(str::to_owned).collect();
+        if words.is_empty() {
+            return Err(EXPECTED);
+        }
+        Ok(Self { kind, words })
+    }
+}
+
+impl Peer {
+    pub fn name(&self) -> String {
+        name_of(&self.kind)
+    }
+
+    /// The command for `case`, whose files are written to `folder`, or `None` if the peer cannot do
+    /// it. `query` is the first that pasp answered.
+    pub fn command(&self, case: &Case, query: &str, folder: &Path) -> Result<Option<Vec<String>>> {
+        if !self.can_read(case) {
+            return Ok(None);
+        }
+
+        let command = |arguments: &[&str]| {
+            let mut words = self.words.clone();
+            words.extend(arguments.iter().map(ToString::to_string));
+            Some(words)
+        };
+        let file = || self.program_file(case, folder);
+        Ok(match (self.kind, case.task, &case.source) {
+            (Kind::Pasta, Task::Query, _) => command(&[&file()?, &format!("--query={query}")]),
+            (Kind::Pasta, Task::Learn, _) => command(&[&file()?, "--pl", "--upper"]),
+            (Kind::Problog, Task::Query, _) => command(&[&file()?, "-k", "sdd"]),
+            (Kind::Problog, Task::Learn, Source::Generated { program, .. }) => {
+                let input = LfiInput::of(program);
+                let model = write(folder, "model.pl", &input.model)?;
+                let evidence = write(folder, "evidence.pl", &input.evidence)?;
+                command(&["lfi", &model, &evidence, "-k", "sdd"])
+            }
+            (Kind::Aspmc, Task::Query, _) => command(&["-m", "problog", "-c", &file()?]),
+            _ => None,
         })
     }
+
+    /// PASTA has no probabilistic rules, and the others need one answer set in each world.
+    fn can_read(&self, case: &Case) -> bool {
+        let is_probabilistic_rule = |line: &str| line.contains("::") && line.contains(":-");
+        match (self.kind, &case.source) {
+            (Kind::Pasta, Source::Generated { program, .. }) => {
+                !program.lines().any(is_probabilistic_rule)
+            }
+            (Kind::Pasta, Source::File(_)) => true,
+            (Kind::Problog | Kind::Aspmc, _) => case.is_stratified,
+        }
+    }
+
+    /// The path of the program in this peer's spelling.
+    fn program_file(&self, case: &Case, folder: &Path) -> Result<String> {
+        match &case.source {
+            Source::File(path) => Ok(path.display().to_string()),
+            // PASTA's learner removes spaces, but not tabs.
+            Source::Generated { program, .. } if self.kind == Kind::Pasta => {
+                write(folder, "peer.lp", &program.replace("\\+ ", "not\t"))
+            }
+            Source::Generated { program, .. } => write(folder, "peer.lp", program),
+        }
+    }
+
+    /// The bounds of `query`, or the log-likelihood.
+    pub fn result(&self, task: Task, query: &str, output: &str) -> Option<Vec<f64>> {
+        if task == Task::Learn {
+            return Some(vec![self.log_likelihood(output)?]);
+        }
+
+        let answers = output.lines().filter(|line| self.is_answer(line, query));
+        let bounds: Vec<f64> = answers.filter_map(|line| numbers(line).pop()).collect();
+        // A single probability is both bounds.
+        Some(vec![*bounds.first()?, *bounds.last()?])
+    }
+
+    fn log_likelihood(&self, output: &str) -> Option<f64> {
+        if self.kind == Kind::Pasta {
+            // Its closing `LL` line is about the test set.
+            numbers(output.lines().rfind(|line| line.contains("ll1:"))?).pop()
+        } else {
+            numbers(output.lines().last()?).first().copied()
+        }
+    }
+
+    fn is_answer(&self, line: &str, query: &str) -> bool {
+        if self.kind == Kind::Pasta {
+            return line.contains("probability for the query");
+        }
+        let line = line.trim_start_matches("[RESULT] aspmc:").replace(' ', "");
+        line.starts_with(&format!("{query}:"))
+    }
+}
+
+/// Writes a file, and returns its path.
+fn write(folder: &Path, name: &str, text: &str) -> Result<String> {
+    let path = folder.join(name);
+    std::fs::write(&path, text)?;
+    Ok(path.display().to_string())
 }
 
 /// The numbers among the words of a line.
@@ -45,128 +146,84 @@ fn numbers(line: &str) -> Vec<f64> {
         .collect()
 }
 
-/// PASTA's learning statements as ProbLog's model and evidence files.
-fn for_lfi(program: &str) -> [String; 2] {
-    let (mut model, mut evidence, mut last) = (String::new(), String::new(), "");
-    for line in program.lines() {
-        match line
-            .strip_suffix(").")
-            .and_then(|line| line.strip_prefix('#')?.split_once('('))
-        {
-            None => model += &format!("{line}\n"),
-            Some(("learnable", fact)) => model += &format!("t(0.5)::{fact}.\n"),
-            Some((side @ ("positive" | "negative"), rest)) => {
-                let (id, atom) = rest.split_once(',').unwrap_or_default();
-                evidence += if std::mem::replace(&mut last, id) == id || evidence.is_empty() {
-                    ""
-                } else {
-                    "---\n"
-                };
-                evidence += &format!("evidence({atom},{}).\n", side == "positive");
+/// The two files of ProbLog's learning from interpretations.
+#[derive(Default)]
+struct LfiInput {
+    model: String,
+    evidence: String,
+}
+
+impl LfiInput {
+    /// Translates a generated program with PASTA's learning statements.
+    fn of(program: &str) -> Self {
+        let mut input = Self::default();
+        let mut current_id = None;
+        for line in program.lines() {
+            match directive(line) {
+                None => input.model += &format!("{line}\n"),
+                Some(("learnable", fact)) => input.model += &format!("t(0.5)::{fact}.\n"),
+                Some((sign @ ("positive" | "negative"), arguments)) => {
+                    let (id, atom) = arguments.split_once(',').expect("an id and an atom");
+                    if current_id.is_some_and(|current| current != id) {
+                        input.evidence += "---\n";
+                    }
+                    current_id = Some(id);
+                    input.evidence += &format!("evidence({atom},{}).\n", sign == "positive");
+                }
+                // ProbLog trains on all interpretations.
+                Some(_) => {}
             }
-            Some(_) => {}
         }
-    }
-    [model, evidence]
-}
-
-impl Peer {
-    pub fn name(&self) -> String {
-        name_of(&self.kind)
-    }
-
-    /// The command for `case`, whose files are written to `folder`, or `None` if the peer cannot do it.
-    /// `query` is the first that pasp answered.
-    pub fn command(&self, case: &Case, query: &str, folder: &Path) -> Result<Option<Vec<String>>> {
-        let write = |name: &str, text: &str| {
-            std::fs::write(folder.join(name), text)
-                .map(|()| folder.join(name).display().to_string())
-        };
-        let file = |adapt: fn(&str) -> String| match &case.source {
-            Source::Generated { program, .. } => write("peer.lp", &adapt(program)),
-            Source::File(path) => Ok(path.display().to_string()),
-        };
-        // PASTA has no probabilistic rules, and its learner removes spaces but not tabs.
-        let has_rules = matches!(&case.source, Source::Generated { program, .. } if program.lines().any(|line| line.contains("::") && line.contains(":-")));
-        let for_pasta = |program: &str| program.replace("\\+ ", "not\t");
-        let arguments: Vec<String> = match (self.kind, case.task, &case.source) {
-            (Kind::Pasta, ..) if has_rules => return Ok(None),
-            (Kind::Pasta, Task::Query, _) => vec![file(for_pasta)?, format!("--query={query}")],
-            (Kind::Pasta, Task::Learn, _) => {
-                vec![file(for_pasta)?, "--pl".into(), "--upper".into()]
-            }
-            _ if !case.is_stratified => return Ok(None),
-            (Kind::Problog, Task::Query, _) => {
-                vec![file(str::to_owned)?, "-k".into(), "sdd".into()]
-            }
-            (Kind::Problog, Task::Learn, Source::Generated { program, .. }) => {
-                let [model, evidence] = for_lfi(program);
-                vec![
-                    "lfi".into(),
-                    write("model.pl", &model)?,
-                    write("evidence.pl", &evidence)?,
-                    "-k".into(),
-                    "sdd".into(),
-                ]
-            }
-            (Kind::Aspmc, Task::Query, _) => vec![
-                "-m".into(),
-                "problog".into(),
-                "-c".into(),
-                file(str::to_owned)?,
-            ],
-            _ => return Ok(None),
-        };
-        Ok(Some([self.words.clone(), arguments].concat()))
-    }
-
-    /// The bounds of `query`, or the log-likelihood.
-    pub fn result(&self, task: Task, query: &str, output: &str) -> Option<Vec<f64>> {
-        let last_of = |line: &str| numbers(line).pop();
-        let found: Vec<f64> = match (self.kind, task) {
-            (Kind::Pasta, Task::Learn) => {
-                // Its closing `LL` line is about the test set.
-                return Some(vec![
-                    output
-                        .lines()
-                        .rfind(|line| line.contains("ll1:"))
-                        .and_then(last_of)?,
-                ]);
-            }
-            (_, Task::Learn) => return Some(vec![*numbers(output.lines().last()?).first()?]),
-            (Kind::Pasta, _) => output
-                .lines()
-                .filter(|line| line.contains("probability for the query"))
-                .filter_map(last_of)
-                .collect(),
-            _ => output
-                .lines()
-                .filter(|line| {
-                    line.trim_start_matches("[RESULT] aspmc:")
-                        .replace(' ', "")
-                        .starts_with(&format!("{query}:"))
-                })
-                .filter_map(last_of)
-                .collect(),
-        };
-        Some(vec![*found.first()?, *found.last()?])
+        input
     }
 }
 
-/// Compares a peer's result to the start of ours. ProbLog prints eight digits.
+/// The name and the arguments in a line such as `#learnable(a).`.
+fn directive(line: &str) -> Option<(&str, &str)> {
+    line.strip_prefix('#')?.strip_suffix(").")?.split_once('(')
+}
+
+/// Compares a peer's result to the start of ours. There is no verdict if pasp has no result.
 pub fn verdict(task: Task, theirs: &[f64], ours: &[f64]) -> Option<Verdict> {
-    let mut differences = theirs
-        .iter()
-        .zip(ours.get(..theirs.len())?)
-        .map(|(theirs, ours)| (theirs - ours, ours.abs()));
-    Some(match (task, differences.clone().next()?.0) {
-        (Task::Learn, gain) if gain < -1e-2 => Verdict::Worse,
-        (Task::Learn, gain) if gain <= 1e-2 => Verdict::Agrees,
-        (Task::Query, _)
-            if differences.all(|(difference, size)| difference.abs() <= 1e-6 * size + 1e-12) =>
-        {
-            Verdict::Agrees
-        }
+    let ours = ours.get(..theirs.len())?;
+    let gain = theirs.first()? - ours[0];
+    let is_close = |(theirs, ours): (&f64, &f64)| {
+        (theirs - ours).abs() <= RELATIVE_TOLERANCE * ours.abs() + ABSOLUTE_TOLERANCE
+    };
+
+    Some(match task {
+        Task::Learn if gain < -LIKELIHOOD_TOLERANCE => Verdict::Worse,
+        Task::Learn if gain <= LIKELIHOOD_TOLERANCE => Verdict::Agrees,
+        Task::Query if theirs.iter().zip(ours).all(is_close) => Verdict::Agrees,
         _ => Verdict::Disagrees,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn interpretations_become_blocks_of_evidence() {
+        let input = LfiInput::of(
+            "q :- a.\n#learnable(a).\n\
+             #positive(1,q).\n#negative(1,e(1,2)).\n#negative(2,q).\n#train(1,2).\n",
+        );
+
+        assert_eq!(input.model, "q :- a.\nt(0.5)::a.\n");
+        assert_eq!(
+            input.evidence,
+            "evidence(q,true).\nevidence(e(1,2),false).\n---\nevidence(q,false).\n"
+        );
+    }
+
+    #[test]
+    fn a_better_likelihood_than_ours_is_a_disagreement() {
+        let learned = |theirs| verdict(Task::Learn, &[theirs], &[-5.0]);
+
+        assert_eq!(learned(-6.0), Some(Verdict::Worse));
+        assert_eq!(learned(-5.001), Some(Verdict::Agrees));
+        assert_eq!(learned(-4.0), Some(Verdict::Disagrees));
+        assert_eq!(verdict(Task::Learn, &[-5.0], &[]), None);
+    }
 }

@@ -1,114 +1,162 @@
 //! Runs a command under a time and a memory limit, and measures it.
 //!
-//! The two system calls take plain numbers and write only to locals.
+//! The two system calls take plain numbers and write only to locals. `rusage` is plain numbers too,
+//! so zeros are a valid one.
 #![allow(unsafe_code)]
 
+use std::fs::{self, File};
 use std::io::{Read, Seek};
 use std::process::{Command, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
+use libc::pid_t;
+
 use crate::Result;
 use crate::results::Status;
 
+/// The time between two looks at the limits.
 const POLL: Duration = Duration::from_millis(20);
 
+/// What one run may use, with all its descendants.
 #[derive(Clone, Copy)]
 pub struct Limits {
     pub seconds: f64,
     pub mib: f64,
 }
 
+/// How one run went.
 pub struct Measured {
     pub status: Status,
     pub seconds: f64,
-    pub mib: f64,
+    pub peak_mib: f64,
     pub output: String,
     pub errors: String,
 }
 
-/// A process and all its descendants.
-fn tree(pid: i32) -> Vec<i32> {
-    let threads = std::fs::read_dir(format!("/proc/{pid}/task"))
-        .into_iter()
-        .flatten()
-        .flatten();
-    let children: String = threads
-        .filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok())
-        .collect();
-    std::iter::once(pid)
-        .chain(
-            children
-                .split_whitespace()
-                .filter_map(|child| child.parse().ok())
-                .flat_map(tree),
-        )
-        .collect()
+impl Measured {
+    /// A run that did not take place.
+    pub const SKIPPED: Self = Self {
+        status: Status::Skipped,
+        seconds: 0.0,
+        peak_mib: 0.0,
+        output: String::new(),
+        errors: String::new(),
+    };
 }
 
-fn resident_mib(pid: i32) -> Option<f64> {
-    let status = std::fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
-    Some(
-        status
-            .lines()
-            .find_map(|line| line.strip_prefix("VmRSS:"))?
-            .split_whitespace()
-            .next()?
-            .parse::<f64>()
-            .ok()?
-            / 1024.0,
-    )
+/// How a process has ended.
+struct Ending {
+    status: Status,
+    elapsed: Duration,
+    peak_mib: f64,
 }
 
-/// Waits for a child, and returns whether it succeeded and its peak memory in MiB.
-fn wait(pid: i32) -> (bool, f64) {
-    let (mut status, mut usage) = (-1, unsafe { std::mem::zeroed::<libc::rusage>() });
-    unsafe { libc::wait4(pid, &mut status, 0, &mut usage) };
-    (status == 0, usage.ru_maxrss as f64 / 1024.0)
-}
-
+/// Runs the executable `words[0]` with the other words as its arguments.
 pub fn measure(words: &[String], limits: Limits) -> Result<Measured> {
-    let files = [tempfile::tempfile()?, tempfile::tempfile()?];
+    // Unlike pipes, files never make the command wait for a reader.
+    let output = tempfile::tempfile()?;
+    let errors = tempfile::tempfile()?;
     let mut command = Command::new(&words[0]);
     command
         .args(&words[1..])
         .stdin(Stdio::null())
-        .stdout(files[0].try_clone()?)
-        .stderr(files[1].try_clone()?);
+        .stdout(output.try_clone()?)
+        .stderr(errors.try_clone()?);
+
     let start = Instant::now();
-    let pid = command
+    let child = command
         .spawn()
-        .map_err(|error| format!("cannot run {}: {error}", words[0]))?
-        .id() as i32;
-    let (sender, receiver) = mpsc::channel();
-    std::thread::spawn(move || sender.send((wait(pid), start.elapsed())));
-    let (mut peak, mut stopped) = (0f64, None);
-    let ((succeeded, mib), elapsed) = loop {
-        if let Ok(ended) = receiver.recv_timeout(POLL) {
-            break ended;
-        }
-        let processes = tree(pid);
-        peak = peak.max(processes.iter().copied().filter_map(resident_mib).sum());
-        stopped = stopped
-            .or((peak > limits.mib).then_some(Status::Memory))
-            .or((start.elapsed().as_secs_f64() > limits.seconds).then_some(Status::Timeout));
-        processes
-            .iter()
-            .filter(|_| stopped.is_some())
-            .for_each(|&process| _ = unsafe { libc::kill(process, libc::SIGKILL) });
-    };
-    let [output, errors] = files.map(|mut file| {
-        let mut bytes = Vec::new();
-        file.rewind()
-            .and_then(|()| file.read_to_end(&mut bytes))
-            .map(|_| String::from_utf8_lossy(&bytes).into_owned())
-    });
-    let status = stopped.unwrap_or(if succeeded { Status::Ok } else { Status::Error });
+        .map_err(|error| format!("cannot run {}: {error}", words[0]))?;
+    let ending = supervise(child.id() as pid_t, start, limits);
+
     Ok(Measured {
-        status,
-        seconds: elapsed.as_secs_f64(),
-        mib: peak.max(mib),
-        output: output?,
-        errors: errors?,
+        status: ending.status,
+        seconds: ending.elapsed.as_secs_f64(),
+        peak_mib: ending.peak_mib,
+        output: read_back(output)?,
+        errors: read_back(errors)?,
     })
+}
+
+/// Waits for a child, and kills it with its descendants at a limit.
+fn supervise(child: pid_t, start: Instant, limits: Limits) -> Ending {
+    // Another thread does the waiting, so that the time is not rounded to the polling interval.
+    let (sender, receiver) = mpsc::channel();
+    std::thread::spawn(move || sender.send(wait(child, start)));
+
+    let mut peak_mib: f64 = 0.0;
+    let mut reached = None;
+    loop {
+        if let Ok(ending) = receiver.recv_timeout(POLL) {
+            return Ending {
+                status: reached.unwrap_or(ending.status),
+                elapsed: ending.elapsed,
+                peak_mib: peak_mib.max(ending.peak_mib),
+            };
+        }
+
+        let processes = with_descendants(child);
+        peak_mib = peak_mib.max(processes.iter().copied().filter_map(resident_mib).sum());
+        if peak_mib > limits.mib {
+            reached.get_or_insert(Status::Memory);
+        } else if start.elapsed().as_secs_f64() > limits.seconds {
+            reached.get_or_insert(Status::Timeout);
+        }
+
+        if reached.is_some() {
+            for process in processes {
+                unsafe { libc::kill(process, libc::SIGKILL) };
+            }
+        }
+    }
+}
+
+/// Unlike `Child::wait`, `wait4` tells the peak memory, which polling may miss.
+fn wait(child: pid_t, start: Instant) -> Ending {
+    let mut status = -1;
+    let mut usage = unsafe { std::mem::zeroed::<libc::rusage>() };
+    unsafe { libc::wait4(child, &mut status, 0, &mut usage) };
+
+    Ending {
+        status: if status == 0 {
+            Status::Ok
+        } else {
+            Status::Error
+        },
+        elapsed: start.elapsed(),
+        peak_mib: usage.ru_maxrss as f64 / 1024.0,
+    }
+}
+
+/// A process and all its descendants.
+fn with_descendants(process: pid_t) -> Vec<pid_t> {
+    let mut processes = vec![process];
+    let Ok(threads) = fs::read_dir(format!("/proc/{process}/task")) else {
+        return processes;
+    };
+
+    for thread in threads.flatten() {
+        // A thread that has just ended has no children.
+        let children = fs::read_to_string(thread.path().join("children")).unwrap_or_default();
+        for child in children.split_whitespace().flat_map(str::parse) {
+            processes.extend(with_descendants(child));
+        }
+    }
+    processes
+}
+
+/// `None` if the process has ended.
+fn resident_mib(process: pid_t) -> Option<f64> {
+    let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let (_, rest) = status.split_once("VmRSS:")?;
+    let kib: f64 = rest.split_whitespace().next()?.parse().ok()?;
+    Some(kib / 1024.0)
+}
+
+fn read_back(mut file: File) -> Result<String> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.read_to_end(&mut bytes)?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }

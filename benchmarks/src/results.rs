@@ -1,4 +1,5 @@
-//! Result files: CSV, or JSON Lines if the name ends in `.jsonl`. Each row is one line, written in one step.
+//! Result files: CSV, or JSON Lines if the name ends in `.jsonl`. Each row is one line, written
+//! in one step.
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -11,6 +12,7 @@ use crate::Result;
 /// The name of our own tool in the results.
 pub const PASP: &str = "pasp";
 
+/// How a run has ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
@@ -32,7 +34,7 @@ pub enum Verdict {
     Disagrees,
 }
 
-/// One run of one tool on one case.
+/// One run of one tool on one case. The names and the order of the fields are a stored format.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Row {
     pub case: String,
@@ -52,96 +54,126 @@ pub struct Row {
     pub message: String,
 }
 
+/// The rows of a result file.
+pub fn read(path: &Path) -> Result<Vec<Row>> {
+    let bytes =
+        std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    Ok(Intact::of(path, &bytes)?.rows)
+}
+
+/// A result file that is open for more rows. It is locked meanwhile, so that shards may share it.
+pub struct Locked {
+    file: File,
+    is_json: bool,
+    /// The rows that it had when it was opened.
+    pub rows: Vec<Row>,
+}
+
+impl Locked {
+    /// Creates the file if need be, and drops a last line that was cut short.
+    pub fn open(path: &Path) -> Result<Self> {
+        let mut file = File::options()
+            .read(true)
+            .append(true)
+            .create(true)
+            .open(path)
+            .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+        // Reading a pipe or a terminal would never end.
+        if !file.metadata()?.is_file() {
+            let message = "results are read back, so they need a regular file";
+            return Err(format!("cannot write {}: {message}", path.display()).into());
+        }
+        file.lock()?;
+
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes)?;
+        let Intact { rows, length } = Intact::of(path, &bytes)?;
+        file.set_len(length as u64)?;
+        if length != whole_lines(&bytes).len() {
+            file.write_all(b"\n")?;
+        }
+
+        let is_json = is_json(path);
+        Ok(Self {
+            file,
+            is_json,
+            rows,
+        })
+    }
+
+    /// Adds a row, and releases the file.
+    pub fn append(mut self, row: &Row) -> Result<()> {
+        let line = if self.is_json {
+            (serde_json::to_string(row)? + "\n").into_bytes()
+        } else {
+            let mut writer = csv::WriterBuilder::new()
+                .has_headers(self.file.metadata()?.len() == 0)
+                .from_writer(Vec::new());
+            writer.serialize(row)?;
+            writer.into_inner()?
+        };
+
+        self.file.write_all(&line)?;
+        Ok(self.file.sync_data()?)
+    }
+}
+
+/// The part of a result file that no interruption has cut short.
+struct Intact {
+    rows: Vec<Row>,
+    /// How many bytes hold the rows.
+    length: usize,
+}
+
+impl Intact {
+    /// A last line without its end counts if it is a whole row.
+    fn of(path: &Path, bytes: &[u8]) -> Result<Self> {
+        // Another file of one line must not pass for an empty result file with a cut line.
+        let is_ours = bytes.starts_with(b"case,") || bytes.starts_with(b"{\"case\"");
+        let intact = match Self::parse(path, bytes) {
+            Err(_) if is_ours => Self::parse(path, whole_lines(bytes)),
+            parsed => parsed,
+        };
+        intact.map_err(|error| format!("{} is not a result file: {error}", path.display()).into())
+    }
+
+    fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let rows = if is_json(path) {
+            parse_json(bytes)?
+        } else {
+            parse_csv(bytes)?
+        };
+        let length = bytes.len();
+        Ok(Self { rows, length })
+    }
+}
+
 fn is_json(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| extension == "jsonl")
 }
 
-/// The length of `bytes` without a last line that an interruption cut short.
-fn whole_lines(bytes: &[u8]) -> usize {
-    bytes
-        .iter()
-        .rposition(|&byte| byte == b'\n')
-        .map_or(0, |end| end + 1)
+/// `bytes` up to the last end of a line.
+fn whole_lines(bytes: &[u8]) -> &[u8] {
+    match bytes.iter().rposition(|&byte| byte == b'\n') {
+        Some(end) => &bytes[..=end],
+        None => &[],
+    }
 }
 
-fn parse(path: &Path, bytes: &[u8]) -> Result<Vec<Row>> {
-    let located = |error: &dyn std::fmt::Display| {
-        format!("{} is not a result file: {error}", path.display()).into()
-    };
-    if is_json(path) {
-        return serde_json::Deserializer::from_slice(bytes)
-            .into_iter()
-            .map(|row| row.map_err(|error| located(&error)))
-            .collect();
-    }
-    let mut reader = csv::Reader::from_reader(bytes);
-    if !bytes.is_empty()
-        && !reader
-            .headers()
-            .is_ok_and(|headers| headers.get(0) == Some("case"))
-    {
-        return Err(located(&"its first column is not `case`"));
-    }
-    reader
-        .deserialize()
-        .map(|row| row.map_err(|error| located(&error)))
+fn parse_json(bytes: &[u8]) -> serde_json::Result<Vec<Row>> {
+    serde_json::Deserializer::from_slice(bytes)
+        .into_iter()
         .collect()
 }
 
-/// The rows of `bytes`, and how many bytes hold them. A last line without its end counts if it is whole.
-fn intact(path: &Path, bytes: &[u8]) -> Result<(Vec<Row>, usize)> {
-    let (whole, could_be_cut) = (
-        whole_lines(bytes),
-        bytes.starts_with(b"case,") || bytes.starts_with(b"{\"case\""),
-    );
-    parse(path, bytes)
-        .map(|rows| (rows, bytes.len()))
-        .or_else(|error| {
-            if could_be_cut {
-                Ok((parse(path, &bytes[..whole])?, whole))
-            } else {
-                Err(error)
-            }
-        })
-}
-
-pub fn read(path: &Path) -> Result<Vec<Row>> {
-    let bytes =
-        std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-    Ok(intact(path, &bytes)?.0)
-}
-
-/// Locks the file, so that shards may share it, and drops a last line that was cut short.
-pub fn open(path: &Path) -> Result<(File, Vec<Row>)> {
-    let mut file = File::options()
-        .read(true)
-        .append(true)
-        .create(true)
-        .open(path)
-        .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
-    file.lock()?;
-    let mut bytes = Vec::new();
-    file.read_to_end(&mut bytes)?;
-    let (rows, length) = intact(path, &bytes)?;
-    file.set_len(length as u64)?;
-    if length != whole_lines(&bytes) {
-        file.write_all(b"\n")?;
+fn parse_csv(bytes: &[u8]) -> Result<Vec<Row>> {
+    let mut reader = csv::Reader::from_reader(bytes);
+    let has_our_headings = reader
+        .headers()
+        .is_ok_and(|headings| headings.get(0) == Some("case"));
+    if !bytes.is_empty() && !has_our_headings {
+        return Err("its first column is not `case`".into());
     }
-    Ok((file, rows))
-}
-
-pub fn append(path: &Path, row: &Row) -> Result<()> {
-    let (mut file, _) = open(path)?;
-    let line = if is_json(path) {
-        (serde_json::to_string(row)? + "\n").into_bytes()
-    } else {
-        let mut writer = csv::WriterBuilder::new()
-            .has_headers(file.metadata()?.len() == 0)
-            .from_writer(Vec::new());
-        writer.serialize(row)?;
-        writer.into_inner()?
-    };
-    file.write_all(&line)?;
-    Ok(file.sync_data()?)
+    Ok(reader.deserialize().collect::<csv::Result<_>>()?)
 }

@@ -16,85 +16,115 @@ pub enum Suite {
     Papers,
 }
 
-/// Each family with its number of interpretations and its sizes.
-const PAPERS: [(Family, usize, &[usize]); 20] = [
-    (Family::Coloring, 20, &[3, 4, 5]),
-    (Family::Path, 20, &[6, 10, 15]),
-    (Family::Shop, 20, &[4, 8, 12]),
-    (Family::Smoke, 20, &[2, 3, 4]),
-    (Family::SmokePlain, 20, &[3, 4, 6]),
-    (Family::Coloring, 0, &[4, 5, 6, 7]),
-    (Family::Path, 0, &[10, 15, 100]),
-    (Family::Shop, 0, &[10, 15, 100]),
-    (Family::Smoke, 0, &[3, 4, 15]),
-    (Family::SmokePlain, 0, &[4, 10, 15, 25]),
-    (Family::Lanes, 0, &[4, 20, 60, 180]),
-    (Family::Branches, 0, &[2, 7, 11, 14]),
-    (Family::Parachutes, 0, &[5, 50, 500, 5000]),
-    (Family::BloodType, 0, &[2, 10, 100, 1000]),
-    (Family::GrowingHead, 0, &[4, 10, 14, 18]),
-    (Family::GrowingNegatedBody, 0, &[4, 10, 20, 60]),
-    (Family::Complete, 0, &[6, 9, 12]),
-    (Family::Network, 0, &[20, 100, 400]),
-    (Family::Viral, 0, &[10, 20, 40]),
-    (Family::Annotated, 0, &[5, 10, 15]),
+/// The endings of the files that count as programs.
+const EXTENSIONS: [&str; 4] = ["lp", "pl", "plp", "cpl"];
+
+/// One family at growing sizes.
+struct Series {
+    family: Family,
+    interpretations: usize,
+    sizes: &'static [usize],
+}
+
+impl Series {
+    /// The family's own task.
+    const fn plain(family: Family, sizes: &'static [usize]) -> Self {
+        Self {
+            family,
+            interpretations: 0,
+            sizes,
+        }
+    }
+
+    const fn learning(family: Family, sizes: &'static [usize]) -> Self {
+        Self {
+            family,
+            interpretations: 20,
+            sizes,
+        }
+    }
+}
+
+const PAPERS: &[Series] = &[
+    Series::learning(Family::Coloring, &[3, 4, 5]),
+    Series::learning(Family::Path, &[6, 10, 15]),
+    Series::learning(Family::Shop, &[4, 8, 12]),
+    Series::learning(Family::Smoke, &[2, 3, 4]),
+    Series::learning(Family::SmokePlain, &[3, 4, 6]),
+    Series::plain(Family::Coloring, &[4, 5, 6, 7]),
+    Series::plain(Family::Path, &[10, 15, 100]),
+    Series::plain(Family::Shop, &[10, 15, 100]),
+    Series::plain(Family::Smoke, &[3, 4, 15]),
+    Series::plain(Family::SmokePlain, &[4, 10, 15, 25]),
+    Series::plain(Family::Lanes, &[4, 20, 60, 180]),
+    Series::plain(Family::Branches, &[2, 7, 11, 14]),
+    Series::plain(Family::Parachutes, &[5, 50, 500, 5000]),
+    Series::plain(Family::BloodType, &[2, 10, 100, 1000]),
+    Series::plain(Family::GrowingHead, &[4, 10, 14, 18]),
+    Series::plain(Family::GrowingNegatedBody, &[4, 10, 20, 60]),
+    Series::plain(Family::Complete, &[6, 9, 12]),
+    Series::plain(Family::Network, &[20, 100, 400]),
+    Series::plain(Family::Viral, &[10, 20, 40]),
+    Series::plain(Family::Annotated, &[5, 10, 15]),
 ];
 
 impl Suite {
     pub fn cases(self, seed: u64) -> Result<Vec<Case>> {
-        let count = if matches!(self, Self::Quick) {
-            1
-        } else {
-            usize::MAX
-        };
-        let requests = PAPERS.iter().flat_map(|&(family, interpretations, sizes)| {
-            sizes.iter().take(count).map(move |&size| Request {
-                family,
-                size,
-                interpretations,
-                graph: None,
-                seed,
-            })
-        });
-        requests.map(|request| generate::case(&request)).collect()
+        let mut cases = Vec::new();
+        for series in PAPERS {
+            let sizes = match self {
+                Self::Quick => &series.sizes[..1],
+                Self::Papers => series.sizes,
+            };
+            for &size in sizes {
+                cases.push(generate::case(&Request {
+                    family: series.family,
+                    size,
+                    interpretations: series.interpretations,
+                    graph: None,
+                    seed,
+                })?);
+            }
+        }
+        Ok(cases)
     }
 }
 
-/// The programs in a folder. A name such as `grid-12.lp` has the family `grid` and the size 12.
+/// The programs in a folder, by family and size.
 pub fn folder(folder: &Path, task: Task) -> Result<Vec<Case>> {
     let entries = std::fs::read_dir(folder)
         .map_err(|error| format!("cannot read {}: {error}", folder.display()))?;
+
     let mut cases = Vec::new();
     for entry in entries {
-        let path = entry?.path();
-        if !path.extension().is_some_and(|extension| {
-            ["lp", "pl", "plp", "cpl"]
-                .iter()
-                .any(|known| extension == *known)
-        }) {
-            continue;
+        if let Some(case) = case_of_file(&entry?.path(), task) {
+            cases.push(case);
         }
-        let [name, stem] = [path.file_name(), path.file_stem()]
-            .map(|part| part.unwrap_or_default().to_string_lossy().into_owned());
-        let prefix = stem.trim_end_matches(|c: char| c.is_ascii_digit());
-        let (family, size) = (
-            prefix.trim_end_matches(['-', '_']).to_owned(),
-            stem[prefix.len()..].parse().unwrap_or(0),
-        );
-        cases.push(Case {
-            name,
-            family,
-            size,
-            task,
-            source: Source::File(path),
-            arguments: Vec::new(),
-            is_stratified: true,
-        });
     }
-    cases.sort_by(|a, b| (&a.family, a.size, &a.name).cmp(&(&b.family, b.size, &b.name)));
     if cases.is_empty() {
-        Err(format!("{} has no .lp, .pl, .plp or .cpl file", folder.display()).into())
-    } else {
-        Ok(cases)
+        return Err(format!("{} has no .lp, .pl, .plp or .cpl file", folder.display()).into());
     }
+
+    cases.sort_by(|a, b| (&a.family, a.size, &a.name).cmp(&(&b.family, b.size, &b.name)));
+    Ok(cases)
+}
+
+/// `None` unless the file is a program. A name such as `grid-12.lp` has the family `grid` and the
+/// size 12, and one without a number has the size 0.
+fn case_of_file(path: &Path, task: Task) -> Option<Case> {
+    if !EXTENSIONS.contains(&path.extension()?.to_str()?) {
+        return None;
+    }
+
+    let stem = path.file_stem()?.to_string_lossy();
+    let prefix = stem.trim_end_matches(|c: char| c.is_ascii_digit());
+    Some(Case {
+        name: path.file_name()?.to_string_lossy().into_owned(),
+        family: prefix.trim_end_matches(['-', '_']).to_owned(),
+        size: stem[prefix.len()..].parse().unwrap_or(0),
+        task,
+        source: Source::File(path.to_owned()),
+        arguments: Vec::new(),
+        is_stratified: true,
+    })
 }

@@ -1,4 +1,4 @@
-//! The runner, with shell scripts standing in for the tools, and the generators against pasp itself.
+//! The runner, with shell scripts standing in for the tools, and the generators against pasp.
 
 use std::path::Path;
 use std::process::Command;
@@ -8,193 +8,219 @@ use pasp::{
     QueryOptions, Status,
 };
 
-/// The exit status and standard output.
-fn bench(folder: &Path, arguments: &[&str]) -> (i32, String) {
+const LEARNABLE_FAMILIES: [&str; 5] = ["coloring", "path", "shop", "smoke", "smoke-plain"];
+const OTHER_QUERY_FAMILIES: [&str; 6] = [
+    "lanes",
+    "branches",
+    "parachutes",
+    "blood-type",
+    "growing-head",
+    "growing-negated-body",
+];
+
+/// Makes the programs `p-1.lp` to `p-3.lp`, and a `pasp` that logs its calls and answers 0.25.
+const SETUP: &str = r#"
+touch p-1.lp p-2.lp p-3.lp
+cat > pasp <<'END'
+#!/bin/sh
+echo "$2" >> calls
+echo '{"queries": [{"query": "q", "lower": 0.25, "upper": 0.25}],'
+echo '"stats": [{"name": "compiling", "size": 7}]}'
+END
+chmod +x pasp
+"#;
+
+struct Outcome {
+    status: i32,
+    output: String,
+}
+
+fn bench(folder: &Path, arguments: &[&str]) -> Outcome {
     let output = Command::new(env!("CARGO_BIN_EXE_pasp-bench"))
         .args(arguments)
         .current_dir(folder)
         .output()
         .unwrap();
-    (
-        output.status.code().unwrap(),
-        String::from_utf8(output.stdout).unwrap(),
-    )
+    Outcome {
+        status: output.status.code().unwrap(),
+        output: String::from_utf8(output.stdout).unwrap(),
+    }
 }
 
-/// A folder with the programs `p-1.lp` to `p-3.lp`, and a `pasp` that logs its calls and answers 0.25.
-fn setup(peer: &str) -> tempfile::TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    let pasp = r#"#!/bin/sh
-echo "$2" >> calls
-echo '{"queries": [{"query": "q", "lower": 0.25, "upper": 0.25}], "stats": [{"name": "compiling", "size": 7}]}'"#;
-    let script = format!(
-        "touch p-1.lp p-2.lp p-3.lp; cat > pasp <<'END'\n{pasp}\nEND\nchmod +x pasp; cat > peer <<'END'\n{peer}\nEND"
-    );
-    assert!(
-        Command::new("sh")
-            .args(["-c", &script])
-            .current_dir(folder.path())
-            .status()
-            .unwrap()
-            .success()
-    );
-    folder
+/// A folder that [`SETUP`] has filled.
+struct Folder(tempfile::TempDir);
+
+impl Folder {
+    fn new() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let setup = Command::new("sh")
+            .args(["-c", SETUP])
+            .current_dir(&folder)
+            .status();
+        assert!(setup.unwrap().success());
+        Self(folder)
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    fn run(&self, results: &str, more: &[&str]) -> Outcome {
+        let mut arguments = vec!["run", "--folder=.", "--pasp=./pasp", "--results", results];
+        arguments.extend(more);
+        bench(self.0.path(), &arguments)
+    }
 }
 
-fn run(folder: &Path, results: &str, more: &[&str]) -> (i32, String) {
-    bench(
-        folder,
-        &[
-            &[
-                "run",
-                "--folder",
-                ".",
-                "--pasp",
-                "./pasp",
-                "--results",
-                results,
-            ],
-            more,
-        ]
-        .concat(),
-    )
+fn generate(arguments: &str) -> String {
+    let mut words = vec!["generate"];
+    words.extend(arguments.split(' '));
+    bench(Path::new("."), &words).output
+}
+
+fn program(arguments: &str) -> Program {
+    Program::parse(&generate(arguments)).unwrap()
 }
 
 #[test]
 fn shards_and_resumed_runs_do_each_case_once() {
     for results in ["r.csv", "r.jsonl"] {
-        let folder = setup("");
-        let (folder, read) = (folder.path(), |name: &str| {
-            std::fs::read_to_string(folder.path().join(name)).unwrap()
-        });
-        assert_eq!(run(folder, results, &["--shard", "1/2"]).0, 0);
-        let whole = read(results);
-        std::fs::write(folder.join(results), &whole[..whole.len() - 30]).unwrap();
+        let folder = Folder::new();
+        assert_eq!(folder.run(results, &["--shard", "1/2"]).status, 0);
+        // As if the run was killed while it wrote its last row.
+        let whole = folder.read(results);
+        folder.write(results, &whole[..whole.len() - 30]);
+
+        let table = folder.run(results, &["--plots", "plots"]).output;
+
+        assert_eq!(table.lines().count(), 2 + 3);
         assert_eq!(
-            run(folder, results, &["--plots", "plots"])
-                .1
-                .lines()
-                .count(),
-            2 + 3
+            folder.read("calls"),
+            "./p-1.lp\n./p-3.lp\n./p-2.lp\n./p-3.lp\n"
         );
-        assert_eq!(read("calls"), "./p-1.lp\n./p-3.lp\n./p-2.lp\n./p-3.lp\n");
-        assert!(
-            read("plots/cactus.svg").contains("cases solved")
-                && read("plots/scaling-p.svg").contains("pasp")
-        );
+        assert!(folder.read("plots/cactus.svg").contains("cases solved"));
+        assert!(folder.read("plots/scaling-p.svg").contains("pasp"));
     }
+}
+
+#[test]
+fn stored_results_are_read() {
+    let folder = Folder::new();
+    folder.write(
+        "old.csv",
+        "case,family,size,tool,status,seconds,peak_mib,circuit_nodes,query,result,verdict,message\n\
+         p-1,p,1,pasp,ok,0.5,9.0,7,q,0.25 0.25,,\n\
+         p-1,p,1,problog,timeout,60.1,80.0,,,,,\n",
+    );
+
+    let table = bench(folder.0.path(), &["report", "old.csv"]).output;
+
+    assert!(
+        table.ends_with("| p-1 | 0.500 | over 60 | over 120 |\n"),
+        "{table}"
+    );
 }
 
 #[test]
 fn another_file_is_never_taken_for_results() {
-    let folder = setup("no newline");
-    std::fs::write(folder.path().join("notes.csv"), "my notes").unwrap();
-    assert_eq!(run(folder.path(), "notes.csv", &[]).0, 2);
-    assert_eq!(
-        std::fs::read_to_string(folder.path().join("notes.csv")).unwrap(),
-        "my notes"
-    );
+    let folder = Folder::new();
+    folder.write("notes.csv", "my notes");
+
+    assert_eq!(folder.run("notes.csv", &[]).status, 2);
+    assert_eq!(folder.read("notes.csv"), "my notes");
+    // Standard output is a pipe here, which cannot be read back.
+    assert_eq!(folder.run("/dev/stdout", &[]).status, 2);
 }
 
 #[test]
 fn peers_are_compared_and_limited() {
-    let folder = setup(
-        "case $1 in *1.lp) printf 'q:\\t0.25\\n';; *2.lp) printf 'q:\\t0.3\\n';; *) sleep 600;; esac",
+    let folder = Folder::new();
+    folder.write(
+        "peer",
+        r"case $1 in *1.lp) printf 'q:\t0.25\n';; *2.lp) printf 'q:\t0.3\n';; *) sleep 600;; esac",
     );
-    let (status, table) = run(
-        folder.path(),
-        "r.csv",
-        &["--peer", "problog=sh peer", "--timeout", "2"],
-    );
-    let rows = std::fs::read_to_string(folder.path().join("r.csv")).unwrap();
-    assert!(
-        status == 1 && table.matches("DISAGREES").count() == 1,
-        "{table}"
-    );
-    assert!(
-        [
-            "p-1.lp,p,1,pasp,ok",
-            ",7,q,0.25 0.25,",
-            "0.25 0.25,agrees",
-            "0.3 0.3,disagrees",
-            "problog,timeout"
-        ]
-        .iter()
-        .all(|part| rows.contains(part)),
-        "{rows}"
-    );
+
+    let Outcome { status, output } =
+        folder.run("r.csv", &["--peer", "problog=sh peer", "--timeout", "2"]);
+
+    assert_eq!(status, 1, "{output}");
+    assert_eq!(output.matches("DISAGREES").count(), 1, "{output}");
+    let rows = folder.read("r.csv");
+    for part in [
+        "p-1.lp,p,1,pasp,ok",
+        ",7,q,0.25 0.25,",
+        "0.25 0.25,agrees",
+        "0.3 0.3,disagrees",
+        "problog,timeout",
+    ] {
+        assert!(rows.contains(part), "{part} is not in\n{rows}");
+    }
 }
 
 #[test]
-fn every_family_is_a_task_that_pasp_solves() {
-    let generate = |arguments: &str| {
-        bench(
-            Path::new("."),
-            &[&["generate"], &arguments.split(' ').collect::<Vec<_>>()[..]].concat(),
-        )
-        .1
-    };
-    let program = |arguments: &str| Program::parse(&generate(arguments)).unwrap();
-    let learnable = ["coloring", "path", "shop", "smoke", "smoke-plain"];
-    for family in learnable.iter().chain(&[
-        "lanes",
-        "branches",
-        "parachutes",
-        "blood-type",
-        "growing-head",
-        "growing-negated-body",
-    ]) {
+fn queries_have_answers_between_the_extremes() {
+    for family in LEARNABLE_FAMILIES.iter().chain(&OTHER_QUERY_FAMILIES) {
         let answers = program(&format!("{family} 4"))
             .query(&QueryOptions::default())
             .unwrap();
+
+        let answer = &answers.queries[0];
+        assert!(answers.warnings.is_empty(), "{family}: {answers:?}");
         assert!(
-            answers.warnings.is_empty()
-                && 0.0 < answers.queries[0].upper
-                && answers.queries[0].lower < 1.0,
-            "{family}: {answers:?}"
+            0.0 < answer.upper && answer.lower < 1.0,
+            "{family}: {answer:?}"
         );
     }
-    for family in learnable {
-        assert!(
-            program(&format!("{family} 4 --interpretations 9"))
-                .learn(&LearnOptions::default())
-                .unwrap()
-                .converged,
-            "{family}"
-        );
+}
+
+#[test]
+fn learning_converges() {
+    for family in LEARNABLE_FAMILIES {
+        let program = program(&format!("{family} 4 --interpretations 9"));
+
+        let learned = program.learn(&LearnOptions::default()).unwrap();
+
+        assert!(learned.converged, "{family}");
     }
+}
+
+#[test]
+fn optimization_is_feasible() {
+    let mut options = OptimizeOptions::default();
+    options.constraints.push("path(0,5) > 0.8".to_owned());
+
     for family in ["complete", "network"] {
-        let mut options = OptimizeOptions::default();
-        options.constraints.push("path(0,5) > 0.8".to_owned());
-        assert_eq!(
-            program(&format!("{family} 6"))
-                .optimize(&options)
-                .unwrap()
-                .status,
-            Status::Feasible
-        );
+        let optimized = program(&format!("{family} 6")).optimize(&options).unwrap();
+        assert_eq!(optimized.status, Status::Feasible);
     }
-    assert_eq!(
-        program("viral 6")
-            .decide(&DecideOptions::default())
-            .unwrap()
-            .decisions
-            .len(),
-        6
-    );
+}
+
+#[test]
+fn without_a_budget_everyone_is_marketed_to() {
+    let decided = program("viral 6")
+        .decide(&DecideOptions::default())
+        .unwrap();
+
+    assert_eq!(decided.decisions.len(), 6);
+}
+
+#[test]
+fn annotated_formulas_can_be_sampled() {
+    let program = AnnotatedProgram::parse(&generate("annotated 6")).unwrap();
     let mut options = HistogramOptions::default();
     options.query = "a0".to_owned();
-    assert!(
-        AnnotatedProgram::parse(&generate("annotated 6"))
-            .unwrap()
-            .histogram(&options)
-            .unwrap()
-            .sampling
-            .unwrap()
-            .converged
-    );
-    assert!(
-        generate("smoke 9 --seed 1") == generate("smoke 9 --seed 1")
-            && generate("smoke 9 --seed 1") != generate("smoke 9")
-    );
+
+    let histogram = program.histogram(&options).unwrap();
+
+    assert!(histogram.sampling.unwrap().converged);
+}
+
+#[test]
+fn the_seed_fixes_the_program() {
+    assert_eq!(generate("smoke 9 --seed 1"), generate("smoke 9 --seed 1"));
+    assert_ne!(generate("smoke 9 --seed 1"), generate("smoke 9"));
 }

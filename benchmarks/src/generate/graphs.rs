@@ -1,155 +1,100 @@
-//! Graphs: made, or read from a file.
+//! Graphs of regular or random shapes, and reachability in them.
 
-use std::path::Path;
+use std::ops::RangeInclusive;
 
 use rand::seq::IndexedRandom;
 
 use super::{Edges, Model, Rng, probability};
-use crate::Result;
+use crate::case::Task;
 
+/// The ends of the paths in `lanes`, `branches` and `parachutes`. The other nodes count from 2.
+const SOURCE: usize = 0;
+const TARGET: usize = 1;
+
+/// An edge from each node to each later one.
 pub fn complete(nodes: usize) -> Edges {
     (0..nodes)
         .flat_map(|from| (from + 1..nodes).map(move |to| (from, to)))
         .collect()
 }
 
-/// Each new node links to two earlier ones, preferring those with many links. Edges go from old to new.
+/// Preferential attachment: each new node links to two earlier ones, which it picks in proportion
+/// to their degree. Edges go from old to new.
 pub fn preferential(nodes: usize, rng: &mut Rng) -> Edges {
     let mut edges = vec![(0, 1)];
+    // Each node is here once for each of its edges.
     let mut ends = vec![0, 1];
     for node in 2..nodes {
-        let first = ends.choose(rng).copied().unwrap_or(0);
-        let second = std::iter::repeat_with(|| ends.choose(rng).copied().unwrap_or(1))
-            .find(|&other| other != first)
-            .unwrap_or(1);
+        let mut pick = || *ends.choose(rng).expect("there is a first edge");
+        let first = pick();
+        let mut second = pick();
+        while second == first {
+            second = pick();
+        }
+
         edges.extend([(first, node), (second, node)]);
         ends.extend([first, second, node, node]);
     }
     edges
 }
 
+/// `count` disjoint paths of `count` edges each.
 pub fn lanes(count: usize) -> Edges {
-    let node = |lane: usize, step: usize| {
-        if step == 0 || step == count {
-            step / count
-        } else {
-            1 + lane * (count - 1) + step
+    let mut edges = Vec::new();
+    let mut next_node = 2;
+    for _ in 0..count {
+        let mut previous = SOURCE;
+        for _ in 1..count {
+            edges.push((previous, next_node));
+            previous = next_node;
+            next_node += 1;
         }
-    };
-    (0..count)
-        .flat_map(|lane| (0..count).map(move |step| (node(lane, step), node(lane, step + 1))))
-        .collect()
+        edges.push((previous, TARGET));
+    }
+    edges
 }
 
+/// A binary tree below the source, whose leaves lead to the target.
 pub fn branches(depth: usize) -> Edges {
-    let tree = (2..2usize << depth).map(|child| (if child < 4 { 0 } else { child / 2 }, child));
-    tree.chain((1 << depth..2 << depth).map(|leaf| (leaf, 1)))
-        .collect()
+    // Nodes are numbered as in a heap, except for the root.
+    let leaves = 1 << depth..2 << depth;
+    let mut edges = Vec::new();
+    for child in 2..leaves.end {
+        let parent = if child < 4 { SOURCE } else { child / 2 };
+        edges.push((parent, child));
+    }
+    edges.extend(leaves.map(|leaf| (leaf, TARGET)));
+    edges
 }
 
+/// A chain of `count` nodes, each with an edge from the source and one to the target.
 pub fn parachutes(count: usize) -> Edges {
-    (2..count + 2)
-        .flat_map(|node| [(0, node), (node, 1), (node, node + 1)])
-        .take(3 * count - 1)
-        .collect()
+    let chain = 2..count + 2;
+    let mut edges = Vec::new();
+    for node in chain.clone() {
+        edges.extend([(SOURCE, node), (node, TARGET)]);
+        if chain.contains(&(node + 1)) {
+            edges.push((node, node + 1));
+        }
+    }
+    edges
 }
 
-/// Whether node 0 reaches node 1. Edges have probabilities from `least` percent up.
-pub fn reachability(edges: &Edges, least: u32, rng: &mut Rng) -> Model {
+/// Whether the source reaches the target, over edges with probabilities in a range of `percent`.
+pub fn reachability(edges: &Edges, percent: RangeInclusive<u32>, rng: &mut Rng) -> Model {
     let mut rules = "path(X,Y) :- edge(X,Y).\npath(X,Y) :- edge(X,Z), path(Z,Y).\n".to_owned();
-    edges.iter().for_each(|(from, to)| {
+    for (from, to) in edges {
         rules += &format!(
             "{}::edge({from},{to}).\n",
-            probability(
-                rng,
-                least.saturating_sub(4).max(1),
-                (2 * least + 10).min(99)
-            )
-        )
-    });
-    Model {
-        rules,
-        query: "path(0,1)".to_owned(),
-        ..Model::default()
+            probability(rng, percent.clone())
+        );
     }
-}
-
-/// Reads an edge list or a Matrix Market file. Nodes are numbered in the order in which they appear.
-pub fn read_graph(path: &Path) -> Result<Edges> {
-    let bytes =
-        std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
-    let edges = parse_graph(&text.replace("\r\n", "\n"))
-        .map_err(|line| format!("{}:{line}: expected two node numbers", path.display()))?;
-    if edges.is_empty() {
-        Err(format!("{} has no edges", path.display()).into())
-    } else {
-        Ok(edges)
-    }
-}
-
-/// The error is the number of a line that is not an edge.
-fn parse_graph(text: &str) -> std::result::Result<Edges, usize> {
-    let is_data = |line: &str| {
-        !line.trim_matches([' ', '\t', ',', ';']).is_empty()
-            && !line.trim_start().starts_with(['%', '#'])
-    };
-    let fields = |line: &str| {
-        line.split([' ', '\t', ',', ';'])
-            .filter(|field| !field.is_empty())
-            .map(|field| field.trim_matches('"').parse::<u64>().ok())
-            .collect::<Vec<_>>()
-    };
-    let mut lines = text
-        .split(['\n', '\r'])
-        .zip(1..)
-        .filter(|(line, _)| is_data(line))
-        .map(|(line, number)| (fields(line), number))
-        .peekable();
-    // A table may have headings. A matrix has a line with its dimensions, though some archives comment it out.
-    let is_matrix = text
-        .trim_start()
-        .trim_start_matches('%')
-        .to_lowercase()
-        .starts_with("matrixmarket");
-    let count = lines.clone().count() as u64;
-    lines.next_if(|(fields, _)| {
-        fields.iter().all(Option::is_none)
-            || is_matrix
-                && matches!(fields[..], [Some(_), Some(_), Some(entries)] if entries + 1 == count)
-    });
-    let mut numbers = std::collections::HashMap::new();
-    let mut number = |node: u64| {
-        let next = numbers.len();
-        *numbers.entry(node).or_insert(next)
-    };
-    lines
-        .map(|(fields, line)| {
-            if let [Some(from), Some(to), ..] = fields[..] {
-                Ok((number(from), number(to)))
-            } else {
-                Err(line)
-            }
-        })
-        .collect()
+    Model::new(Task::Query, rules, &format!("path({SOURCE},{TARGET})"))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn graph_files_in_each_format_give_the_same_edges() {
-        for text in [
-            "5 7\n7 9\n",
-            "# roads\nfrom,to,length\n5,7,1.5\n\n7,9,2\n",
-            "%%MatrixMarket matrix coordinate pattern general\n9 9 2\n5 7\n7 9\n",
-            "%MatrixMarket matrix coordinate pattern symmetric\n% 9 9 2\n5\t7\n7\t9",
-        ] {
-            assert_eq!(parse_graph(text), Ok(vec![(0, 1), (1, 2)]), "{text}");
-        }
-        assert_eq!(parse_graph("1 2\n3\n"), Err(2));
-    }
 
     #[test]
     fn shapes_have_their_edges() {

@@ -1,19 +1,24 @@
 //! Seeded programs of any size, for the families that the literature uses.
 
+mod graph_file;
 mod graphs;
 mod learning;
 mod logic;
 mod tasks;
 
+use std::ops::RangeInclusive;
+
 use rand::{Rng as _, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-pub use graphs::read_graph;
+pub use graph_file::read_graph;
+use learning::Outcome;
 
 use crate::Result;
 use crate::case::{Case, Source, Task, name_of};
 
 type Rng = Xoshiro256PlusPlus;
+/// Directed edges, each from one node to another.
 type Edges = Vec<(usize, usize)>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -50,6 +55,7 @@ pub enum Family {
     Annotated,
 }
 
+/// Which program to generate.
 pub struct Request {
     pub family: Family,
     pub size: usize,
@@ -59,102 +65,127 @@ pub struct Request {
     pub seed: u64,
 }
 
-/// A program without its probabilistic facts of interest, which may be given probabilities or be learned.
-#[derive(Default)]
+/// A program without its probabilistic facts of interest, which may be given probabilities or be
+/// learned.
 struct Model {
+    task: Task,
     rules: String,
     facts: Vec<String>,
     query: String,
     /// The atoms that interpretations observe.
     observable: Vec<String>,
-    branches: bool,
+    /// More arguments for pasp.
+    arguments: Vec<String>,
+    /// Whether each world has one answer set.
+    is_stratified: bool,
+}
+
+impl Model {
+    /// A stratified program that is complete as it is.
+    fn new(task: Task, rules: String, query: &str) -> Self {
+        Self {
+            task,
+            rules,
+            facts: Vec::new(),
+            query: query.to_owned(),
+            observable: Vec::new(),
+            arguments: Vec::new(),
+            is_stratified: true,
+        }
+    }
 }
 
 /// A probability with two digits.
-fn probability(rng: &mut Rng, low: u32, high: u32) -> f64 {
-    f64::from(rng.random_range(low..=high)) / 100.0
+fn probability(rng: &mut Rng, percent: RangeInclusive<u32>) -> f64 {
+    f64::from(rng.random_range(percent)) / 100.0
 }
 
+/// Generates a case. Result files know it only by its name, so a name must always stand for the
+/// same program: the order of the random draws is part of the format.
 pub fn case(request: &Request) -> Result<Case> {
-    let Request {
-        family,
-        size,
-        interpretations,
-        seed,
-        ..
-    } = *request;
-    let rng = &mut Rng::seed_from_u64(seed);
-    if request.graph.is_some() && !matches!(family, Family::Network | Family::Viral) {
-        return Err("only the families `network` and `viral` take a graph".into());
-    }
-    if size < 2 && request.graph.is_none() || family == Family::Branches && size > 26 {
-        return Err("the size must be at least 2, and for `branches` at most 26".into());
-    }
-    let network = |rng: &mut Rng| match &request.graph {
-        Some(edges) => edges
-            .iter()
-            .copied()
-            .take(if size == 0 { usize::MAX } else { size })
-            .collect(),
-        None => graphs::preferential(size, rng),
-    };
-    let query = |model: Model| (Task::Query, model, Vec::new());
-    let (mut task, mut model, arguments) = match family {
-        Family::Coloring => query(learning::coloring(size)),
-        Family::Path => query(learning::path(size, rng)),
-        Family::Shop => query(learning::shop(size, rng)),
-        Family::Smoke | Family::SmokePlain => {
-            query(learning::smoke(size, family == Family::Smoke, rng))
-        }
-        Family::Lanes => query(graphs::reachability(
-            &graphs::lanes(size),
-            100 - (100 / size).clamp(1, 50) as u32,
-            rng,
-        )),
-        Family::Branches => query(graphs::reachability(&graphs::branches(size), 30, rng)),
-        Family::Parachutes => query(graphs::reachability(&graphs::parachutes(size), 1, rng)),
-        Family::BloodType => query(logic::blood_type(size, rng)),
-        Family::GrowingHead => query(logic::growing_head(size, rng)),
-        Family::GrowingNegatedBody => query(logic::growing_negated_body(size, rng)),
-        Family::Complete => tasks::optimization(&graphs::complete(size), rng),
-        Family::Network => tasks::optimization(&network(rng), rng),
-        Family::Viral => tasks::viral(&network(rng), rng),
-        Family::Annotated => tasks::annotated(size, rng),
-    };
-    let mut family = name_of(&family);
-    if interpretations > 0 {
+    request.check()?;
+    let rng = &mut Rng::seed_from_u64(request.seed);
+    let mut model = request.model(rng);
+
+    let mut family = name_of(&request.family);
+    let mut name = format!("{family}-{}", request.size);
+    if request.interpretations > 0 {
         if model.observable.is_empty() {
             return Err(format!("the family `{family}` has nothing to learn").into());
         }
-        model.rules += &learning::statements(&model, interpretations, rng);
-        (task, family) = (Task::Learn, format!("{family}-learn"));
-    } else if task == Task::Query {
-        model
-            .facts
-            .iter()
-            .for_each(|fact| model.rules += &format!("{}::{fact}.\n", probability(rng, 10, 90)));
+        model.rules += &learning::statements(&model, request.interpretations, rng);
+        model.task = Task::Learn;
+        family += "-learn";
+        name = format!("{family}-{}-{}", request.size, request.interpretations);
+    } else if model.task == Task::Query {
+        for fact in &model.facts {
+            model.rules += &format!("{}::{fact}.\n", probability(rng, 10..=90));
+        }
         model.rules += &format!("query({}).\n", model.query);
     }
-    let name = if interpretations > 0 {
-        format!("{family}-{size}-{interpretations}")
-    } else {
-        format!("{family}-{size}")
-    };
-    let source = Source::Generated {
-        program: model.rules,
-        query: model.query,
-    };
+    if request.seed != 0 {
+        name += &format!("-seed{}", request.seed);
+    }
+
     Ok(Case {
-        name: if seed == 0 {
-            name
-        } else {
-            format!("{name}-seed{seed}")
-        },
+        name,
         family,
-        size,
-        task,
-        source,
-        arguments,
-        is_stratified: !model.branches,
+        size: request.size,
+        task: model.task,
+        source: Source::Generated {
+            program: model.rules,
+            query: model.query,
+        },
+        arguments: model.arguments,
+        is_stratified: model.is_stratified,
     })
+}
+
+impl Request {
+    fn check(&self) -> Result<()> {
+        if self.graph.is_some() && !matches!(self.family, Family::Network | Family::Viral) {
+            return Err("only the families `network` and `viral` take a graph".into());
+        }
+
+        let is_too_small = self.size < 2 && self.graph.is_none();
+        let is_too_large = self.size > 26 && self.family == Family::Branches;
+        if is_too_small || is_too_large {
+            return Err("the size must be at least 2, and for `branches` at most 26".into());
+        }
+        Ok(())
+    }
+
+    fn model(&self, rng: &mut Rng) -> Model {
+        let size = self.size;
+        match self.family {
+            Family::Coloring => learning::coloring(size),
+            Family::Path => learning::path(size, rng),
+            Family::Shop => learning::shop(size, rng),
+            Family::Smoke => learning::smoke(size, Outcome::Illness, rng),
+            Family::SmokePlain => learning::smoke(size, Outcome::Smoking, rng),
+            Family::Lanes => {
+                // Longer lanes get likelier edges, so that the answer stays away from 0.
+                let least = 96 - (100 / size).clamp(1, 50) as u32;
+                graphs::reachability(&graphs::lanes(size), least..=99, rng)
+            }
+            Family::Branches => graphs::reachability(&graphs::branches(size), 26..=70, rng),
+            Family::Parachutes => graphs::reachability(&graphs::parachutes(size), 1..=12, rng),
+            Family::BloodType => logic::blood_type(size, rng),
+            Family::GrowingHead => logic::growing_head(size, rng),
+            Family::GrowingNegatedBody => logic::growing_negated_body(size, rng),
+            Family::Complete => tasks::optimization(&graphs::complete(size), rng),
+            Family::Network => tasks::optimization(&self.network(rng), rng),
+            Family::Viral => tasks::viral(&self.network(rng), rng),
+            Family::Annotated => tasks::annotated(size, rng),
+        }
+    }
+
+    /// The start of the user's graph, or else a random one.
+    fn network(&self, rng: &mut Rng) -> Edges {
+        match &self.graph {
+            Some(edges) if self.size == 0 => edges.clone(),
+            Some(edges) => edges.iter().copied().take(self.size).collect(),
+            None => graphs::preferential(self.size, rng),
+        }
+    }
 }

@@ -8,108 +8,101 @@ use rand::seq::index;
 use super::{Edges, Model, Rng, probability};
 use crate::case::Task;
 
-type Generated = (Task, Model, Vec<String>);
-
-/// The cheapest probabilities for half the edges with which a far node is reached. Edges are directed from the
-/// lower number to the higher.
-pub fn optimization(edges: &Edges, rng: &mut Rng) -> Generated {
+/// The cheapest probabilities for half the edges with which a far node is reached. Edges are
+/// directed from the lower number to the higher.
+pub fn optimization(edges: &Edges, rng: &mut Rng) -> Model {
     let edges: BTreeSet<(usize, usize)> = edges
         .iter()
         .map(|&(a, b)| (a.min(b), a.max(b)))
-        .filter(|(a, b)| a != b)
+        .filter(|(from, to)| from != to)
         .collect();
-    let (mut rules, mut reached) = (
-        "path(X,X).\npath(X,Y) :- path(X,Z), edge(Z,Y).\n".to_owned(),
-        BTreeSet::from([0]),
-    );
-    for &(from, to) in &edges {
-        // A node's first edge from the source's side can always be tuned, so that the constraint can be met.
+
+    let mut rules = "path(X,X).\npath(X,Y) :- path(X,Z), edge(Z,Y).\n".to_owned();
+    let mut reached = BTreeSet::from([0]);
+    for (from, to) in edges {
+        // The first edge that reaches a node can always be tuned, so the constraint can be met.
         let is_first = reached.contains(&from) && reached.insert(to);
-        rules += &format!(
-            "{}::edge({from},{to}).\n",
-            if is_first || rng.random_bool(0.4) {
-                "optimizable"
-            } else {
-                "0.5"
-            }
-        );
+        let is_optimizable = is_first || rng.random_bool(0.4);
+        let annotation = if is_optimizable { "optimizable" } else { "0.5" };
+        rules += &format!("{annotation}::edge({from},{to}).\n");
     }
-    let query = format!("path(0,{})", reached.last().copied().unwrap_or(0));
-    let arguments = vec![format!("--subject-to={query} > 0.8")];
-    (
-        Task::Optimize,
-        Model {
-            rules,
-            query,
-            ..Model::default()
-        },
-        arguments,
-    )
+
+    let farthest = reached.last().expect("the source is reached");
+    let query = format!("path(0,{farthest})");
+    Model {
+        arguments: vec![format!("--subject-to={query} > 0.8")],
+        ..Model::new(Task::Optimize, rules, &query)
+    }
 }
 
 /// The most expected buyers from marketing to a quarter of the people.
-pub fn viral(edges: &Edges, rng: &mut Rng) -> Generated {
+pub fn viral(edges: &Edges, rng: &mut Rng) -> Model {
     let people: BTreeSet<usize> = edges.iter().flat_map(|&(a, b)| [a, b]).collect();
-    let mut rules = "?::marketed(P) :- person(P).\n0.3::buys(P) :- marketed(P).\nbuys(P) :- trusts(P,Q), buys(Q).\n#maximize { buys(P) => 1 :- person(P). }.\n".to_owned();
-    people
-        .iter()
-        .for_each(|person| rules += &format!("person({person}).\n"));
-    edges
-        .iter()
-        .for_each(|(a, b)| rules += &format!("{}::trusts({b},{a}).\n", probability(rng, 10, 50)));
-    (
-        Task::Decide,
-        Model {
-            rules,
-            ..Model::default()
-        },
-        vec![format!("--budget={}", people.len().div_ceil(4))],
-    )
+
+    let mut rules = "?::marketed(P) :- person(P).\n\
+                     0.3::buys(P) :- marketed(P).\n\
+                     buys(P) :- trusts(P,Q), buys(Q).\n\
+                     #maximize { buys(P) => 1 :- person(P). }.\n"
+        .to_owned();
+    for person in &people {
+        rules += &format!("person({person}).\n");
+    }
+    for (a, b) in edges {
+        rules += &format!("{}::trusts({b},{a}).\n", probability(rng, 10..=50));
+    }
+
+    Model {
+        arguments: vec![format!("--budget={}", people.len().div_ceil(4))],
+        ..Model::new(Task::Decide, rules, "")
+    }
 }
 
-/// Formulas over about as many atoms, with intervals around their probabilities under one hidden distribution, so
-/// that the program is consistent.
-pub fn annotated(statements: usize, rng: &mut Rng) -> Generated {
-    let chances: Vec<f64> = (0..(statements * 4 / 5).max(3))
-        .map(|_| probability(rng, 30, 70))
-        .collect();
-    let statement = |_| {
-        let length = rng.random_range(2..=3);
-        let literals: Vec<(usize, bool)> = index::sample(rng, chances.len(), length)
-            .into_iter()
-            .map(|atom| (atom, rng.random()))
-            .collect();
-        let all: f64 = literals
-            .iter()
-            .map(|&(atom, positive)| {
-                if positive {
-                    chances[atom]
-                } else {
-                    1.0 - chances[atom]
-                }
-            })
-            .product();
-        let is_clause: bool = rng.random();
-        let spelled: Vec<String> = literals
-            .iter()
-            .map(|&(atom, positive)| {
-                format!("{}a{atom}", if positive == is_clause { "~" } else { "" })
-            })
-            .collect();
-        let middle = if is_clause { 1.0 - all } else { all };
-        format!(
-            "{} : [{:.2}, {:.2}].\n",
-            spelled.join(if is_clause { " | " } else { " & " }),
-            (middle - 0.06).max(0.0),
-            (middle + 0.06).min(1.0)
-        )
+/// Formulas over about as many atoms, with intervals around their probabilities under one hidden
+/// distribution, so that the program is consistent.
+pub fn annotated(statements: usize, rng: &mut Rng) -> Model {
+    let atoms = (statements * 4 / 5).max(3);
+    let chances: Vec<f64> = (0..atoms).map(|_| probability(rng, 30..=70)).collect();
+
+    let mut rules = String::new();
+    for _ in 0..statements {
+        rules += &annotated_formula(&chances, rng);
+    }
+
+    Model {
+        arguments: vec!["--query=a0 & ~a1".to_owned()],
+        ..Model::new(Task::Histogram, rules, "")
+    }
+}
+
+/// A random conjunction, or the clause that is its negation, over independent atoms that have these
+/// `chances`.
+fn annotated_formula(chances: &[f64], rng: &mut Rng) -> String {
+    const HALF_WIDTH: f64 = 0.06;
+
+    let length = rng.random_range(2..=3);
+    let mut conjuncts = Vec::new();
+    let mut disjuncts = Vec::new();
+    let mut chance_of_all = 1.0;
+    for atom in index::sample(rng, chances.len(), length) {
+        if rng.random() {
+            conjuncts.push(format!("a{atom}"));
+            disjuncts.push(format!("~a{atom}"));
+            chance_of_all *= chances[atom];
+        } else {
+            conjuncts.push(format!("~a{atom}"));
+            disjuncts.push(format!("a{atom}"));
+            chance_of_all *= 1.0 - chances[atom];
+        }
+    }
+
+    let statement = |formula: String, chance: f64| {
+        let low = (chance - HALF_WIDTH).max(0.0);
+        let high = (chance + HALF_WIDTH).min(1.0);
+        format!("{formula} : [{low:.2}, {high:.2}].\n")
     };
-    (
-        Task::Histogram,
-        Model {
-            rules: (0..statements).map(statement).collect(),
-            ..Model::default()
-        },
-        vec!["--query=a0 & ~a1".to_owned()],
-    )
+    if rng.random() {
+        statement(disjuncts.join(" | "), 1.0 - chance_of_all)
+    } else {
+        statement(conjuncts.join(" & "), chance_of_all)
+    }
 }
