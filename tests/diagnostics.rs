@@ -4,24 +4,24 @@ use pasp::{Error, Inconsistency, Program};
 
 use crate::support::{asking, read_as};
 
-/// Each case is a program, the line and column of its error, and words from the message or its help.
+/// The line and column of a message.
+type Place = (usize, usize);
+
+/// Each case is a program, the place of its error, and words from the message or its help.
 #[track_caller]
-fn check(file: &str, cases: &[(&str, (usize, usize), &str)]) {
+fn check(file: &str, cases: &[(&str, Place, &str)]) {
     for &(text, place, words) in cases {
-        let Err(Error::Input(diagnostic)) =
-            read_as(file, text).and_then(|program| program.probability("q"))
-        else {
-            panic!("no error in {text}")
+        let result = read_as(file, text).and_then(|program| program.probability("q"));
+        let Err(Error::Input(diagnostic)) = result else {
+            panic!("no error in {text}");
         };
-        let location = diagnostic
-            .location
-            .as_ref()
-            .unwrap_or_else(|| panic!("{diagnostic}"));
+        let Some(location) = &diagnostic.location else {
+            panic!("no place in {diagnostic}");
+        };
         assert_eq!((location.line, location.column), place, "{diagnostic}");
-        assert!(
-            format!("{} {:?}", diagnostic.message, diagnostic.help).contains(words),
-            "{diagnostic}"
-        );
+
+        let said = format!("{} {:?}", diagnostic.message, diagnostic.help);
+        assert!(said.contains(words), "{diagnostic}");
     }
 }
 
@@ -51,6 +51,18 @@ fn slips_are_pointed_at() {
             ("a. /* b.", (1, 4), "never closed"),
             ("#include \"nowhere.lp\".", (1, 1), "nowhere.lp"),
             ("#const a = b. #const b = a.", (1, 1), "circle"),
+            ("#const a = 1. #const a = 2.", (1, 15), "twice"),
+            (
+                "#const a = 1. [override] #const a = 2. [override]",
+                (1, 26),
+                "twice",
+            ),
+            ("#const a = 1. [overide]", (1, 15), "[override]"),
+            ("#external q. [maybe]", (1, 1), "`free`"),
+            ("if(1). :- if(X), q r.", (1, 19), "full stop"),
+            (":- pita\n0.5::q.", (1, 8), "full stop"),
+            (":- use_module(nowhere).", (1, 1), "nowhere.pl"),
+            ("q : gaussian(0,1).", (1, 5), "gaussian/2"),
             ("?::q.", (1, 1), "pasp decide"),
             ("0.5::b(1). evidence(c(X)) :- b(X).", (1, 30), "for certain"),
         ],
@@ -106,35 +118,30 @@ fn limits_are_refused_and_never_wrapped() {
 
 #[test]
 fn misspelt_predicates_are_false_with_a_suggestion() {
-    let answers = Program::parse("0.5::edge(1). q :- egde(1).")
-        .unwrap()
-        .query(&asking(&["edg(1)"]))
-        .unwrap();
-    assert_eq!((answers.queries[0].upper, answers.warnings.len()), (0.0, 2));
-    assert!(
-        answers
-            .warnings
-            .iter()
-            .all(|warning| warning.help.as_deref() == Some("did you mean `edge/1`?"))
-    );
+    let program = Program::parse("0.5::edge(1). q :- egde(1).").unwrap();
+    let answers = program.query(&asking(&["edg(1)"])).unwrap();
+
+    assert_eq!(answers.queries[0].upper, 0.0);
+    assert_eq!(answers.warnings.len(), 2);
+    for warning in &answers.warnings {
+        assert_eq!(warning.help.as_deref(), Some("did you mean `edge/1`?"));
+    }
 }
 
 #[test]
 fn a_world_without_answer_sets_is_shown() {
-    let (program, mut options) = (
-        Program::parse("0.5::q. 0.2::a. 0.5::b. :- a, not b.").unwrap(),
-        asking(&["q"]),
-    );
+    let program = Program::parse("0.5::q. 0.2::a. 0.5::b. :- a, not b.").unwrap();
+    let mut options = asking(&["q"]);
+
     let answers = program.query(&options).unwrap();
-    assert_eq!(
-        (answers.inconsistent, answers.queries[0].upper),
-        (0.1, 0.45)
-    );
+    assert_eq!(answers.inconsistent, 0.1);
+    assert_eq!(answers.queries[0].upper, 0.45);
     assert!(
         answers.warnings[0].message.ends_with("a, not b"),
         "{}",
         answers.warnings[0]
     );
+
     options.inconsistent = Inconsistency::Error;
     assert!(matches!(program.query(&options), Err(Error::NoAnswer(_))));
 }
@@ -143,10 +150,9 @@ fn a_world_without_answer_sets_is_shown() {
 fn a_library_timeout_stops_an_endless_grounding() {
     let mut options = asking(&["q"]);
     options.settings.timeout = Some(std::time::Duration::from_millis(50));
-    let error = Program::parse("0.5::n(0). n(X+1) :- n(X). q :- n(_).")
-        .unwrap()
-        .query(&options)
-        .unwrap_err();
+    let program = Program::parse("0.5::n(0). n(X+1) :- n(X). q :- n(_).").unwrap();
+
+    let error = program.query(&options).unwrap_err();
     assert!(
         matches!(
             error,

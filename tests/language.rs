@@ -1,6 +1,6 @@
 //! What programs mean, in each dialect.
 
-use pasp::{Program, ReadOptions};
+use pasp::{OptimizeOptions, Program, ReadOptions};
 
 use crate::support::{Folder, asking, assert_exact, read_as, with};
 
@@ -10,7 +10,7 @@ fn check(file: &str, cases: &[(&str, f64)]) {
     for &(text, wanted) in cases {
         let answer = read_as(file, text)
             .and_then(|program| program.probability("q"))
-            .unwrap_or_else(|error| panic!("{error}"));
+            .unwrap_or_else(|error| panic!("{text}\n{error}"));
         assert_exact(answer.upper, wanted, text);
     }
 }
@@ -34,6 +34,12 @@ fn choices_are_made_once_for_each_instance() {
             ("b(1..2). 0.5::q :- b(X).", 0.75),
             ("b(1..2). 0.5::q :- not c(_), #count { X : b(X) } > 1.", 0.5),
             ("a. b. 0.5::q :- (a ; b).", 0.5),
+            ("a(1). b(1). 0.5::q :- (a(X) ; b(X)).", 0.5),
+            ("a(1). b(1). 0.5::q :- (a(X) ; b(Y)).", 0.75),
+            ("a(()). b. 0.5::q :- (a(X) ; b).", 0.75),
+            ("0.5::q :- _ = 1..2.", 0.75),
+            ("b(1..2). 0.5::q :- b(1..2).", 0.5),
+            ("#const r = 1..2. a. 0.5::p(r) :- a. q :- p(1), p(2).", 0.25),
             ("0.2::a; 0.3::b. q :- not a, not b.", 0.5),
             ("a:0.2 ; b:0.3. q :- b.", 0.3),
             (
@@ -46,7 +52,8 @@ fn choices_are_made_once_for_each_instance() {
                 0.125,
             ),
             (
-                "0.5::e(1,2). p(X,Y) :- e(X,Y). p(X,Y) :- p(X,Z), e(Z,Y). 0.5::p(2,3). 0.5::q :- p(1,2), not p(2,3).",
+                "0.5::e(1,2). p(X,Y) :- e(X,Y). p(X,Y) :- p(X,Z), e(Z,Y).
+                 0.5::p(2,3). 0.5::q :- p(1,2), not p(2,3).",
                 0.125,
             ),
             ("0.5::p(X+1) :- X = 1..2. q :- p(3), not p(1).", 0.5),
@@ -55,6 +62,26 @@ fn choices_are_made_once_for_each_instance() {
                 "0.4::b(1..3). (f(X) | b(X))[0, 1/2]. q :- f(1).",
                 0.4 * 0.64,
             ),
+        ],
+    );
+}
+
+#[test]
+fn statistical_statements_count_the_atoms_that_they_choose() {
+    check(
+        "a.lp",
+        &[
+            (
+                "#const n = 2. 0.5::b(1). (f(X,n) | b(X))[1, 1]. q :- f(1,2).",
+                0.5,
+            ),
+            (
+                "#const n = 2. 0.5::b(1). (f(X,n) | b(X))[0, 0]. q :- f(1,2).",
+                0.0,
+            ),
+            ("0.5::b. (f(1;2) | b)[0.5, 0.5]. q :- f(1), not f(2).", 0.5),
+            ("0.5::b. (f(1;2) | b)[0.5, 0.5]. q :- f(1), f(2).", 0.0),
+            ("0.5::b. (f(1..2) | b)[0.5, 0.5]. q :- f(1), not f(2).", 0.5),
         ],
     );
 }
@@ -120,6 +147,107 @@ fn clingo_keeps_its_meaning() {
 }
 
 #[test]
+fn a_colon_in_a_head_starts_a_condition_wherever_clingo_reads_one() {
+    check(
+        "a.lp",
+        &[
+            ("0.2::b. q : not b.", 0.8),
+            ("0.2::b. c. q : not not b, c.", 0.2),
+            ("0.2::b(1). q : not b(_) ; c.", 0.8),
+            ("0.2::-b. q : -b.", 0.2),
+            ("0.2::b. q : X < 2 :- b, X = 1.", 0.2),
+            ("w(0.3). q : P :- w(P).", 0.3),
+        ],
+    );
+}
+
+#[test]
+fn the_corners_of_the_clingo_grammar_are_read() {
+    check(
+        "a.lp",
+        &[
+            ("#!/usr/bin/env clingo\n0.5::q.", 0.5),
+            ("0.5::q. %* a % b *% q.\n *%", 0.5),
+            (
+                "0.5::q :- (,) = (), ||-1|| = 1, |1-|-2|| = 1, 1?-2 = -1, _'X = 1.",
+                0.5,
+            ),
+            (
+                "0.5::q :- X = 2, -X**2 = 4, -2**2 = 4, 2**3**2 = 512, 1^2?3&4 = 3.",
+                0.5,
+            ),
+            (
+                "0.5::q :- #inf { } #sup, { } ~(-3), { } \"s\", { } is.",
+                0.5,
+            ),
+            ("0.5::a. #infimum { q } :- a.", 0.5),
+            ("0.5::q. {a}.1{b}.", 0.5),
+            ("#const n = 0. 0.5::q. 0.5::a. n < -1 :- a.", 0.25),
+        ],
+    );
+}
+
+#[test]
+fn clingo_directives_keep_their_meaning() {
+    check(
+        "a.lp",
+        &[
+            ("#const n = 1. #const n = 2. [override] 1/n::q.", 0.5),
+            (
+                "#const n = 2. [override] #const n = 1. [default] 1/n::q.",
+                0.5,
+            ),
+            ("0.5::q. #program base(t). q.", 0.5),
+            ("#program base(). 0.5::q.", 0.5),
+            (
+                "0.5::a. b. #external e : b; #count { 1 : b } > 0. [true] q :- a, e.",
+                0.5,
+            ),
+            ("#const v = true. #external e. [v] 0.5::q :- e.", 0.5),
+            (
+                "v(1,true). v(2,false). #external e(N) : v(N,V). [V] 0.5::q :- e(N).",
+                0.5,
+            ),
+        ],
+    );
+}
+
+#[test]
+fn no_predicate_name_is_reserved() {
+    check(
+        "a.lp",
+        &[
+            ("0.5::q. 0.5::if(1). :- if(X).", 0.25),
+            ("0.5::q. :- pita. 0.5::pita.", 0.25),
+            ("0.5::q. 0.5::use_module(a). :- use_module(a).", 0.25),
+            ("0.5::q. 0.5::a. :- if = if, a.", 0.25),
+            (
+                "0.5::q. 0.5::prob_optimize(1). :- prob_optimize(1). prob_optimize.",
+                0.25,
+            ),
+            (
+                "decision. map(1). is. mod(2). 0.5::q :- decision, map(1), is, mod(2).",
+                0.5,
+            ),
+            ("evidence(knife). 0.5::q :- evidence(X).", 0.5),
+            ("0.5::q :- not normal(1).", 0.5),
+        ],
+    );
+}
+
+#[test]
+fn cplint_wrappers_are_skipped_in_any_dialect() {
+    let text = ":- use_module(library(pita)). :- use_module(library(lists), [member/2]).
+                :- if(current_predicate(use_rendering/1)). :- use_rendering(c3). :- endif.
+                :- if(\\+ a). :- pita. :- begin_lpad. q:0.5. :- end_lpad.";
+    for file in ["a.lp", "a.pl"] {
+        let answers = read_as(file, text).unwrap().query(&asking(&["q"])).unwrap();
+        assert_eq!(answers.queries[0].upper, 0.5);
+        assert_eq!(answers.warnings, []);
+    }
+}
+
+#[test]
 fn prolog_habits_work() {
     check(
         "a.pl",
@@ -145,9 +273,18 @@ fn prolog_habits_work() {
                 "0.5::été(Année) :- Année = 1. q :- été(1), 'Zoe' @< ann, ann @< 'b c'.",
                 0.5,
             ),
+            (
+                "0.5::q :- X = 3, -9 is -X**2, -9 is -X^2, 9 is (-X)**2, 9 is -3**2.",
+                0.5,
+            ),
+            ("0.5::q :- between(1,inf,5), \\+ between(1,inf,0).", 0.5),
+            ("p('a\\tb'). 0.5::q :- \\+ p(atb).", 0.5),
+            ("#const v = false. 0.5::a. evidence(a, v). q :- \\+ a.", 1.0),
             ("%* not a block\n0.5::q <- a. a.", 0.5),
             (
-                ":- use_module(library(pita)).\n:- if(current_predicate(use_rendering/1)).\n:- endif.\n:- pita.\nq:0.5.",
+                ":- use_module(library(pita)).
+                 :- if(current_predicate(use_rendering/1)). :- endif. :- pita.
+                 q:0.5.",
                 0.5,
             ),
             (
@@ -188,11 +325,14 @@ fn unbound_head_variables_take_the_values_that_are_asked_for() {
 
 #[test]
 fn open_queries_stand_for_their_instances() {
-    let program = Program::parse(
-        "0.1::p(2). 0.2::p('B c'). n(7). query(p(_)). query(p(X)) :- n(X). #query(p(2) | not p(7))",
-    )
-    .unwrap();
-    let answers = program.query(&asking(&[])).unwrap().queries;
+    let text = "0.1::p(2). 0.2::p('B c'). n(7).
+                query(p(_)). query(p(X)) :- n(X). #query(p(2) | not p(7))";
+    let answers = Program::parse(text)
+        .unwrap()
+        .query(&asking(&[]))
+        .unwrap()
+        .queries;
+
     let rows: Vec<_> = answers
         .iter()
         .map(|answer| {
@@ -215,6 +355,15 @@ fn open_queries_stand_for_their_instances() {
 }
 
 #[test]
+fn a_negated_atom_does_not_narrow_an_open_query() {
+    let program = Program::parse("0.5::p(1..2). 0.5::r(1).").unwrap();
+    let answers = program.query(&asking(&["p(X), not r(X)"])).unwrap().queries;
+
+    let uppers: Vec<f64> = answers.iter().map(|answer| answer.upper).collect();
+    assert_eq!(uppers, [0.25, 0.5]);
+}
+
+#[test]
 fn files_include_each_other_once_and_constants_are_overridden() {
     let folder = Folder::with(&[
         ("main.lp", "#include \"facts.lp\". #const n = 1. q :- p(_)."),
@@ -224,4 +373,78 @@ fn files_include_each_other_once_and_constants_are_overridden() {
     let program =
         Program::read(&[folder.path("main.lp"), folder.path("facts.lp")], &options).unwrap();
     assert_eq!(program.probability("q").unwrap().upper, 0.75);
+}
+
+/// The program that the files `roots` of `folder` make.
+fn read_from(folder: &Folder, roots: &[&str]) -> Program {
+    let paths: Vec<_> = roots.iter().map(|name| folder.path(name)).collect();
+    Program::read(&paths, &ReadOptions::default()).unwrap()
+}
+
+#[test]
+fn an_include_inherits_the_program_part_and_returns_to_base() {
+    let inner = "0.5::p(1). #program base. 0.5::p(2). #program other. 0.5::p(3).";
+    let main = "#program other. #include \"inner.lp\". q :- p(_).";
+    let folder = Folder::with(&[("main.lp", main), ("inner.lp", inner)]);
+
+    let answer = read_from(&folder, &["main.lp"]).probability("q").unwrap();
+    assert_eq!(answer.upper, 0.5);
+}
+
+#[test]
+fn an_include_is_looked_for_where_its_own_system_looks() {
+    let folder = Folder::with(&[("facts.pl", "0.25::q.")]);
+    for (name, text) in [
+        ("inner/facts.pl", "0.75::q."),
+        ("inner/main.lp", "#include \"facts.pl\"."),
+        ("inner/main.pl", ":- consult(facts)."),
+        ("inner/module.lp", ":- use_module(facts)."),
+        ("inner/library.lp", "#include \"far.lp\"."),
+        ("far/far.lp", "0.125::q."),
+    ] {
+        std::fs::create_dir_all(folder.path(name).parent().unwrap()).unwrap();
+        std::fs::write(folder.path(name), text).unwrap();
+    }
+
+    for (file, wanted, is_ambiguous) in [
+        ("main.lp", "0.25", true),
+        ("main.pl", "0.75", true),
+        ("module.lp", "0.75", true),
+        ("library.lp", "0.125", false),
+    ] {
+        let output = folder.run(&format!("CLINGOPATH=far pasp query inner/{file} --query q"));
+        let table = String::from_utf8(output.stdout).unwrap();
+        let messages = String::from_utf8(output.stderr).unwrap();
+        assert!(
+            table.trim_end().ends_with(wanted),
+            "{file}: {table}{messages}"
+        );
+        assert_eq!(messages.contains("this includes"), is_ambiguous, "{file}");
+    }
+}
+
+#[test]
+fn a_program_that_is_written_back_means_what_was_optimized() {
+    let task = "prob_optimize(q, [], [q > 0.5], _). q :- h.";
+    for rules in [
+        "a(1..2). b. optimizable [0.2,0.3]::h :- (a(X) ; b).",
+        "a(1..2). b. optimizable [0.2,0.3]::h :- (b ; a(X)).",
+        "a :- 1 = 1.optimizable [0.6,0.7]::h.",
+        "optimizable [0.6,0.7]::h. #program other. h.",
+    ] {
+        let folder = Folder::with(&[("rules.lp", rules), ("task.lp", task)]);
+        let program = read_from(&folder, &["rules.lp", "task.lp"]);
+        let optimum = program.optimize(&OptimizeOptions::default()).unwrap();
+
+        let none_fires: f64 = optimum
+            .parameters
+            .iter()
+            .map(|parameter| 1.0 - parameter.probability)
+            .product();
+        let again = Program::parse(&optimum.program)
+            .unwrap()
+            .probability("q")
+            .unwrap();
+        assert_exact(again.upper, 1.0 - none_fires, &optimum.program);
+    }
 }

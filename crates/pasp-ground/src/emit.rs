@@ -15,7 +15,7 @@ use std::fmt::{self, Write};
 
 use pasp_syntax::ast::{Head, Literal, Sign};
 use pasp_syntax::core::{Choice, Effect, Rule, Weight};
-use pasp_syntax::{Body, Joined, Span, Term};
+use pasp_syntax::{Body, Conjunction, Joined, Span, Term};
 use rustc_hash::FxHashMap;
 
 use crate::GroundingMode;
@@ -76,7 +76,7 @@ impl Text {
             }
             Effect::External(atom, value) => {
                 let atom = encoded(atom);
-                let condition = Joined(&rule.body, ", ");
+                let condition = Conjunction(&rule.body);
                 self.line(
                     span,
                     format_args!("#external {atom} : {condition}. [{value}]"),

@@ -15,31 +15,114 @@ pub struct Statement {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
     /// A fact, rule or constraint.
-    Rule(Head, Vec<Literal>),
+    Rule {
+        /// What follows from the body.
+        head: Head,
+        /// The literals after `:-`.
+        body: Vec<Literal>,
+    },
     /// A probabilistic fact, rule or annotated disjunction.
     Annotated(Vec<Alternative>, Vec<Literal>),
     /// `(atom | condition)[low, high].`
-    Statistical(Box<(Term, Vec<Literal>, [Term; 2])>),
+    Statistical(Box<Statistical>),
     /// `#query(query | evidence)`.
-    Query(Vec<GoalLiteral>, Vec<GoalLiteral>),
+    Query {
+        /// The conjunction whose probability is asked.
+        query: Vec<GoalLiteral>,
+        /// The conjunction that is given.
+        evidence: Vec<GoalLiteral>,
+    },
     /// `#positive(id, atom).` or `#negative(id, atom).`
-    Observation(Box<(Term, GoalLiteral)>),
+    Observation(Box<Observation>),
     /// `#train(ids).`
     Train(Vec<Term>),
     /// `#test(ids).`
     Test(Vec<Term>),
     /// `#const name = term.`
-    Const(String, Term),
+    Const(Definition),
     /// `#include "path".`
     Include(String),
-    /// `#external atom : condition. [value]`
-    External(Box<(Term, Vec<Literal>, String)>),
-    /// `#program name.` Only the part `base` is grounded.
-    Part(String),
+    /// Prolog's `:- consult(path).` and its like.
+    Consult(String),
+    /// `#external atom : body. [value]`
+    External(Box<External>),
+    /// `#program name(parameters).` Only the part `base` without parameters is grounded.
+    Part(Term),
     /// `prob_optimize(query, [objective], [constraints], _).`
     Optimize(Box<Optimization>),
     /// A weighted sum to bound, maximize or minimize.
-    Sum(Box<(Aim<Term>, Vec<Reward>)>),
+    Sum(Box<Sum>),
+}
+
+/// `(atom | condition)[low, high].`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Statistical {
+    /// What holds for some instances of the condition.
+    pub atom: Term,
+    /// The instances that are counted.
+    pub condition: Vec<Literal>,
+    /// The share of the instances for which the atom holds.
+    pub share: Interval<Term>,
+}
+
+/// One literal of an interpretation.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Observation {
+    /// The name of the interpretation.
+    pub id: Term,
+    /// What was observed.
+    pub literal: GoalLiteral,
+}
+
+/// `#const name = value. [priority]`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Definition {
+    /// The constant.
+    pub name: String,
+    /// What replaces it.
+    pub value: Term,
+    /// Which other definitions of the name it beats.
+    pub priority: Priority,
+}
+
+/// Of several definitions of one constant, the one with the highest priority counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Priority {
+    /// A plain `#const`, or one marked `[default]`.
+    Default,
+    /// A `#const` marked `[override]`.
+    Override,
+    /// A definition from outside the program.
+    Caller,
+}
+
+/// `#external atom : body. [value]`
+#[derive(Clone, Debug, PartialEq)]
+pub struct External {
+    /// The atom.
+    pub atom: Term,
+    /// Which of its instances are declared.
+    pub body: Vec<Literal>,
+    /// A term that grounds to `true`, `false`, `free` or `release`.
+    pub value: Term,
+}
+
+/// A weighted sum, and what is asked of it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sum {
+    /// What is asked.
+    pub aim: Aim<Term>,
+    /// The terms of the sum.
+    pub rewards: Vec<Reward>,
+}
+
+/// `[low, high]`, with both ends included.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Interval<T> {
+    /// The lower end.
+    pub low: T,
+    /// The upper end.
+    pub high: T,
 }
 
 /// The head of a rule.
@@ -70,11 +153,16 @@ pub enum Annotation {
     /// A number, or arithmetic over the body's variables.
     Probability(Term),
     /// `[low, high]`.
-    Interval(Box<[Term; 2]>),
-    /// `t(start, X, ..)`: a start value, and the terms that each get a parameter of their own.
-    Learnable(Option<Term>, Vec<Term>),
+    Interval(Box<Interval<Term>>),
+    /// `t(start, X, ..)`.
+    Learnable {
+        /// The value that learning starts from.
+        start: Option<Term>,
+        /// The terms whose values each get a parameter of their own.
+        per: Vec<Term>,
+    },
     /// `optimizable [low, high]`.
-    Optimizable(Option<Box<[Term; 2]>>),
+    Optimizable(Option<Box<Interval<Term>>>),
     /// `?`: a decision, or learnable when learning.
     Open,
     /// `decision atom.`
@@ -95,10 +183,17 @@ pub enum Sign {
 impl Sign {
     /// The sign with one more `not`.
     pub(crate) fn negated(self) -> Self {
-        if self == Self::Not {
-            Self::NotNot
-        } else {
-            Self::Not
+        match self {
+            Self::Positive | Self::NotNot => Self::Not,
+            Self::Not => Self::NotNot,
+        }
+    }
+
+    /// The truth of a literal with this sign, given that of its atom.
+    pub(crate) fn apply(self, truth: bool) -> bool {
+        match self {
+            Self::Positive | Self::NotNot => truth,
+            Self::Not => !truth,
         }
     }
 }
@@ -120,7 +215,14 @@ pub enum Literal {
     Group(Sign, Vec<Vec<Literal>>),
 }
 
-/// How two terms compare.
+impl Literal {
+    /// `left relation right`.
+    pub fn comparison(left: Term, relation: Relation, right: Term) -> Self {
+        Self::Compare(Sign::Positive, left, vec![(relation, right)])
+    }
+}
+
+/// How two terms compare. The first six relations are clingo's, and lowering leaves no others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "`SPELLINGS` spells each")]
 pub enum Relation {
@@ -140,8 +242,8 @@ pub enum Relation {
 }
 
 impl Relation {
-    /// Every spelling, with the one that is printed first. Lowering leaves only the first six relations.
-    pub(crate) const SPELLINGS: [(&str, Relation); 19] = [
+    /// Every spelling. A relation is printed in the first of its own.
+    const SPELLINGS: [(&str, Relation); 19] = [
         ("=", Self::Equal),
         ("!=", Self::Unequal),
         ("<", Self::Less),
@@ -162,6 +264,34 @@ impl Relation {
         ("=<", Self::AtMost),
         ("≠", Self::Unequal),
     ];
+
+    /// The relation that is spelled `text`.
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        let mut spellings = Self::SPELLINGS.into_iter();
+        spellings.find_map(|(spelling, relation)| (spelling == text).then_some(relation))
+    }
+
+    /// How the relation is printed.
+    pub(crate) fn symbol(self) -> &'static str {
+        let mut spellings = Self::SPELLINGS.into_iter();
+        let (spelling, _) = spellings
+            .find(|&(_, relation)| relation == self)
+            .expect("every relation has a spelling");
+        spelling
+    }
+
+    /// Whether this is `<`, `<=`, `>` or `>=`.
+    pub(crate) fn is_order(self) -> bool {
+        matches!(
+            self,
+            Self::Less | Self::AtMost | Self::Greater | Self::AtLeast
+        )
+    }
+
+    /// Whether clingo has this relation.
+    pub(crate) fn is_clingo(self) -> bool {
+        self.is_order() || matches!(self, Self::Equal | Self::Unequal)
+    }
 }
 
 /// `left #function { elements } right`.

@@ -1,7 +1,14 @@
-//! The one small language that every dialect is lowered to: clingo's rules, random choices, and mentions.
+//! The one small language that every dialect is lowered to.
+//!
+//! It has clingo's rules, random choices, and *mentions*. A mention is a rule that derives nothing:
+//! it asks the grounder for the ground instances of the atoms that a task is about, such as a query
+//! or a reward.
 
 use crate::ast::{Aim, GoalLiteral, Head, Literal, Optimization, Sign};
-use crate::{Fault, Number, Place, Span, Term};
+use crate::constants::Constants;
+use crate::{Fault, Fresh, Place, Span, Term};
+
+pub use crate::probability::leftover;
 
 /// A program without dialects, constants, groups or Prolog built-ins.
 #[derive(Clone, Debug, Default)]
@@ -16,7 +23,7 @@ pub struct Core {
     pub optimizations: Vec<(Optimization, Span)>,
     /// What looked like a slip, but has a meaning.
     pub warnings: Vec<Fault>,
-    pub(crate) constants: crate::lower::Constants,
+    pub(crate) constants: Constants,
 }
 
 /// One rule.
@@ -28,7 +35,8 @@ pub struct Rule {
     pub body: Vec<Literal>,
     /// The statement that it came from.
     pub span: Span,
-    /// Whether arithmetic on a non-number is an error, as in Prolog, and does not just drop the instance.
+    /// Whether arithmetic on a non-number is an error, as in Prolog. Otherwise it just drops the
+    /// instance, as in clingo.
     pub strict: bool,
 }
 
@@ -104,12 +112,6 @@ pub enum Role {
 impl Core {
     /// Mentions `literals`. Those with variables stand for their possible instances.
     pub fn mention(&mut self, role: Role, literals: &[GoalLiteral], span: Span) {
-        let mut literals = literals.to_vec();
-        literals.iter_mut().for_each(|literal| {
-            literal
-                .atom
-                .for_arguments(&mut |term| self.constants.apply(term))
-        });
         self.mention_where(role, literals, Term::Int(1), vec![Vec::new()], span);
     }
 
@@ -117,58 +119,52 @@ impl Core {
     pub(crate) fn mention_where(
         &mut self,
         role: Role,
-        literals: Vec<GoalLiteral>,
+        literals: &[GoalLiteral],
         value: Term,
         bodies: Vec<Vec<Literal>>,
         span: Span,
     ) {
-        let (mut atoms, signs): (Vec<Term>, Vec<bool>) = literals
-            .into_iter()
-            .map(|literal| (literal.atom, literal.positive))
-            .unzip();
-        let mut fresh = crate::lower::Fresh::default();
-        atoms.iter_mut().for_each(|atom| fresh.name_anonymous(atom));
+        let mut literals = literals.to_vec();
+        let mut fresh = Fresh::default();
+        for literal in &mut literals {
+            self.constants.apply_to_atom(&mut literal.atom);
+            fresh.name_anonymous(&mut literal.atom);
+        }
+
+        let index = self.mentions.len();
+        let signs = literals.iter().map(|literal| literal.positive).collect();
+        self.mentions.push(Mention { role, signs, span });
+
         for mut body in bodies {
-            let given: Vec<&str> = body
+            body.extend(binders(&literals, &body));
+            let atoms = literals
                 .iter()
-                .flat_map(Literal::global_terms)
-                .flat_map(Term::variables)
+                .map(|literal| literal.atom.clone())
                 .collect();
-            let open = atoms.iter().filter(|atom| {
-                atom.variables()
-                    .iter()
-                    .any(|variable| !given.contains(variable))
-            });
-            let binders: Vec<Literal> = open
-                .map(|atom| Literal::Atom(Sign::Positive, atom.clone()))
-                .collect();
-            body.extend(binders);
-            let effect = Effect::Mention(self.mentions.len(), atoms.clone(), value.clone());
             self.rules.push(Rule {
-                effect,
+                effect: Effect::Mention(index, atoms, value.clone()),
                 body,
                 span,
                 strict: false,
             });
         }
-        self.mentions.push(Mention { role, signs, span });
     }
 
-    /// The mentions that have not been dropped; one whose body is a disjunction comes once for each branch.
+    /// The mentions that have not been dropped. One whose body is a disjunction comes once for each
+    /// branch.
     pub fn mentioned(&self) -> impl Iterator<Item = &Mention> {
-        self.rules.iter().filter_map(|rule| {
-            if let Effect::Mention(index, ..) = rule.effect {
-                Some(&self.mentions[index])
-            } else {
-                None
-            }
+        self.rules.iter().filter_map(|rule| match rule.effect {
+            Effect::Mention(index, ..) => Some(&self.mentions[index]),
+            _ => None,
         })
     }
 
     /// Drops the mentions that a task does not need, so that they are not grounded.
     pub fn retain_mentions(&mut self, keep: impl Fn(Role) -> bool) {
-        self.rules
-            .retain(|rule| !matches!(rule.effect, Effect::Mention(index, ..) if !keep(self.mentions[index].role)));
+        self.rules.retain(|rule| match rule.effect {
+            Effect::Mention(index, ..) => keep(self.mentions[index].role),
+            _ => true,
+        });
     }
 
     /// Replaces the names of `#const` in an expression.
@@ -177,37 +173,52 @@ impl Core {
     }
 }
 
+/// The body literals that give values to those variables of `literals` that `body` lacks.
+///
+/// An atom that binds keeps only the instances in which it can be true. That would lose the surest
+/// instances of `p(X), not r(X)`, so a negated atom binds only what no positive one does.
+fn binders(literals: &[GoalLiteral], body: &[Literal]) -> Vec<Literal> {
+    let of_body: Vec<&str> = body
+        .iter()
+        .flat_map(Literal::global_terms)
+        .flat_map(Term::variables)
+        .collect();
+    let of_positive: Vec<&str> = (literals.iter().filter(|literal| literal.positive))
+        .flat_map(|literal| literal.atom.variables())
+        .collect();
+
+    let mut binders = Vec::new();
+    for GoalLiteral { atom, positive } in literals {
+        let is_bound =
+            |name: &&str| of_body.contains(name) || !positive && of_positive.contains(name);
+        if !atom.variables().iter().all(is_bound) {
+            binders.push(Literal::Atom(Sign::Positive, atom.clone()));
+        }
+    }
+    binders
+}
+
 impl Rule {
     /// The atoms that the rule can make true.
     pub fn defined(&self) -> Vec<&Term> {
         match &self.effect {
-            Effect::Derive(head) => head
-                .parts()
-                .into_iter()
-                .filter_map(|(literal, _)| {
-                    if let Literal::Atom(Sign::Positive, atom) = literal {
-                        Some(atom)
-                    } else {
-                        None
-                    }
-                })
-                .collect(),
+            Effect::Derive(head) => head.atoms(),
             Effect::External(atom, _) => vec![atom],
             Effect::Choose(choice) => choice.outcomes.iter().map(|(atom, _)| atom).collect(),
             Effect::Mention(..) => Vec::new(),
         }
     }
 
-    /// The literals that the rule tests: its body, and the conditions and negated literals of its head.
+    /// The literals that the rule tests: its body, and the conditions and negated literals of its
+    /// head.
     pub fn tested(&self) -> Vec<&Literal> {
         let mut literals: Vec<&Literal> = self.body.iter().collect();
         if let Effect::Derive(head) = &self.effect {
             for (literal, condition) in head.parts() {
                 literals.extend(condition);
-                literals.extend(
-                    Some(literal)
-                        .filter(|literal| !matches!(literal, Literal::Atom(Sign::Positive, _))),
-                );
+                if !matches!(literal, Literal::Atom(Sign::Positive, _)) {
+                    literals.push(literal);
+                }
             }
         }
         literals
@@ -216,24 +227,32 @@ impl Rule {
     /// Whether the atoms that it defines and tests have no variables.
     pub fn is_ground(&self) -> bool {
         let mut is_ground = self.defined().iter().all(|atom| atom.is_ground());
-        self.tested()
-            .iter()
-            .for_each(|literal| literal.terms(&mut |_, term| is_ground &= term.is_ground()));
+        for literal in self.tested() {
+            literal.terms(&mut |_, term| is_ground &= term.is_ground());
+        }
         is_ground
     }
 
     /// Visits every top-level term, to change it.
     pub fn terms_mut<'a>(&'a mut self, visit: &mut dyn FnMut(Place, &'a mut Term)) {
+        self.effect.terms_mut(visit);
+        for literal in &mut self.body {
+            literal.terms_mut(visit);
+        }
+    }
+}
+
+impl Effect {
+    /// Visits every top-level term, to change it.
+    pub(crate) fn terms_mut<'a>(&'a mut self, visit: &mut dyn FnMut(Place, &'a mut Term)) {
         const ATOM: Place = Place::Atom(Sign::Positive);
-        match &mut self.effect {
-            Effect::Derive(head) => head.terms_mut(visit),
-            Effect::External(atom, _) => visit(ATOM, atom),
-            Effect::Choose(choice) => {
-                choice
-                    .key
-                    .iter_mut()
-                    .chain(&mut choice.per)
-                    .for_each(|term| visit(Place::Value, term));
+        match self {
+            Self::Derive(head) => head.terms_mut(visit),
+            Self::External(atom, _) => visit(ATOM, atom),
+            Self::Choose(choice) => {
+                for term in choice.key.iter_mut().chain(&mut choice.per) {
+                    visit(Place::Value, term);
+                }
                 for (atom, weight) in &mut choice.outcomes {
                     visit(ATOM, atom);
                     if let Weight::Given(term) = weight {
@@ -241,54 +260,12 @@ impl Rule {
                     }
                 }
             }
-            Effect::Mention(_, atoms, value) => {
-                atoms.iter_mut().for_each(|atom| visit(ATOM, atom));
+            Self::Mention(_, atoms, value) => {
+                for atom in atoms {
+                    visit(ATOM, atom);
+                }
                 visit(Place::Value, value);
             }
         }
-        self.body
-            .iter_mut()
-            .for_each(|literal| literal.terms_mut(visit));
     }
-}
-
-/// Checks that `values` are probabilities, and returns what their sum leaves of 1.
-pub fn leftover(values: &[Number], span: Span) -> crate::Result<Number> {
-    if let Some(value) = values.iter().find(|value| !value.is_probability()) {
-        return Err(Fault::new(
-            span,
-            format!("the probability {value} is not between 0 and 1"),
-        )
-        .on(value.to_string()));
-    }
-    let total = values
-        .iter()
-        .fold(Number::ZERO, |total, &value| total + value);
-    // Rounded heads such as 0.6666667 and 0.3333334 may pass 1 by a hair.
-    if total.to_f64() > 1.0 + 1e-6 {
-        let help = "at most one head is chosen; write separate statements for independent ones";
-        return Err(Fault::new(
-            span,
-            format!("the probabilities of these heads sum to {total}, which is more than 1"),
-        )
-        .help(help));
-    }
-    Ok(if total < Number::ONE {
-        Number::ONE - total
-    } else {
-        Number::ZERO
-    })
-}
-
-/// Checks that `ends` are two probabilities in order.
-pub(crate) fn check_range(ends: [Number; 2], span: Span) -> crate::Result<[Number; 2]> {
-    let [low, high] = ends;
-    leftover(&[low], span).and(leftover(&[high], span))?;
-    if low > high {
-        return Err(
-            Fault::new(span, format!("the range [{low}, {high}] is reversed"))
-                .help(format!("write [{high}, {low}]")),
-        );
-    }
-    Ok(ends)
 }

@@ -49,14 +49,12 @@ impl Fault {
 
     /// Looks up the line and column.
     pub fn locate(self, sources: &Sources) -> Diagnostic {
-        let narrowed = |span: Span| {
-            self.word
-                .as_ref()
-                .map_or(span, |word| sources.narrow(span, word))
-        };
-        let location = self
-            .span
-            .map(|span| Box::new(Location::of(narrowed(span), sources)));
+        let location = self.span.map(|mut span| {
+            if let Some(word) = &self.word {
+                span = sources.narrow(span, word);
+            }
+            Box::new(Location::of(span, sources))
+        });
         Diagnostic {
             message: self.message,
             location,
@@ -87,7 +85,9 @@ pub struct Location {
     pub line: usize,
     /// The column in characters, from 1.
     pub column: usize,
+    /// The line, or as much of it as is shown.
     excerpt: String,
+    /// The carets that go under the excerpt.
     marker: String,
 }
 
@@ -97,48 +97,53 @@ impl Location {
 
     fn of(span: Span, sources: &Sources) -> Self {
         let (before, rest) = sources.text(span.file).split_at(span.range().start);
-        let left = before.rsplit('\n').next().unwrap_or_default();
-        let right = rest.split('\n').next().unwrap_or_default();
-        let column = left.chars().count();
-        let shown = left
-            .chars()
-            .skip(column.saturating_sub(Self::CONTEXT))
-            .chain(right.chars().take(Self::CONTEXT));
-        let marked = right[..span.range().len().min(right.len())].chars().count();
+        let left = before.rsplit_once('\n').map_or(before, |(_, left)| left);
+        let right = rest.split_once('\n').map_or(rest, |(right, _)| right);
+        let indent = left.chars().count();
+
+        // A tab becomes one space, so that the carets stay under what they mark.
+        let shown_left = left.chars().skip(indent.saturating_sub(Self::CONTEXT));
+        let shown = shown_left.chain(right.chars().take(Self::CONTEXT));
+        let excerpt = shown
+            .map(|c| if c.is_control() { ' ' } else { c })
+            .collect();
+
+        let marked = &right[..span.range().len().min(right.len())];
+        let carets = "^".repeat(marked.chars().count().clamp(1, Self::CONTEXT));
+        let marker = " ".repeat(indent.min(Self::CONTEXT)) + &carets;
+
         Self {
             file: sources.name(span.file).to_owned(),
             line: before.bytes().filter(|&byte| byte == b'\n').count() + 1,
-            column: column + 1,
-            excerpt: shown
-                .map(|c| if c.is_control() { ' ' } else { c })
-                .collect(),
-            marker: " ".repeat(column.min(Self::CONTEXT))
-                + &"^".repeat(marked.clamp(1, Self::CONTEXT)),
+            column: indent + 1,
+            excerpt,
+            marker,
         }
     }
 }
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.message)?;
+        f.write_str(&self.message)?;
+
         let mut gutter = " ".to_owned();
-        if let Some(Location {
-            file,
-            line,
-            column,
-            excerpt,
-            marker,
-        }) = self.location.as_deref()
-        {
-            gutter = " ".repeat(line.to_string().len());
+        if let Some(location) = &self.location {
+            let line = location.line.to_string();
+            gutter = " ".repeat(line.len());
             write!(
                 f,
-                "\n{gutter}--> {file}:{line}:{column}\n{gutter} |\n{line} | {excerpt}\n{gutter} | {marker}"
+                "\n{gutter}--> {}:{line}:{}",
+                location.file, location.column
             )?;
+            write!(f, "\n{gutter} |")?;
+            write!(f, "\n{line} | {}", location.excerpt)?;
+            write!(f, "\n{gutter} | {}", location.marker)?;
         }
-        self.help
-            .iter()
-            .try_for_each(|help| write!(f, "\n{gutter} = help: {help}"))
+
+        if let Some(help) = &self.help {
+            write!(f, "\n{gutter} = help: {help}")?;
+        }
+        Ok(())
     }
 }
 

@@ -17,11 +17,8 @@ pub enum Dialect {
 impl Dialect {
     /// Prolog for `.pl` and `.cpl` files, ASP for all others.
     pub fn of(path: &Path) -> Self {
-        let is = |wanted: &str| {
-            path.extension()
-                .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
-        };
-        if is("pl") || is("cpl") {
+        let extension = path.extension().unwrap_or_default();
+        if extension.eq_ignore_ascii_case("pl") || extension.eq_ignore_ascii_case("cpl") {
             Self::Prolog
         } else {
             Self::Asp
@@ -29,14 +26,20 @@ impl Dialect {
     }
 }
 
+/// What kind of text a token is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Class {
+    /// The name of a constant, function or predicate, or a keyword such as `not`.
     Name,
+    /// Prolog's `'quoted atom'`.
     Quoted,
     Variable,
     Number,
+    /// A string in double quotes.
     Str,
+    /// A word that starts with `#`.
     Directive,
+    /// An operator or punctuation.
     Symbol,
     /// Text that cannot be a token, and why.
     Broken(&'static str),
@@ -51,10 +54,15 @@ pub(crate) struct Token<'a> {
 }
 
 /// Symbols of several characters, each before its prefixes.
-const SYMBOLS: [&str; 29] = [
+///
+/// `||` and `?-` are not among them, since clingo reads two tokens in `||X||` and in `1?-2`.
+const SYMBOLS: [&str; 27] = [
     "?::", "\\==", "=:=", "=\\=", "=..", "@=<", "@>=", "-->", "::", ":-", ":~", "..", "\\+", "\\=",
-    "==", "=<", "=>", "<=", ">=", "!=", "<>", "**", "//", "->", "?-", "@<", "@>", "&&", "||",
+    "==", "=<", "=>", "<=", ">=", "!=", "<>", "**", "//", "->", "@<", "@>", "&&",
 ];
+
+const UNCLOSED_COMMENT: &str = "this comment is never closed";
+const UNCLOSED_QUOTE: &str = "this quote is not closed on its line";
 
 pub(crate) struct Lexer<'a> {
     text: &'a str,
@@ -63,17 +71,6 @@ pub(crate) struct Lexer<'a> {
     dialect: Dialect,
     /// Inside PASTA's `#program('...').`, whose quotes are skipped like comments.
     wrapped: bool,
-}
-
-fn is_word(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
-}
-
-/// What follows `pieces`, if `text` starts with them, with any spaces between.
-fn after<'a>(text: &'a str, pieces: &[&str]) -> Option<&'a str> {
-    pieces
-        .iter()
-        .try_fold(text, |rest, piece| rest.trim_start().strip_prefix(piece))
 }
 
 impl<'a> Lexer<'a> {
@@ -88,16 +85,17 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// The next token. After a broken one, and after the last, there is only [`Class::End`].
     pub fn next(&mut self) -> Token<'a> {
         let (class, length) = match self.skip_blanks() {
             Ok(()) => self.classify(&self.text[self.at..]),
-            Err(why) => (Class::Broken(why), 2),
+            Err(why) => (Class::Broken(why), "/*".len()),
         };
+
         let range = self.at..self.at + length;
-        self.at = if matches!(class, Class::Broken(_)) {
-            self.text.len()
-        } else {
-            range.end
+        self.at = match class {
+            Class::Broken(_) => self.text.len(),
+            _ => range.end,
         };
         Token {
             class,
@@ -106,131 +104,184 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Skips spaces and comments. At a comment that is never closed, it stops and says so.
     fn skip_blanks(&mut self) -> Result<(), &'static str> {
-        const UNCLOSED: &str = "this comment is never closed";
         loop {
             let rest = self.text[self.at..].trim_start();
             self.at = self.text.len() - rest.len();
+
             let remaining = match rest.as_bytes() {
                 [b'%', b'*', ..] if self.dialect == Dialect::Asp => {
-                    after_block_comment(rest).ok_or(UNCLOSED)?
+                    after_block_comment(rest).ok_or(UNCLOSED_COMMENT)?
                 }
-                [b'%', ..] => rest.split_once('\n').map_or("", |(_, rest)| rest),
-                [b'/', b'*', ..] => rest[2..].split_once("*/").ok_or(UNCLOSED)?.1,
-                [b'#' | b'\'', ..] => {
-                    let quote: &[&str] = if self.wrapped {
-                        &["'", ")", "."]
-                    } else {
-                        &["#program", "(", "'"]
-                    };
-                    let Some(remaining) = after(rest, quote) else {
-                        return Ok(());
-                    };
-                    self.wrapped = !self.wrapped;
+                [b'%', ..] | [b'#', b'!', ..] => after_line(rest),
+                [b'/', b'*', ..] => {
+                    let (_, remaining) = rest[2..].split_once("*/").ok_or(UNCLOSED_COMMENT)?;
                     remaining
                 }
+                [b'#' | b'\'', ..] => match self.after_wrapping_quote(rest) {
+                    Some(remaining) => remaining,
+                    None => return Ok(()),
+                },
                 _ => return Ok(()),
             };
             self.at = self.text.len() - remaining.len();
         }
     }
 
+    /// What follows the opening or the closing of `#program('...').`, if `rest` starts with it.
+    fn after_wrapping_quote(&mut self, mut rest: &'a str) -> Option<&'a str> {
+        let pieces = if self.wrapped {
+            ["'", ")", "."]
+        } else {
+            ["#program", "(", "'"]
+        };
+        for piece in pieces {
+            rest = rest.trim_start().strip_prefix(piece)?;
+        }
+
+        self.wrapped = !self.wrapped;
+        Some(rest)
+    }
+
+    /// The class and the length in bytes of the token with which `rest` starts.
     fn classify(&self, rest: &str) -> (Class, usize) {
         let Some(first) = rest.chars().next() else {
             return (Class::End, 0);
         };
-        let digit_follows = rest[first.len_utf8()..].starts_with(|c: char| c.is_ascii_digit());
         match first {
             '0'..='9' => (Class::Number, number_length(rest)),
-            '.' if digit_follows && !self.text[..self.at].ends_with(|c| is_word(c) || c == ')') => {
-                (Class::Number, number_length(rest))
-            }
+            '.' if self.starts_decimal(rest) => (Class::Number, number_length(rest)),
             '"' => quoted(rest, Class::Str),
             '\'' => quoted(rest, Class::Quoted),
-            '#' => {
-                let length = rest[1..]
-                    .find(|c| !is_word(c))
-                    .map_or(rest.len(), |end| end + 1);
-                (
-                    Class::Directive,
-                    if rest.starts_with("#sum+") { 5 } else { length },
-                )
-            }
-            _ if is_word(first) => {
-                let primes = self.dialect == Dialect::Asp;
-                let word = &rest[..rest
-                    .find(|c| !(is_word(c) || primes && c == '\''))
-                    .unwrap_or(rest.len())];
-                let stem = word.trim_start_matches('_');
-                let variable = stem.is_empty()
-                    || stem.starts_with(char::is_uppercase)
-                    || first == '_' && !primes;
-                (
-                    if variable {
-                        Class::Variable
-                    } else {
-                        Class::Name
-                    },
-                    word.len(),
-                )
-            }
+            '#' if rest.starts_with("#sum+") => (Class::Directive, "#sum+".len()),
+            '#' => (Class::Directive, 1 + run_length(&rest[1..], is_word)),
+            _ if is_word(first) => self.word(rest),
+            // The commonest symbols start no longer one, and need no search.
             '(' | ')' | ',' => (Class::Symbol, 1),
-            _ => {
-                let long = SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol));
-                (
-                    Class::Symbol,
-                    long.map_or(first.len_utf8(), |symbol| symbol.len()),
-                )
-            }
+            _ => match SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
+                Some(symbol) => (Class::Symbol, symbol.len()),
+                None => (Class::Symbol, first.len_utf8()),
+            },
         }
     }
+
+    /// Whether the point at the start of `rest` is that of `.5`, and not the stop in `{a}.1{b}.`
+    fn starts_decimal(&self, rest: &str) -> bool {
+        let can_end_statement = |c: char| is_word(c) || ")}\"|".contains(c);
+        let digit_follows = rest[1..].starts_with(|c: char| c.is_ascii_digit());
+        digit_follows && !self.text[..self.at].ends_with(can_end_statement)
+    }
+
+    /// A name or a variable. Clingo's may hold primes, and the first letter tells them apart.
+    fn word(&self, rest: &str) -> (Class, usize) {
+        let is_prolog = self.dialect == Dialect::Prolog;
+        let length = run_length(rest, |c| is_word(c) || c == '\'' && !is_prolog);
+
+        let stem = rest[..length].trim_start_matches(['_', '\'']);
+        let is_variable = stem.is_empty()
+            || stem.starts_with(char::is_uppercase)
+            || is_prolog && rest.starts_with('_');
+        if is_variable {
+            (Class::Variable, length)
+        } else {
+            (Class::Name, length)
+        }
+    }
+}
+
+fn is_word(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+/// The length in bytes of the longest start of `text` whose characters pass `test`.
+fn run_length(text: &str, test: impl Fn(char) -> bool) -> usize {
+    text.find(|c| !test(c)).unwrap_or(text.len())
+}
+
+/// What follows the first line.
+fn after_line(text: &str) -> &str {
+    match text.split_once('\n') {
+        Some((_, rest)) => rest,
+        None => "",
+    }
+}
+
+/// What a lone `%` does inside a block comment.
+#[derive(Clone, Copy, PartialEq)]
+enum Percent {
+    HidesLine,
+    IsText,
 }
 
 /// What follows clingo's `%* ... *%`, which may nest.
+///
+/// To clingo, a `%` inside the comment hides the rest of its line, and with it any `*%`. Where that
+/// leaves the comment open, as in `%* 50% *%`, clingo has no reading and the `%` is plain text.
 fn after_block_comment(text: &str) -> Option<&str> {
-    let (mut depth, mut at) = (0, 0);
+    after_nested_comments(text, Percent::HidesLine)
+        .or_else(|| after_nested_comments(text, Percent::IsText))
+}
+
+fn after_nested_comments(text: &str, percent: Percent) -> Option<&str> {
+    let mut depth = 0;
+    let mut rest = text;
     loop {
-        match text.as_bytes().get(at..at + 2)? {
-            b"%*" => (depth, at) = (depth + 1, at + 2),
-            b"*%" if depth == 1 => return Some(&text[at + 2..]),
-            b"*%" => (depth, at) = (depth - 1, at + 2),
-            _ => at += 1,
+        rest = &rest[rest.find(['%', '*'])?..];
+        if let Some(inside) = rest.strip_prefix("%*") {
+            depth += 1;
+            rest = inside;
+        } else if let Some(outside) = rest.strip_prefix("*%") {
+            depth -= 1;
+            rest = outside;
+        } else if rest.starts_with('%') && percent == Percent::HidesLine {
+            rest = after_line(rest);
+        } else {
+            rest = &rest[1..];
+        }
+
+        if depth == 0 {
+            return Some(rest);
         }
     }
 }
 
+/// The length of `0x1f`, `12`, `1.5`, `.5` or `1e-3` at the start of `text`.
 fn number_length(text: &str) -> usize {
     let bytes = text.as_bytes();
-    let run = |from: usize, test: fn(&u8) -> bool| {
-        from + bytes[from..].iter().take_while(|byte| test(byte)).count()
-    };
     if let [b'0', b'x' | b'o' | b'b', digit, ..] = bytes
         && digit.is_ascii_hexdigit()
     {
-        return run(2, u8::is_ascii_hexdigit);
+        let prefix = "0x".len();
+        return prefix + run_length(&text[prefix..], |c| c.is_ascii_hexdigit());
     }
-    let mut end = run(0, u8::is_ascii_digit);
+
+    let end_of_digits = |from: usize| from + run_length(&text[from..], |c| c.is_ascii_digit());
+    let mut end = end_of_digits(0);
     if let [b'.', b'0'..=b'9', ..] = bytes[end..] {
-        end = run(end + 1, u8::is_ascii_digit);
+        end = end_of_digits(end + ".".len());
     }
     match bytes[end..] {
-        [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => {
-            run(end + 2, u8::is_ascii_digit)
-        }
+        [b'e' | b'E', b'0'..=b'9', ..] => end_of_digits(end + "e".len()),
+        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => end_of_digits(end + "e+".len()),
         _ => end,
     }
 }
 
+/// The string or quoted atom with which `text` starts.
 fn quoted(text: &str, class: Class) -> (Class, usize) {
-    let (bytes, mut at) = (text.as_bytes(), 1);
+    let bytes = text.as_bytes();
+    let mark = bytes[0];
+    let mut at = 1;
     loop {
-        match bytes[at.min(bytes.len())..] {
-            [] | [b'\n' | 0, ..] | [b'\\', 0, ..] => {
-                return (Class::Broken("this quote is not closed on its line"), 1);
+        match bytes[at..] {
+            // Clingo's strings end at a NUL, so none may hold one.
+            [] | [b'\n' | 0, ..] | [b'\\'] | [b'\\', 0, ..] => {
+                return (Class::Broken(UNCLOSED_QUOTE), 1);
             }
             [b'\\', ..] => at += 2,
             [b'\'', b'\'', ..] if class == Class::Quoted => at += 2,
-            [byte, ..] if byte == bytes[0] => return (class, at + 1),
+            [byte, ..] if byte == mark => return (class, at + 1),
             _ => at += 1,
         }
     }
@@ -240,14 +291,18 @@ fn quoted(text: &str, class: Class) -> (Class, usize) {
 pub(crate) fn unquote(text: &str) -> String {
     let mut characters = text[1..text.len() - 1].chars();
     let mut content = String::new();
-    while let Some(c) = characters.next() {
-        content.extend(match c {
-            '\\' => characters
-                .next()
-                .map(|escaped| if escaped == 'n' { '\n' } else { escaped }),
-            '\'' if text.starts_with('\'') => characters.next(),
-            _ => Some(c),
-        });
+    while let Some(character) = characters.next() {
+        let is_escape = character == '\\' || character == '\'' && text.starts_with('\'');
+        if !is_escape {
+            content.push(character);
+            continue;
+        }
+
+        match characters.next().expect("a token ends after its escapes") {
+            'n' => content.push('\n'),
+            't' => content.push('\t'),
+            escaped => content.push(escaped),
+        }
     }
     content
 }
@@ -256,4 +311,40 @@ pub(crate) fn unquote(text: &str) -> String {
 pub(crate) fn is_bare_name(name: &str) -> bool {
     let token = Lexer::new(name, FileId::default(), 0, Dialect::Asp).next();
     token.class == Class::Name && token.text == name && name != "not"
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The tokens of `text`, with a space between them.
+    fn tokens(text: &str) -> String {
+        let mut lexer = Lexer::new(text, FileId::default(), 0, Dialect::Asp);
+        let tokens = std::iter::repeat_with(|| lexer.next())
+            .take_while(|token| token.class != Class::End)
+            .map(|token| token.text);
+        tokens.collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn a_point_is_a_decimal_a_stop_or_an_interval() {
+        assert_eq!(
+            tokens("a. .5::b(1..2).1{c}.1e-3"),
+            "a . .5 :: b ( 1 .. 2 ) . 1 { c } . 1e-3"
+        );
+    }
+
+    #[test]
+    fn comments_end_where_clingo_ends_them() {
+        assert_eq!(tokens("#!/usr/bin/env clingo\na #! b\nc"), "a c");
+        assert_eq!(tokens("%* a %* b *% c *% d"), "d");
+        assert_eq!(tokens("%* a % b *% c\n *% d"), "d");
+        assert_eq!(tokens("%* 50% *% a %* b *% c"), "a c");
+    }
+
+    #[test]
+    fn escapes_are_resolved() {
+        assert_eq!(unquote(r#""a\"\\\n'""#), "a\"\\\n'");
+        assert_eq!(unquote(r"'It''s\t'"), "It's\t");
+    }
 }

@@ -1,12 +1,16 @@
 //! Several files and their includes, read as one program.
+//!
+//! Program parts follow clingo. A file that is named directly starts in `base`. An included file
+//! starts in the part of its `#include`, and after its end the including file goes on in `base`.
+//! Of the other parts, only `#const` and `#include` have an effect.
 
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ast::{Kind, Statement};
+use crate::ast::{Definition, Kind, Priority, Statement};
 use crate::parser::{Parser, parse_program};
-use crate::{Dialect, Fault, FileId, Result, Sources, Span, Term};
+use crate::{Dialect, Fault, FileId, Limits, Result, Sources, Span, Term, cplint};
 
 /// The statements of a program and the texts that they came from.
 #[derive(Clone, Debug, Default)]
@@ -15,21 +19,63 @@ pub struct Document {
     pub sources: Sources,
     /// The statements, with those of an included file in the place of its `#include`.
     pub statements: Vec<Statement>,
+    /// How large the statements may be.
+    pub limits: Limits,
     /// The files that were named directly.
     pub(crate) roots: Vec<FileId>,
-    /// Each `#include` and what it brought, which is nothing for a file already read.
-    pub(crate) includes: Vec<(Span, Option<FileId>)>,
-    /// Constants that override `#const`.
-    pub(crate) overrides: Vec<(String, Term, Span)>,
-    pub(crate) dialects: FxHashMap<FileId, Dialect>,
+    /// Each `#include` that was followed.
+    pub(crate) includes: Vec<Inclusion>,
+    /// The caller's definitions of constants, each with its text.
+    pub(crate) overrides: Vec<(Definition, Span)>,
+    /// What looked like a slip while reading.
+    pub(crate) warnings: Vec<Fault>,
+    dialects: FxHashMap<FileId, Dialect>,
+    /// The files whose last line lies outside the part `base`.
+    ending_outside_base: FxHashSet<FileId>,
+    /// The canonical paths of the files that were read.
     seen: Vec<PathBuf>,
+}
+
+/// An `#include`, and what it brought.
+#[derive(Clone, Debug)]
+pub(crate) struct Inclusion {
+    pub directive: Span,
+    /// `None` for a file that had been read before.
+    pub file: Option<FileId>,
+}
+
+/// The program part that a statement lies in.
+#[derive(Clone, Copy, PartialEq)]
+enum Part {
+    Base,
+    Other,
+}
+
+/// What a file takes over from the place that names it.
+#[derive(Clone, Copy)]
+struct Inherited {
+    /// The dialect that the caller chose for all files.
+    dialect: Option<Dialect>,
+    part: Part,
+}
+
+/// A file that a statement asks for.
+struct Request {
+    name: String,
+    /// The paths that the name may stand for, in the order of the search.
+    candidates: Vec<PathBuf>,
 }
 
 impl Document {
     /// Adds a file, or standard input for `-`. Without a `dialect`, the file's name decides.
     pub fn add_file(&mut self, path: &Path, dialect: Option<Dialect>) -> Result<()> {
-        let file = self.load(path, dialect)?;
-        self.roots.extend(file);
+        let inherited = Inherited {
+            dialect,
+            part: Part::Base,
+        };
+        if let Some(file) = self.load(path, inherited)? {
+            self.roots.push(file);
+        }
         Ok(())
     }
 
@@ -37,22 +83,30 @@ impl Document {
     pub fn add_text(&mut self, name: &str, text: &str, dialect: Dialect) -> Result<()> {
         let file = self.sources.add(name, text);
         self.roots.push(file);
-        self.parse(file, Path::new(""), dialect, None)
+
+        let inherited = Inherited {
+            dialect: None,
+            part: Part::Base,
+        };
+        self.add_statements(file, dialect, Path::new(""), inherited)
     }
 
     /// Overrides a constant, given as `name=term`.
     pub fn define(&mut self, definition: &str) -> Result<()> {
         let file = self.sources.add("--const", definition);
-        let (span, text) = (self.sources.whole(file), self.sources.text(file));
-        let (name, _) = text
-            .split_once('=')
-            .ok_or_else(|| Fault::new(span, "expected `name=value`"))?;
-        let value = Parser::whole(
-            &self.sources,
-            Span::new(file, name.len() + 1..text.len()),
-            Parser::term,
-        )?;
-        self.overrides.push((name.trim().to_owned(), value, span));
+        let span = self.sources.whole(file);
+        let text = self.sources.text(file);
+        let Some((name, value)) = text.split_once('=') else {
+            return Err(Fault::new(span, "expected `name=value`"));
+        };
+
+        let value_span = Span::new(file, text.len() - value.len()..text.len());
+        let definition = Definition {
+            name: name.trim().to_owned(),
+            value: Parser::whole(&self.sources, value_span, Parser::term)?,
+            priority: Priority::Caller,
+        };
+        self.overrides.push((definition, span));
         Ok(())
     }
 
@@ -61,53 +115,136 @@ impl Document {
         self.dialects.values().any(|&own| own != dialect)
     }
 
-    fn load(&mut self, path: &Path, forced: Option<Dialect>) -> Result<Option<FileId>> {
+    /// The dialect in which a file was read.
+    pub(crate) fn dialect(&self, file: FileId) -> Dialect {
+        self.dialects[&file]
+    }
+
+    /// Whether text that is appended to a file would lie outside the part `base`.
+    pub(crate) fn ends_outside_base(&self, file: FileId) -> bool {
+        self.ending_outside_base.contains(&file)
+    }
+
+    /// Reads a file, unless it has been read before.
+    fn load(&mut self, path: &Path, inherited: Inherited) -> Result<Option<FileId>> {
         if let Ok(canonical) = path.canonicalize() {
             if self.seen.contains(&canonical) {
                 return Ok(None);
             }
             self.seen.push(canonical);
         }
+
         let file = self.sources.read(path)?;
-        self.parse(
-            file,
-            path.parent().unwrap_or(path),
-            forced.unwrap_or(Dialect::of(path)),
-            forced,
-        )?;
+        let dialect = inherited.dialect.unwrap_or(Dialect::of(path));
+        let folder = path.parent().unwrap_or(path);
+        self.add_statements(file, dialect, folder, inherited)?;
         Ok(Some(file))
     }
 
-    fn parse(
+    fn add_statements(
         &mut self,
         file: FileId,
-        folder: &Path,
         dialect: Dialect,
-        forced: Option<Dialect>,
+        folder: &Path,
+        inherited: Inherited,
     ) -> Result<()> {
         self.dialects.insert(file, dialect);
-        let mut in_base = true;
-        for statement in parse_program(&self.sources, self.sources.whole(file), dialect)? {
-            match &statement.kind {
-                Kind::Part(name) => in_base = name == "base",
-                Kind::Const(..) => self.statements.push(statement),
-                _ if !in_base => {}
-                Kind::Include(name) => {
-                    let path = [folder.join(name), PathBuf::from(name)]
-                        .into_iter()
-                        .find(|path| path.is_file());
-                    let path = path.ok_or_else(|| {
-                        Fault::new(
-                            statement.span,
-                            format!("there is no file `{name}` to include"),
-                        )
-                    })?;
-                    let included = self.load(&path, forced)?;
-                    self.includes.push((statement.span, included));
+        let text = self.sources.whole(file);
+        let mut statements = parse_program(&self.sources, text, dialect, self.limits)?;
+        self.recognize_consults(&mut statements);
+
+        let mut part = inherited.part;
+        for statement in statements {
+            if let Some(request) = Request::of(&statement.kind, folder) {
+                let path = self.find(&request, statement.span)?;
+                let included = self.load(&path, Inherited { part, ..inherited })?;
+                self.includes.push(Inclusion {
+                    directive: statement.span,
+                    file: included,
+                });
+                if included.is_some() {
+                    part = Part::Base;
                 }
-                _ => self.statements.push(statement),
+            } else if let Kind::Part(name) = &statement.kind {
+                let is_base = *name == Term::func("base", Vec::new());
+                part = if is_base { Part::Base } else { Part::Other };
+            } else if part == Part::Base || matches!(statement.kind, Kind::Const(_)) {
+                self.statements.push(statement);
             }
         }
+
+        if part == Part::Other {
+            self.ending_outside_base.insert(file);
+        }
         Ok(())
+    }
+
+    /// Takes the constraint `:- use_module(file).` for Prolog's directive, unless this file or an
+    /// earlier one defines the predicate.
+    fn recognize_consults(&self, statements: &mut [Statement]) {
+        for index in 0..statements.len() {
+            let Kind::Rule { head, body } = &statements[index].kind else {
+                continue;
+            };
+            let Some(wrapper) = cplint::wrapper(head, body) else {
+                continue;
+            };
+            let Some(name) = cplint::loaded_file(wrapper) else {
+                continue;
+            };
+
+            let is_defined = (self.statements.iter().chain(&*statements))
+                .flat_map(|statement| statement.kind.head_atoms())
+                .flat_map(Term::alternatives)
+                .any(|atom| atom.signature() == wrapper.signature());
+            if !is_defined {
+                statements[index].kind = Kind::Consult(name);
+            }
+        }
+    }
+
+    /// The first candidate that exists. If a later one is another file, the user is told.
+    fn find(&mut self, request: &Request, directive: Span) -> Result<PathBuf> {
+        let name = &request.name;
+        let mut existing = request.candidates.iter().filter(|path| path.is_file());
+        let Some(found) = existing.next() else {
+            let message = format!("there is no file `{name}` to include");
+            return Err(Fault::new(directive, message));
+        };
+
+        let canonical = found.canonicalize().ok();
+        if let Some(hidden) = existing.find(|path| path.canonicalize().ok() != canonical) {
+            let message = format!(
+                "this includes `{}`, and not `{}`",
+                Path::new(".").join(found).display(),
+                hidden.display()
+            );
+            let help = "rename one of the files, or write a longer path";
+            self.warnings
+                .push(Fault::new(directive, message).help(help));
+        }
+        Ok(found.clone())
+    }
+}
+
+impl Request {
+    /// What a statement of a file in `folder` asks to be read, if anything.
+    fn of(kind: &Kind, folder: &Path) -> Option<Self> {
+        let (name, candidates) = match kind {
+            // Clingo looks in the working folder first, and Prolog beside the file.
+            Kind::Include(name) => {
+                let mut candidates = vec![PathBuf::from(name), folder.join(name)];
+                if let Some(folders) = std::env::var_os("CLINGOPATH") {
+                    candidates.extend(std::env::split_paths(&folders).map(|path| path.join(name)));
+                }
+                (name, candidates)
+            }
+            Kind::Consult(name) => (name, vec![folder.join(name), PathBuf::from(name)]),
+            _ => return None,
+        };
+        Some(Self {
+            name: name.clone(),
+            candidates,
+        })
     }
 }

@@ -1,4 +1,6 @@
-//! Numbers that stay exact while they can, so that `1 - 0.999999999999` is `1e-12` to the last digit.
+//! Numbers that stay exact while they can.
+//!
+//! So `1 - 0.999999999999` is `1e-12` to the last digit, and three heads of `1/3` leave nothing.
 
 use std::cmp::Ordering;
 use std::{fmt, ops};
@@ -32,34 +34,37 @@ impl Number {
         Self(Form::Float(value))
     }
 
-    /// Reads `0.25`, `.5`, `-1e-3` or `1/3`. Returns `None` also where a float would overflow or underflow.
+    /// Reads `0.25`, `.5`, `-1e-3` or `1/3`. Returns `None` also where a float would overflow or
+    /// underflow.
     pub fn parse(text: &str) -> Option<Self> {
         if let Some((numerator, denominator)) = text.split_once('/') {
-            return Some(Self::parse(numerator)? / Self::parse(denominator)?)
-                .filter(|n| n.to_f64().is_finite());
+            let quotient = Self::parse(numerator)? / Self::parse(denominator)?;
+            return quotient.to_f64().is_finite().then_some(quotient);
         }
+
         let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        if let Some(exact) = Self::from_decimal(digits, exponent) {
+            return Some(exact);
+        }
+
+        let value: f64 = text.parse().ok()?;
+        let is_truly_zero = value == 0.0 && !digits.contains(|c| ('1'..='9').contains(&c));
+        (value.is_normal() || is_truly_zero).then_some(Self::float(value))
+    }
+
+    /// `digits` times ten to the `exponent`, if a fraction can hold that.
+    fn from_decimal(digits: &str, exponent: &str) -> Option<Self> {
         let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-        let exact = || {
-            let mantissa: i128 = [whole, fraction].concat().parse().ok()?;
-            let shift = exponent
-                .parse::<i32>()
-                .ok()?
-                .checked_sub(fraction.len().try_into().ok()?)?;
-            let scale = 10i128.checked_pow(shift.unsigned_abs())?;
-            Self::exact(if shift < 0 {
-                Ratio::new(mantissa, scale)
-            } else {
-                mantissa.checked_mul(scale)?.into()
-            })
-        };
-        let is_zero = || !digits.contains(|c| ('1'..='9').contains(&c));
-        exact().or_else(|| {
-            text.parse()
-                .ok()
-                .filter(|x: &f64| x.is_normal() || *x == 0.0 && is_zero())
-                .map(Self::float)
-        })
+        let mantissa: i128 = [whole, fraction].concat().parse().ok()?;
+        let places = i32::try_from(fraction.len()).ok()?;
+        let shift = exponent.parse::<i32>().ok()?.checked_sub(places)?;
+
+        let scale = 10i128.checked_pow(shift.unsigned_abs())?;
+        if shift < 0 {
+            Self::exact(Ratio::new(mantissa, scale))
+        } else {
+            Self::exact(mantissa.checked_mul(scale)?.into())
+        }
     }
 
     /// Leaves out the one numerator that cannot be negated.
@@ -83,17 +88,15 @@ impl Number {
         }
     }
 
-    /// The value, if it is a whole number that clingo can hold. It cannot hold `i32::MIN`: dividing that by -1
-    /// crashes it.
+    /// The value, if it is a whole number that clingo can hold. It cannot hold `i32::MIN`: dividing
+    /// that by -1 crashes it.
     pub fn to_i32(self) -> Option<i32> {
         let whole = match self.0 {
-            Form::Exact(_) => self
-                .fraction()
-                .filter(|&(_, denominator)| denominator == 1)
-                .map(|(whole, _)| whole),
-            Form::Float(value) => (f64::from(value as i32) == value).then_some(value as i32),
+            Form::Exact(ratio) if ratio.is_integer() => i32::try_from(*ratio.numer()).ok()?,
+            Form::Float(value) if f64::from(value as i32) == value => value as i32,
+            _ => return None,
         };
-        whole.filter(|&whole| whole != i32::MIN)
+        (whole != i32::MIN).then_some(whole)
     }
 
     /// The numerator and denominator, if both fit clingo's integers.
@@ -101,10 +104,9 @@ impl Number {
         let Form::Exact(ratio) = self.0 else {
             return None;
         };
-        Some((
-            (*ratio.numer()).try_into().ok()?,
-            (*ratio.denom()).try_into().ok()?,
-        ))
+        let numerator = i32::try_from(*ratio.numer()).ok()?;
+        let denominator = i32::try_from(*ratio.denom()).ok()?;
+        Some((numerator, denominator))
     }
 
     /// Whether the number lies in [0, 1].
@@ -113,6 +115,7 @@ impl Number {
     }
 }
 
+/// Defines an operator that is exact unless an operand is a float or the result does not fit.
 macro_rules! operator {
     ($trait:ident, $method:ident, $checked:ident) => {
         impl ops::$trait for Number {
@@ -143,11 +146,11 @@ impl PartialEq for Number {
 
 impl PartialOrd for Number {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        match (self.0, other.0, self.to_f64().partial_cmp(&other.to_f64())) {
-            (Form::Exact(left), Form::Exact(right), Some(Ordering::Equal)) => {
-                left.partial_cmp(&right)
-            }
-            (_, _, order) => order,
+        // Floats are quicker to compare than fractions, and nearly always decide.
+        let order = self.to_f64().partial_cmp(&other.to_f64())?;
+        match (self.0, other.0) {
+            (Form::Exact(left), Form::Exact(right)) if order.is_eq() => Some(left.cmp(&right)),
+            _ => Some(order),
         }
     }
 }
@@ -157,28 +160,27 @@ impl fmt::Display for Number {
         if let Some(whole) = self.to_i32() {
             return write!(f, "{whole}");
         }
-        if let Form::Exact(ratio) = self.0 {
-            // A fraction with a finite decimal expansion is printed in full.
-            let places = (1..=38).find(|&places| 10i128.pow(places) % ratio.denom() == 0);
-            let scaled = |places: u32| {
-                Some((
-                    places,
-                    i128::checked_mul(*ratio.numer(), 10i128.pow(places) / ratio.denom())?,
-                ))
-            };
-            if let Some((places, digits)) = places.and_then(scaled) {
-                let (sign, unit) = (if digits < 0 { "-" } else { "" }, 10u128.pow(places));
-                let (whole, fraction) =
-                    (digits.unsigned_abs() / unit, digits.unsigned_abs() % unit);
-                return write!(
-                    f,
-                    "{sign}{whole}.{fraction:0width$}",
-                    width = places as usize
-                );
-            }
+        if let Form::Exact(ratio) = self.0
+            && let Some(decimal) = finite_decimal(ratio)
+        {
+            return f.write_str(&decimal);
         }
         write!(f, "{:?}", self.to_f64())
     }
+}
+
+/// All the digits of a fraction, if they end and fit 128 bits.
+fn finite_decimal(ratio: Ratio<i128>) -> Option<String> {
+    let most_places = i128::MAX.ilog10();
+    let places = (1..=most_places).find(|&places| 10i128.pow(places) % ratio.denom() == 0)?;
+    let unit = 10i128.pow(places);
+    let digits = i128::checked_mul(*ratio.numer(), unit / ratio.denom())?;
+
+    let sign = if digits < 0 { "-" } else { "" };
+    let whole = (digits / unit).unsigned_abs();
+    let fraction = (digits % unit).unsigned_abs();
+    let width = places as usize;
+    Some(format!("{sign}{whole}.{fraction:0width$}"))
 }
 
 #[cfg(test)]

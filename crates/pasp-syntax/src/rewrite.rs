@@ -1,10 +1,19 @@
 //! Writes a program again with new probabilities, keeping its comments and layout.
+//!
+//! Where a head gets one probability, only its annotation is replaced. Where its instances get
+//! several, the statement gives way to one for each instance:
+//!
+//! ```text
+//! t(_,X)::up(X) :- node(X).      becomes      0.2::up(1) :- node(1).
+//!                                             0.7::up(2) :- node(2).
+//! ```
 
 use std::collections::BTreeMap;
 
-use crate::ast::{Alternative, Annotation, Kind, Literal};
-use crate::lower::Fresh;
-use crate::{Document, FileId, Number, Span, Term};
+use crate::ast::{Alternative, Annotation, Kind, Literal, Sign};
+use crate::constants::Constants;
+use crate::lower::product;
+use crate::{Document, FileId, Fresh, Number, Span, Term, distinct_variables};
 
 /// A new probability for one annotated head.
 #[derive(Clone, Debug)]
@@ -21,8 +30,60 @@ pub struct Assignment {
     pub probability: f64,
 }
 
+impl Assignment {
+    fn term(&self) -> Term {
+        Term::number(Number::float(self.probability))
+    }
+}
+
+/// The values of some variables.
+struct Binding(Vec<(Term, Term)>);
+
+impl Binding {
+    fn value_of(&self, variable: &Term) -> Option<&Term> {
+        let (_, value) = self.0.iter().find(|(name, _)| name == variable)?;
+        Some(value)
+    }
+
+    /// Replaces the variables that have a value, and gives the others names that can be read.
+    fn substitute(&self, term: &mut Term) {
+        term.rewrite(&mut |term| {
+            if let Term::Var(name) = &*term {
+                *term = match self.value_of(term) {
+                    Some(value) => value.clone(),
+                    None => Term::Var(name.replace('#', "_V")),
+                };
+            }
+        });
+    }
+}
+
+/// New text for a span.
+struct Edit {
+    span: Span,
+    text: String,
+}
+
 /// The text of `document`, with included files in place and `assignments` applied.
 pub fn with_probabilities(document: &Document, assignments: &[Assignment]) -> String {
+    let edits = edits(document, assignments);
+    let mut text = String::new();
+    for (index, &file) in document.roots.iter().enumerate() {
+        if index > 0 {
+            text += separator_after(document, document.roots[index - 1]);
+        }
+        text += &edited(document, file, &edits);
+    }
+
+    match document.roots.first() {
+        Some(&file) if document.sources.had_crlf(file) => text.replace('\n', "\r\n"),
+        _ => text,
+    }
+}
+
+/// The edits that put `assignments` into their statements.
+fn edits(document: &Document, assignments: &[Assignment]) -> Vec<Edit> {
+    let constants = Constants::of(document).expect("a document is lowered before it is rewritten");
     let mut by_statement: BTreeMap<usize, Vec<&Assignment>> = BTreeMap::new();
     for assignment in assignments {
         by_statement
@@ -30,114 +91,177 @@ pub fn with_probabilities(document: &Document, assignments: &[Assignment]) -> St
             .or_default()
             .push(assignment);
     }
-    let mut edits: Vec<(Span, String)> = Vec::new();
+
+    let mut edits = Vec::new();
     for (index, assignments) in by_statement {
         let statement = &document.statements[index];
         let Kind::Annotated(heads, body) = &statement.kind else {
-            continue;
+            unreachable!("only annotated statements have probabilities");
         };
-        if assignments.len() <= heads.len()
+
+        let is_one_for_each_head = assignments.len() <= heads.len()
             && assignments
                 .iter()
-                .all(|assignment| assignment.binding.is_empty())
-        {
-            edits.extend(assignments.iter().map(|assignment| {
+                .all(|assignment| assignment.binding.is_empty());
+        if is_one_for_each_head {
+            for assignment in assignments {
                 let head = &heads[assignment.head];
-                (
-                    head.span,
-                    format!(
-                        "{}::{}",
-                        probability(assignment),
-                        document.sources.slice(head.atom_span)
-                    ),
-                )
-            }));
+                let atom = document.sources.slice(head.atom_span);
+                edits.push(Edit {
+                    span: head.span,
+                    text: format!("{}::{atom}", assignment.term()),
+                });
+            }
         } else {
+            // The assignments of one instance follow each other, in the order of its heads.
             let instances = assignments.chunk_by(|a, b| a.binding == b.binding && a.head < b.head);
             let lines: Vec<String> = instances
-                .map(|assignments| instance(heads, body, assignments).to_string())
+                .map(|assignments| instance(heads, body, assignments, &constants).to_string())
                 .collect();
-            edits.push((statement.span, lines.join("\n")));
+            edits.push(Edit {
+                span: statement.span,
+                text: lines.join("\n"),
+            });
         }
     }
-    let files: Vec<String> = document
-        .roots
-        .iter()
-        .map(|&file| edited(document, file, &edits))
-        .collect();
-    let text = files.join("\n");
-    let had_crlf = document
-        .roots
-        .first()
-        .is_some_and(|&file| document.sources.had_crlf(file));
-    if had_crlf {
-        text.replace('\n', "\r\n")
-    } else {
-        text
-    }
+    edits
 }
 
-fn probability(assignment: &Assignment) -> Term {
-    Term::number(Number::float(assignment.probability))
-}
+/// The statement narrowed to the instances of the binding that `assignments` share.
+fn instance(
+    heads: &[Alternative],
+    body: &[Literal],
+    assignments: &[&Assignment],
+    constants: &Constants,
+) -> Kind {
+    let shared = assignments[0];
+    let mut heads = heads.to_vec();
+    let mut body = body.to_vec();
+    if let Some(copy) = shared.copy {
+        heads[0].atom = heads[0].atom.alternatives()[copy].clone();
+    }
 
-/// The statement narrowed to the instances of one binding.
-fn instance(heads: &[Alternative], body: &[Literal], assignments: &[&Assignment]) -> Kind {
-    let (mut heads, mut body) = (heads.to_vec(), body.to_vec());
-    for assignment in assignments {
-        heads[assignment.head].annotation = Annotation::Probability(probability(assignment));
-    }
-    let Assignment { copy, binding, .. } = assignments[0];
-    if let Some(copy) = copy {
-        heads[0].atom = heads[0].atom.alternatives()[*copy].clone();
-    }
-    let value_of = |variable: &Term| {
-        binding
-            .iter()
-            .find(|(name, _)| name == variable)
-            .map(|(_, value)| value.clone())
-    };
-    let mut ranges = Fresh::name_instances(heads.iter_mut().map(|head| &mut head.atom), &mut body);
-    ranges.retain(|range| value_of(range.global_terms()[0]).is_none());
-    body.extend(ranges);
-    let mut substitute = |term: &mut Term| {
-        if let Term::Var(name) = term {
-            let spellable = Term::Var(name.replace('#', "_V"));
-            *term = value_of(term).unwrap_or(spellable);
-        }
-    };
+    // The binding speaks of the variables that lowering made, so the same steps are taken here.
     for head in &mut heads {
-        head.atom.rewrite(&mut substitute);
-        if let Annotation::Probability(term) = &mut head.annotation {
-            term.rewrite(&mut substitute);
+        constants.apply_to_atom(&mut head.atom);
+    }
+    let ranges = Fresh::name_instances(heads.iter_mut().map(|head| &mut head.atom), &mut body);
+    let mut binding = Binding(shared.binding.clone());
+    keep_own_branches(&heads, &ranges, &mut body, &mut binding);
+    for range in ranges {
+        if binding.value_of(range.global_terms()[0]).is_none() {
+            body.push(range);
         }
     }
-    body.iter_mut()
-        .for_each(|literal| literal.terms_mut(&mut |_, term| term.rewrite(&mut substitute)));
+
+    for assignment in assignments {
+        heads[assignment.head].annotation = Annotation::Probability(assignment.term());
+    }
+    for head in &mut heads {
+        binding.substitute(&mut head.atom);
+        if let Annotation::Probability(term) = &mut head.annotation {
+            binding.substitute(term);
+        }
+    }
+    for literal in &mut body {
+        literal.terms_mut(&mut |_, term| binding.substitute(term));
+    }
     Kind::Annotated(heads, body)
 }
 
-fn edited(document: &Document, file: FileId, edits: &[(Span, String)]) -> String {
-    let inlined = |included: Option<FileId>| {
-        included.map_or_else(String::new, |file| edited(document, file, edits) + "\n")
+/// Drops the branches of `body` that make other instances than that of `binding`.
+///
+/// In `optimizable::h :- a(X) ; b.` the branch `b` has a choice of its own. If it stayed in the
+/// statement for `X = 1`, it would fire that choice as well. The key of such a statement has a
+/// place for each variable of any branch, and then the index of a branch: see `lower::choice`.
+fn keep_own_branches(
+    heads: &[Alternative],
+    ranges: &[Literal],
+    body: &mut Vec<Literal>,
+    binding: &mut Binding,
+) {
+    let Some(&(Term::Int(_), Term::Int(index))) = binding.0.last() else {
+        return;
     };
-    let includes = document
-        .includes
-        .iter()
-        .filter(|(span, _)| span.file == file)
-        .map(|&(span, file)| (span, inlined(file)));
-    let mut own: Vec<(Span, String)> = edits
-        .iter()
-        .filter(|(span, _)| span.file == file)
-        .cloned()
-        .chain(includes)
+
+    // A variable that only a negated atom has is local to it.
+    let binds = |literal: &&Literal| !matches!(literal, Literal::Atom(Sign::Not, _));
+    let variables_of = |branch: &Vec<Literal>| {
+        let terms = branch
+            .iter()
+            .chain(ranges)
+            .filter(binds)
+            .flat_map(Literal::global_terms);
+        distinct_variables(terms.chain(heads.iter().map(|head| &head.atom)))
+    };
+    let mut branches = branches(body);
+    let variables: Vec<Vec<Term>> = branches.iter().map(variables_of).collect();
+    let own = &variables[index as usize];
+
+    let all = distinct_variables(variables.iter().flatten());
+    let values = binding.0.iter().map(|(_, value)| value.clone());
+    binding.0 = all
+        .into_iter()
+        .zip(values)
+        .filter(|(name, _)| own.contains(name))
         .collect();
-    own.sort_by_key(|(span, _)| span.range().start);
-    let (original, mut text, mut copied) = (document.sources.text(file), String::new(), 0);
-    for (span, replacement) in own {
-        text += &original[copied..span.range().start];
-        text += &replacement;
-        copied = span.range().end;
+
+    branches.retain(|branch| variables_of(branch) == *own);
+    *body = vec![Literal::Group(Sign::Positive, branches)];
+}
+
+/// The conjunctions of which `body` is the disjunction, with their literals as they were written.
+fn branches(body: &[Literal]) -> Vec<Vec<Literal>> {
+    let mut bodies = vec![Vec::new()];
+    for literal in body {
+        let options = match literal {
+            Literal::Group(Sign::Positive, inner) => {
+                inner.iter().flat_map(|branch| branches(branch)).collect()
+            }
+            _ => vec![vec![literal.clone()]],
+        };
+        bodies = product(bodies, &options);
+    }
+    bodies
+}
+
+/// The text of one file after `edits`, with the files that it includes in place.
+fn edited(document: &Document, file: FileId, edits: &[Edit]) -> String {
+    let mut inlined = Vec::new();
+    for inclusion in &document.includes {
+        if inclusion.directive.file == file {
+            let text = match inclusion.file {
+                Some(inner) => edited(document, inner, edits) + separator_after(document, inner),
+                None => String::new(),
+            };
+            let span = inclusion.directive;
+            inlined.push(Edit { span, text });
+        }
+    }
+    let mut own: Vec<&Edit> = edits.iter().filter(|edit| edit.span.file == file).collect();
+    own.extend(&inlined);
+    own.sort_by_key(|edit| edit.span.range().start);
+
+    let original = document.sources.text(file);
+    let mut text = String::new();
+    let mut copied = 0;
+    for edit in own {
+        text += &original[copied..edit.span.range().start];
+        // A number right after the full stop of `X = 1.` would run into it.
+        if text.ends_with('.') {
+            text.push(' ');
+        }
+        text += &edit.text;
+        copied = edit.span.range().end;
     }
     text + &original[copied..]
+}
+
+/// What keeps a file's last comment, and its last program part, from taking in the next text.
+fn separator_after(document: &Document, file: FileId) -> &'static str {
+    if document.ends_outside_base(file) {
+        "\n#program base.\n"
+    } else {
+        "\n"
+    }
 }

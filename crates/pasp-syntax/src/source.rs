@@ -1,11 +1,15 @@
 //! The texts of a run, and places in them.
 
 use std::io::Read;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
 use crate::decode::{decode, normalize};
 use crate::{Fault, Result};
+
+/// The size of the largest file. Even decoded, its offsets fit the 32 bits of a [`Span`].
+const MAX_FILE_BYTES: usize = 1 << 30;
 
 /// One text among the [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -22,7 +26,8 @@ pub struct Span {
 
 impl Span {
     /// The bytes `range` of `file`.
-    pub fn new(file: FileId, range: std::ops::Range<usize>) -> Self {
+    pub fn new(file: FileId, range: Range<usize>) -> Self {
+        debug_assert!(range.start <= range.end);
         Self {
             file,
             start: range.start as u32,
@@ -31,7 +36,7 @@ impl Span {
     }
 
     /// The byte offsets.
-    pub fn range(self) -> std::ops::Range<usize> {
+    pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 
@@ -55,6 +60,7 @@ impl Span {
 #[derive(Debug)]
 struct Source {
     name: String,
+    /// The text, with `\n` line ends.
     text: String,
     had_crlf: bool,
 }
@@ -78,33 +84,40 @@ impl Sources {
 
     /// Reads and decodes a file; `-` is standard input.
     pub fn read(&mut self, path: &Path) -> Result<FileId> {
-        let (name, bytes) = if path == Path::new("-") {
-            let mut bytes = Vec::new();
-            (
-                "<stdin>".to_owned(),
-                std::io::stdin().read_to_end(&mut bytes).map(|_| bytes),
-            )
+        let is_stdin = path == Path::new("-");
+        let name = if is_stdin {
+            "<stdin>".to_owned()
         } else {
-            (path.display().to_string(), std::fs::read(path))
+            path.display().to_string()
         };
-        let refuse =
-            |why: &dyn std::fmt::Display| Fault::unlocated(format!("cannot read {name}: {why}"));
-        let bytes = bytes.map_err(|error| refuse(&error))?;
-        if bytes.len() > 1 << 30 {
-            return Err(refuse(&"it is larger than 1 GiB"));
+        let refuse = |why: &str| Fault::unlocated(format!("cannot read {name}: {why}"));
+
+        let bytes = if is_stdin {
+            read_stdin()
+        } else {
+            std::fs::read(path)
+        };
+        let bytes = bytes.map_err(|error| refuse(&error.to_string()))?;
+        if bytes.len() > MAX_FILE_BYTES {
+            return Err(refuse("it is larger than 1 GiB"));
         }
-        let text = decode(&bytes).map_err(|why| refuse(&why))?;
+
+        let text = decode(&bytes).map_err(refuse)?;
         Ok(self.add(name, text))
+    }
+
+    fn source(&self, file: FileId) -> &Source {
+        &self.0[file.0 as usize]
     }
 
     /// The name of a text.
     pub fn name(&self, file: FileId) -> &str {
-        &self.0[file.0 as usize].name
+        &self.source(file).name
     }
 
     /// A whole text.
     pub fn text(&self, file: FileId) -> &str {
-        &self.0[file.0 as usize].text
+        &self.source(file).text
     }
 
     /// The span of a whole text.
@@ -119,22 +132,27 @@ impl Sources {
 
     /// Whether the text had Windows line ends before they were normalized.
     pub(crate) fn had_crlf(&self, file: FileId) -> bool {
-        self.0[file.0 as usize].had_crlf
+        self.source(file).had_crlf
     }
 
     /// The first whole `word` inside `span`, or else `span`.
     pub fn narrow(&self, span: Span, word: &str) -> Span {
         let text = self.slice(span);
         let in_word = |c: char| c.is_alphanumeric() || c == '_';
-        let alone = |at: usize| {
-            !text[..at].ends_with(in_word) && !text[at + word.len()..].starts_with(in_word)
-        };
-        match text.match_indices(word).find(|&(at, _)| alone(at)) {
-            Some((at, _)) => Span::new(
-                span.file,
-                span.range().start + at..span.range().start + at + word.len(),
-            ),
-            None => span,
+        for (at, _) in text.match_indices(word) {
+            let before = &text[..at];
+            let after = &text[at + word.len()..];
+            if !before.ends_with(in_word) && !after.starts_with(in_word) {
+                let start = span.range().start + at;
+                return Span::new(span.file, start..start + word.len());
+            }
         }
+        span
     }
+}
+
+fn read_stdin() -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    std::io::stdin().read_to_end(&mut bytes)?;
+    Ok(bytes)
 }

@@ -63,28 +63,32 @@ pub enum BinaryOp {
 impl BinaryOp {
     /// How the operator is written.
     pub fn symbol(self) -> &'static str {
-        self.spelling().0
-    }
-
-    /// Higher binds tighter.
-    pub(crate) fn precedence(self) -> u8 {
-        self.spelling().1
-    }
-
-    fn spelling(self) -> (&'static str, u8) {
         match self {
-            Self::Range => ("..", 1),
-            Self::BitXor => ("^", 2),
-            Self::BitOr => (" ? ", 3),
-            Self::BitAnd => ("&", 4),
-            Self::Add => ("+", 5),
-            Self::Subtract => ("-", 5),
-            Self::Multiply => ("*", 6),
-            Self::Divide => ("/", 6),
-            Self::WholeDivide => ("//", 6),
-            Self::Remainder => ("\\", 6),
-            Self::Modulo => (" mod ", 6),
-            Self::Power => ("**", 7),
+            Self::Range => "..",
+            Self::BitXor => "^",
+            Self::BitOr => " ? ",
+            Self::BitAnd => "&",
+            Self::Add => "+",
+            Self::Subtract => "-",
+            Self::Multiply => "*",
+            Self::Divide => "/",
+            Self::WholeDivide => "//",
+            Self::Remainder => "\\",
+            Self::Modulo => " mod ",
+            Self::Power => "**",
+        }
+    }
+
+    /// Higher binds tighter. The order is that of clingo's grammar.
+    pub(crate) fn precedence(self) -> u8 {
+        match self {
+            Self::Range => 1,
+            Self::BitXor => 2,
+            Self::BitOr => 3,
+            Self::BitAnd => 4,
+            Self::Add | Self::Subtract => 5,
+            Self::Multiply | Self::Divide | Self::WholeDivide | Self::Remainder | Self::Modulo => 6,
+            Self::Power => 7,
         }
     }
 }
@@ -118,9 +122,18 @@ impl Term {
 
     /// A number, as an integer where it is one.
     pub fn number(value: Number) -> Self {
-        value
-            .to_i32()
-            .map_or_else(|| Self::Real(Box::new(value)), Self::Int)
+        match value.to_i32() {
+            Some(whole) => Self::Int(whole),
+            None => Self::Real(Box::new(value)),
+        }
+    }
+
+    /// The name, if the term is just a name.
+    pub(crate) fn as_name(&self) -> Option<&str> {
+        match self {
+            Self::Func(name, arguments) if arguments.is_empty() => Some(name),
+            _ => None,
+        }
     }
 
     /// The direct subterms.
@@ -148,12 +161,16 @@ impl Term {
     /// Visits this term and then all its subterms.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Term)) {
         visit(self);
-        self.children().for_each(|child| child.walk(visit));
+        for child in self.children() {
+            child.walk(visit);
+        }
     }
 
     /// Changes all subterms and then this term.
     pub fn rewrite(&mut self, change: &mut impl FnMut(&mut Term)) {
-        self.children_mut().for_each(|child| child.rewrite(change));
+        for child in self.children_mut() {
+            child.rewrite(change);
+        }
         change(self);
     }
 
@@ -211,10 +228,11 @@ impl Term {
                 arity: arguments.len(),
                 negated: false,
             }),
-            Self::Unary(UnaryOp::Minus, atom) => atom.signature().map(|inner| Signature {
-                negated: !inner.negated,
-                ..inner
-            }),
+            Self::Unary(UnaryOp::Minus, atom) => {
+                let mut signature = atom.signature()?;
+                signature.negated = !signature.negated;
+                Some(signature)
+            }
             _ => None,
         }
     }
@@ -231,10 +249,16 @@ impl Term {
     /// Changes each argument of an atom, or of each atom in a pool.
     pub fn for_arguments(&mut self, change: &mut impl FnMut(&mut Term)) {
         match self {
-            Self::Func(_, arguments) => arguments.iter_mut().for_each(change),
-            _ => self
-                .children_mut()
-                .for_each(|atom| atom.for_arguments(change)),
+            Self::Func(_, arguments) => {
+                for argument in arguments {
+                    change(argument);
+                }
+            }
+            _ => {
+                for atom in self.children_mut() {
+                    atom.for_arguments(change);
+                }
+            }
         }
     }
 
@@ -247,15 +271,17 @@ impl Term {
         }
     }
 
-    /// Whether the term can stand as an atom.
+    /// Whether the term can stand as an atom. The atoms of a pool may differ only in their
+    /// arguments, as those of `p(1;2,3)` do.
     pub fn is_atom(&self) -> bool {
-        let name = self.alternatives()[0]
-            .signature()
-            .map(|first| (first.name, first.negated));
-        name.is_some()
-            && self
-                .alternatives()
-                .iter()
-                .all(|atom| atom.signature().map(|s| (s.name, s.negated)) == name)
+        let atoms = self.alternatives();
+        let Some(first) = atoms[0].signature() else {
+            return false;
+        };
+        let is_alike =
+            |other: Signature| other.name == first.name && other.negated == first.negated;
+        atoms
+            .iter()
+            .all(|atom| atom.signature().is_some_and(is_alike))
     }
 }

@@ -1,7 +1,7 @@
 //! Walks over the atoms and terms of literals and heads.
 
 use crate::Term;
-use crate::ast::{Aggregate, Head, Literal, Sign};
+use crate::ast::{Aggregate, Element, Head, Kind, Literal, Sign};
 
 /// Where a top-level term stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,51 +14,86 @@ pub enum Place {
 
 /// Defines a walk twice from one body: over shared references and over mutable ones.
 macro_rules! walks {
-    ($name:ident, $iter:ident $(, $mutable:tt)?) => {
+    ($name:ident $(, $mutable:tt)?) => {
         impl Literal {
             /// Visits every top-level term, local ones included.
-            pub fn $name<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(Place, &'a $($mutable)? Term)) {
+            pub fn $name<'a>(
+                &'a $($mutable)? self,
+                visit: &mut dyn FnMut(Place, &'a $($mutable)? Term),
+            ) {
                 match self {
                     Self::Atom(sign, atom) => visit(Place::Atom(*sign), atom),
                     Self::Compare(_, first, rest) => {
                         visit(Place::Value, first);
-                        rest.$iter().for_each(|(_, term)| visit(Place::Value, term));
+                        for (_, term) in rest {
+                            visit(Place::Value, term);
+                        }
                     }
                     Self::Bool(_) => {}
                     Self::Conditional(literal, condition) => {
                         literal.$name(visit);
-                        condition.$iter().for_each(|literal| literal.$name(visit));
+                        for literal in condition {
+                            literal.$name(visit);
+                        }
                     }
                     Self::Aggregate(_, aggregate) => aggregate.$name(visit),
-                    Self::Group(_, bodies) => bodies.$iter().flatten().for_each(|literal| literal.$name(visit)),
+                    Self::Group(_, branches) => {
+                        for branch in branches {
+                            for literal in branch {
+                                literal.$name(visit);
+                            }
+                        }
+                    }
                 }
             }
         }
 
         impl Aggregate {
-            fn $name<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(Place, &'a $($mutable)? Term)) {
-                self.left.$iter().for_each(|(term, _)| visit(Place::Value, term));
-                self.right.$iter().for_each(|(_, term)| visit(Place::Value, term));
-                for element in self.elements.$iter() {
-                    element.terms.$iter().for_each(|term| visit(Place::Value, term));
-                    element.literal.$iter().chain(element.condition.$iter()).for_each(|literal| literal.$name(visit));
+            fn $name<'a>(
+                &'a $($mutable)? self,
+                visit: &mut dyn FnMut(Place, &'a $($mutable)? Term),
+            ) {
+                if let Some((bound, _)) = &$($mutable)? self.left {
+                    visit(Place::Value, bound);
+                }
+                if let Some((_, bound)) = &$($mutable)? self.right {
+                    visit(Place::Value, bound);
+                }
+
+                for Element { terms, literal, condition } in &$($mutable)? self.elements {
+                    for term in terms {
+                        visit(Place::Value, term);
+                    }
+                    if let Some(literal) = literal {
+                        literal.$name(visit);
+                    }
+                    for literal in condition {
+                        literal.$name(visit);
+                    }
                 }
             }
         }
 
         impl Head {
             /// Visits every top-level term, local ones included.
-            pub fn $name<'a>(&'a $($mutable)? self, visit: &mut dyn FnMut(Place, &'a $($mutable)? Term)) {
+            pub fn $name<'a>(
+                &'a $($mutable)? self,
+                visit: &mut dyn FnMut(Place, &'a $($mutable)? Term),
+            ) {
                 match self {
-                    Self::Disjunction(literals) => literals.$iter().for_each(|literal| literal.$name(visit)),
+                    Self::Disjunction(literals) => {
+                        for literal in literals {
+                            literal.$name(visit);
+                        }
+                    }
                     Self::Aggregate(aggregate) => aggregate.$name(visit),
                 }
             }
         }
     };
 }
-walks!(terms, iter);
-walks!(terms_mut, iter_mut, mut);
+walks!(terms);
+walks!(terms_mut, mut);
 
 impl Literal {
     /// The terms whose variables belong to the whole rule.
@@ -67,17 +102,25 @@ impl Literal {
         match self {
             Self::Atom(..) | Self::Compare(..) => self.terms(&mut |_, term| terms.push(term)),
             Self::Aggregate(_, aggregate) => {
-                terms.extend(
-                    aggregate
-                        .left
-                        .iter()
-                        .map(|(term, _)| term)
-                        .chain(aggregate.right.iter().map(|(_, term)| term)),
-                );
+                terms.extend(aggregate.left.iter().map(|(bound, _)| bound));
+                terms.extend(aggregate.right.iter().map(|(_, bound)| bound));
             }
-            _ => {}
+            Self::Bool(_) | Self::Conditional(..) | Self::Group(..) => {}
         }
         terms
+    }
+}
+
+impl Kind {
+    /// The atoms that the statement can make true.
+    pub(crate) fn head_atoms(&self) -> Vec<&Term> {
+        match self {
+            Self::Rule { head, .. } => head.atoms(),
+            Self::Annotated(heads, _) => heads.iter().map(|head| &head.atom).collect(),
+            Self::Statistical(statistical) => vec![&statistical.atom],
+            Self::External(external) => vec![&external.atom],
+            _ => Vec::new(),
+        }
     }
 }
 
@@ -85,6 +128,22 @@ impl Head {
     /// The head that is just `atom`.
     pub fn atom(atom: Term) -> Self {
         Self::Disjunction(vec![Literal::Atom(Sign::Positive, atom)])
+    }
+
+    /// Whether this is the head of a constraint.
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Disjunction(literals) if literals.is_empty())
+    }
+
+    /// The atoms that the head can make true.
+    pub(crate) fn atoms(&self) -> Vec<&Term> {
+        let mut atoms = Vec::new();
+        for (literal, _) in self.parts() {
+            if let Literal::Atom(Sign::Positive, atom) = literal {
+                atoms.push(atom);
+            }
+        }
+        atoms
     }
 
     /// The atom, if the head is just that.

@@ -25,106 +25,113 @@ a ( X ) : b ( X ) | c :- X = ( 1 , ) , 1 < Y <= #sup , not #false .
 #positive ( 1 , a ) . #negative ( x , b ) . #train ( 1 .. 3 ) . #test ( 4 ) .
 prob_optimize ( p ( a ) , [ a + 2 * b ] , [ 0.1 < p ( a ) =< 0.6 ] , A ) .
 1.5 { m ( P ) => - 1 :- p ( P ) . } 8 . #maximize { not b => 0.5 . } .
+#const n = 1 . [ override ] #program base ( t ) . #external e : a : b ; c . [ V ] a : not b .
 #program(' a . '). %* c *% /* é */ :- use_module ( library ( pita ) ) .
 a & ~ b : [ 0.3 , 0.9 ] :- ( c or ¬ d ) : [ 0.6 , 1 ] , e : [ 0 , 1 ] ."#;
 
-const DATA: &str = r#"{ "program" : "m.lp" , "interpretations" : [ { "true" : [ "a" , "p(1,2)" ] , "weight" : 2 , "id" : "é" } ] }
+const DATA: &str = r#"{ "program" : "m.lp" , "interpretations" : [ { "true" : [ "a" ] } ] }
+[ { "true" : [ "a" , "p(1,2)" ] , "weight" : 2 , "id" : "é" } ]
 { "a" : true , "p(1,2)" : null } ↵ { "negative" : [ "a" ] }
 title ↵ id , a , "p(1,2)" , weight ↵ x , 1 , ? , 2 ↵ , , , ↵
 sep=; ↵ A ; p(1,2) ; ↵ yes ; NA ; ↵
 evidence ( a , true ) . ↵ --- ↵ evidence ( \+ p ( 1 , 2 ) ) . ↵ #positive ( 1 , a ) ."#;
 
-/// Lines of `seeds` with a few tokens replaced, removed, added or run together.
+/// Tokens that no seed has, and that readers tend to trip over.
+const AWKWARD: [&str; 7] = ["'", "\"", "\\", "\0", "2147483648", "1e999", "\r"];
+
+/// Mutants of the lines of `seeds`, in which `↵` stands for a line end.
 fn mutants(seeds: &'static str, count: u64) -> impl Iterator<Item = String> {
-    let (lines, tokens): (Vec<&str>, Vec<&str>) = (
-        seeds.lines().collect(),
-        seeds
-            .split_whitespace()
-            .chain(["'", "\"", "\\", "\0", "2147483648", "1e999", "\r"])
-            .collect(),
-    );
+    let lines: Vec<&str> = seeds.lines().collect();
+    let tokens: Vec<&str> = seeds.split_whitespace().chain(AWKWARD).collect();
     let factor = std::env::var("PASP_TEST_FACTOR").map_or(1, |factor| factor.parse().unwrap());
+
     (0..count * factor).map(move |seed| {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let mut words: Vec<&str> = lines.choose(&mut rng).unwrap().split(' ').collect();
-        for _ in 0..rng.random_range(0..4) {
-            let at = rng.random_range(0..=words.len());
-            let removed = at..words.len().min(at + rng.random_range(0..3));
-            words.splice(
-                removed,
-                (0..rng.random_range(0..3))
-                    .map(|_| *tokens.choose(&mut rng).unwrap())
-                    .collect::<Vec<_>>(),
-            );
-        }
-        let gap = *[0.0, 0.9, 1.0].choose(&mut rng).unwrap();
-        words
-            .iter()
-            .flat_map(|&word| [word, if rng.random_bool(gap) { " " } else { "" }])
-            .collect::<String>()
-            .replace('↵', "\n")
+        let line = lines.choose(&mut rng).unwrap();
+        mutant(line, &tokens, &mut rng)
     })
+}
+
+/// `line` with a few words replaced by `tokens`, removed, added or run together.
+fn mutant(line: &str, tokens: &[&str], rng: &mut impl Rng) -> String {
+    let mut words: Vec<&str> = line.split(' ').collect();
+    for _ in 0..rng.random_range(0..4) {
+        let start = rng.random_range(0..=words.len());
+        let end = words.len().min(start + rng.random_range(0..3));
+        words.drain(start..end);
+        for _ in 0..rng.random_range(0..3) {
+            words.insert(start, tokens.choose(rng).unwrap());
+        }
+    }
+
+    let share_of_spaces = *[0.0, 0.9, 1.0].choose(rng).unwrap();
+    let mut text = String::new();
+    for word in words {
+        text += word;
+        if rng.random_bool(share_of_spaces) {
+            text.push(' ');
+        }
+    }
+    text.replace('↵', "\n")
 }
 
 fn read(text: &str, dialect: Dialect) -> Result<Document, String> {
     let mut document = Document::default();
-    document
-        .add_text("fuzz", text, dialect)
-        .map_err(|fault| fault.locate(&document.sources).to_string())?;
-    Ok(document)
+    match document.add_text("fuzz", text, dialect) {
+        Ok(()) => Ok(document),
+        Err(fault) => Err(fault.locate(&document.sources).to_string()),
+    }
 }
 
 /// The statements without their places.
 fn kinds(document: &Document) -> Vec<Kind> {
-    let mut kinds: Vec<Kind> = document
-        .statements
-        .iter()
-        .map(|statement| statement.kind.clone())
-        .collect();
-    for kind in &mut kinds {
-        match kind {
-            Kind::Annotated(heads, _) => heads
-                .iter_mut()
-                .for_each(|head| (head.span, head.atom_span) = Default::default()),
-            Kind::Optimize(task) => task
-                .constraints
-                .iter_mut()
-                .for_each(|constraint| constraint.span = Span::default()),
+    let mut kinds = Vec::new();
+    for statement in &document.statements {
+        let mut kind = statement.kind.clone();
+        match &mut kind {
+            Kind::Annotated(heads, _) => {
+                for head in heads {
+                    head.span = Span::default();
+                    head.atom_span = Span::default();
+                }
+            }
+            Kind::Optimize(task) => {
+                for constraint in &mut task.constraints {
+                    constraint.span = Span::default();
+                }
+            }
             _ => {}
         }
+        kinds.push(kind);
     }
     kinds
 }
 
 #[test]
 fn programs_never_panic_and_survive_printing() {
+    let dialects = [Dialect::Asp, Dialect::Prolog].into_iter().cycle();
     let mut accepted = 0;
-    for (text, dialect) in
-        mutants(PROGRAMS, 60_000).zip([Dialect::Asp, Dialect::Prolog].into_iter().cycle())
-    {
+    for (text, dialect) in mutants(PROGRAMS, 60_000).zip(dialects) {
         let Ok(document) = read(&text, dialect) else {
             continue;
         };
         accepted += 1;
+
         if let Err(fault) = lower(&document, &Vocabulary::of(&document), OpenMeans::Decision) {
             assert!(fault.locate(&document.sources).location.is_some());
         }
-        let printed: String = document
-            .statements
-            .iter()
-            .map(|statement| format!("{}\n", statement.kind))
-            .collect();
-        // A constraint such as `:- (pita).` is printed for clingo, and then looks like one of cplint's wrappers.
-        if printed.contains(":- use_module") || printed.contains(":- pita") {
+
+        let statements = kinds(&document);
+        let printed: String = statements.iter().map(|kind| format!("{kind}\n")).collect();
+        // The constraint `:- 'pita'.` is printed without quotes, which to Prolog is a directive.
+        let has_wrapper = printed.contains(":- use_module") || printed.contains(":- pita");
+        if has_wrapper && dialect == Dialect::Prolog {
             continue;
         }
-        let again =
-            read(&printed, dialect).unwrap_or_else(|error| panic!("{dialect:?} {text}\n{error}"));
-        assert_eq!(
-            kinds(&again),
-            kinds(&document),
-            "{dialect:?} {text}\n{printed}"
-        );
+        match read(&printed, dialect) {
+            Ok(again) => assert_eq!(kinds(&again), statements, "{dialect:?} {text}\n{printed}"),
+            Err(error) => panic!("{dialect:?} {text}\n{error}"),
+        }
     }
     assert!(accepted > 10_000, "{accepted}");
 }
@@ -132,20 +139,26 @@ fn programs_never_panic_and_survive_printing() {
 #[test]
 fn annotated_programs_and_data_never_panic() {
     let document = read("a. p(1,2).", Dialect::Asp).unwrap();
-    let (vocabulary, mut accepted) = (Vocabulary::of(&document), 0);
-    for text in mutants(DATA, 20_000).chain(mutants(PROGRAMS.lines().last().unwrap(), 5_000)) {
+    let vocabulary = Vocabulary::of(&document);
+    let annotated_seed = PROGRAMS.lines().last().unwrap();
+
+    let mut accepted = 0;
+    for text in mutants(DATA, 20_000).chain(mutants(annotated_seed, 5_000)) {
         let mut sources = Sources::default();
         let file = sources.add("fuzz", text);
-        let results = [
-            Data::default().add_file(&sources, file, &vocabulary),
-            annotated::Program::default().add(&sources, sources.whole(file)),
-            named_program(&sources, file).map(drop),
-        ];
-        accepted += usize::from(results[0].is_ok() || results[1].is_ok());
-        results
+        let as_data = Data::default().add_file(&sources, file, &vocabulary);
+        let as_program = annotated::Program::default().add(&sources, sources.whole(file));
+        let as_path = named_program(&sources, file);
+        if as_data.is_ok() || as_program.is_ok() {
+            accepted += 1;
+        }
+
+        for fault in [as_data.err(), as_program.err(), as_path.err()]
             .into_iter()
-            .filter_map(Result::err)
-            .for_each(|fault| assert!(fault.locate(&sources).to_string().contains("--> fuzz:")));
+            .flatten()
+        {
+            assert!(fault.locate(&sources).to_string().contains("--> fuzz:"));
+        }
     }
     assert!(accepted > 5_000, "{accepted}");
 }

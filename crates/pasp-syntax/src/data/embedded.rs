@@ -2,55 +2,67 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Data, Id};
-use crate::ast::{Kind, Statement};
+use super::{Data, Draft, Id};
+use crate::ast::{Kind, Observation, Statement};
 use crate::{BinaryOp, Fault, Result, Span, Term};
-
-/// How many ids an interval may list.
-const MAX_IDS: i32 = 10_000_000;
 
 impl Data {
     /// Adds the interpretations among `statements`.
     pub fn add_statements(&mut self, statements: &[Statement]) -> Result<()> {
-        let mut rows: FxHashMap<Id, usize> = FxHashMap::default();
+        let mut row_of_id = FxHashMap::default();
         for Statement { kind, span } in statements {
             match kind {
-                Kind::Observation(parts) => {
-                    let (id, literal) = &**parts;
-                    let atom = self.intern(&literal.atom, *span)?;
-                    let row = *rows
-                        .entry(Id::parse(&id.to_string()))
-                        .or_insert_with_key(|id| {
-                            self.push(Some(id.clone()), Vec::new(), 1.0, *span);
-                            self.rows.len() - 1
-                        });
-                    self.rows[row].literals.push((atom, literal.positive));
+                Kind::Observation(observation) => {
+                    self.add_observation(observation, *span, &mut row_of_id)?;
                 }
-                Kind::Train(ids) => list(ids, *span, &mut self.train)?,
-                Kind::Test(ids) => list(ids, *span, &mut self.test)?,
+                Kind::Train(terms) => self.train.extend(self.listed_ids(terms, *span)?),
+                Kind::Test(terms) => self.test.extend(self.listed_ids(terms, *span)?),
                 _ => {}
             }
         }
         Ok(())
     }
-}
 
-fn list(terms: &[Term], span: Span, ids: &mut Vec<(Id, Span)>) -> Result<()> {
-    for term in terms {
-        match (term, term.children().collect::<Vec<_>>().as_slice()) {
-            (Term::Binary(BinaryOp::Range, ..), &[&Term::Int(first), &Term::Int(last)])
-                if last.saturating_sub(first) < MAX_IDS =>
+    /// Adds a literal to the row of its id. The literals of one row may stand anywhere.
+    fn add_observation(
+        &mut self,
+        observation: &Observation,
+        span: Span,
+        row_of_id: &mut FxHashMap<Id, usize>,
+    ) -> Result<()> {
+        let Observation { id, literal } = observation;
+        let atom = self.intern(&literal.atom, span)?;
+
+        let id = Id::parse(&id.to_string());
+        let row = *row_of_id.entry(id.clone()).or_insert(self.rows.len());
+        if row == self.rows.len() {
+            let mut draft = Draft::new();
+            draft.id = Some(id);
+            self.push(draft, span);
+        }
+
+        self.rows[row].literals.push((atom, literal.positive));
+        Ok(())
+    }
+
+    /// The ids that `terms` stand for.
+    fn listed_ids(&self, terms: &[Term], span: Span) -> Result<Vec<(Id, Span)>> {
+        let limit = self.limits.listed_ids;
+        let mut ids = Vec::new();
+        for term in terms {
+            if let Term::Binary(BinaryOp::Range, first, last) = term
+                && let (&Term::Int(first), &Term::Int(last)) = (&**first, &**last)
+                && last.saturating_sub(first) < limit
             {
-                ids.extend((first..=last).map(|id| (Id::Number(id.into()), span)));
-            }
-            _ if term.is_value() => ids.push((Id::parse(&term.to_string()), span)),
-            _ => {
-                return Err(Fault::new(
-                    span,
-                    format!("`{term}` is not an id, or an interval of at most {MAX_IDS} of them"),
-                ));
+                ids.extend((first..=last).map(|id| Id::Number(id.into())));
+            } else if term.is_value() {
+                ids.push(Id::parse(&term.to_string()));
+            } else {
+                let message =
+                    format!("`{term}` is not an id, or an interval of at most {limit} of them");
+                return Err(Fault::new(span, message));
             }
         }
+        Ok(ids.into_iter().map(|id| (id, span)).collect())
     }
-    Ok(())
 }

@@ -1,4 +1,6 @@
-//! JSON and JSON Lines. Values are kept as slices of the file until they are used, so that errors have a place.
+//! JSON and JSON Lines.
+//!
+//! Values are kept as slices of the file until they are used, so that errors have a place.
 
 use std::fmt;
 
@@ -6,7 +8,7 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-use super::{Data, Id, not_a_truth, truth, weight};
+use super::{Data, Draft, Id, Truth, parse_weight};
 use crate::{Fault, FileId, Result, Sources, Span};
 
 /// The members of an object, with any repeated keys.
@@ -34,14 +36,17 @@ impl<'de> Visitor<'de> for Members<'de> {
 }
 
 impl<'a> Members<'a> {
+    /// The first value under `key`, in any case.
     fn get(&self, key: &str) -> Option<&'a RawValue> {
-        self.0
+        let &(_, value) = self
+            .0
             .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(key))
-            .map(|&(_, value)| value)
+            .find(|(name, _)| name.eq_ignore_ascii_case(key))?;
+        Some(value)
     }
 }
 
+/// The file that raw values are slices of.
 #[derive(Clone, Copy)]
 struct Json<'a> {
     text: &'a str,
@@ -49,11 +54,19 @@ struct Json<'a> {
 }
 
 impl<'a> Json<'a> {
+    fn new(sources: &'a Sources, file: FileId) -> Self {
+        let text = sources.text(file);
+        Self { text, file }
+    }
+
+    /// Where a value of this file stands.
     fn span(self, value: &RawValue) -> Span {
         let start = value.get().as_ptr() as usize - self.text.as_ptr() as usize;
+        debug_assert!(start + value.get().len() <= self.text.len());
         Span::new(self.file, start..start + value.get().len())
     }
 
+    /// Reads a value as the type that `wanted` describes.
     fn read<T: Deserialize<'a>>(self, value: &'a RawValue, wanted: &str) -> Result<T> {
         serde_json::from_str(value.get())
             .map_err(|_| Fault::new(self.span(value), format!("expected {wanted}")))
@@ -66,111 +79,135 @@ impl<'a> Json<'a> {
             .map(move |value| value.map_err(|error| self.malformed(&error)))
     }
 
+    /// The interpretations in a value at the top: a list, an object with a list, or just one.
+    fn rows(self, value: &'a RawValue) -> Result<Vec<&'a RawValue>> {
+        let mut list = value;
+        if !value.get().starts_with('[') {
+            match self
+                .read::<Members>(value, "an object")?
+                .get("interpretations")
+            {
+                Some(inner) => list = inner,
+                None => return Ok(vec![value]),
+            }
+        }
+        self.read(list, "a list of interpretations")
+    }
+
+    /// Turns serde's line and column, which count from 1, into a span.
     fn malformed(self, error: &serde_json::Error) -> Fault {
-        let line: usize = self
+        let lines_before = self
             .text
             .split_inclusive('\n')
-            .take(error.line().saturating_sub(1))
-            .map(str::len)
-            .sum();
-        let offset = (line + error.column().saturating_sub(1)).min(self.text.trim_end().len());
-        let at = (0..=offset)
-            .rfind(|&at| self.text.is_char_boundary(at))
-            .unwrap_or(0);
+            .take(error.line().saturating_sub(1));
+        let line_start: usize = lines_before.map(str::len).sum();
+        let offset = line_start + error.column().saturating_sub(1);
+
+        // An error at the end of the file is shown after the last text, not on an empty line.
+        let mut at = offset.min(self.text.trim_end().len());
+        while !self.text.is_char_boundary(at) {
+            at -= 1;
+        }
+
         let message = error.to_string();
+        let why = match message.split_once(" at line ") {
+            Some((why, _)) => why,
+            None => &message,
+        };
         Fault::new(
             Span::new(self.file, at..at),
-            format!(
-                "malformed JSON: {}",
-                message.split(" at line ").next().unwrap_or(&message)
-            ),
+            format!("malformed JSON: {why}"),
         )
     }
 }
 
+/// The path under `program`, in an object that also has `interpretations`. In any other object,
+/// `program` would be an atom.
 pub(super) fn program(sources: &Sources, file: FileId) -> Result<Option<String>> {
-    let json = Json {
-        text: sources.text(file),
-        file,
+    let json = Json::new(sources, file);
+    let Some(first) = json.values().next() else {
+        return Ok(None);
     };
-    let first = json
-        .values()
-        .next()
-        .transpose()?
-        .and_then(|value| json.read::<Members>(value, "").ok());
-    let path = first
-        .filter(|members| members.get("interpretations").is_some())
-        .and_then(|members| members.get("program"));
-    path.map_or(Ok(None), |path| {
-        json.read(path, "the path of the program, as a string")
-    })
+    let Ok(members) = serde_json::from_str::<Members>(first?.get()) else {
+        return Ok(None);
+    };
+
+    match (members.get("interpretations"), members.get("program")) {
+        (Some(_), Some(path)) => json.read(path, "the path of the program, as a string"),
+        _ => Ok(None),
+    }
 }
 
 impl Data {
     pub(super) fn add_json(&mut self, sources: &Sources, file: FileId) -> Result<()> {
-        let json = Json {
-            text: sources.text(file),
-            file,
-        };
+        let json = Json::new(sources, file);
         for value in json.values() {
-            let value = value?;
-            let list = if value.get().starts_with('[') {
-                Some(value)
-            } else {
-                json.read::<Members>(value, "an object")?
-                    .get("interpretations")
-            };
-            let rows = list.map_or(Ok(vec![value]), |list| {
-                json.read(list, "a list of interpretations")
-            })?;
-            rows.into_iter()
-                .try_for_each(|row| self.add_json_row(json, row))?;
+            for row in json.rows(value?)? {
+                self.add_json_row(json, row)?;
+            }
         }
         Ok(())
     }
 
     fn add_json_row<'a>(&mut self, json: Json<'a>, row: &'a RawValue) -> Result<()> {
-        let (mut id, mut literals, mut count) = (None, Vec::new(), 1.0);
-        for (key, value) in json
-            .read::<Members>(
-                row,
-                r#"an interpretation, such as {"true": ["a"], "false": ["b"]}"#,
-            )?
-            .0
-        {
-            let (span, text) = (json.span(value), value.get().trim_matches('"'));
-            let is_truth = ["true", "false", "null"].contains(&value.get());
+        let wanted = r#"an interpretation, such as {"true": ["a"], "false": ["b"]}"#;
+        let Members(members) = json.read(row, wanted)?;
+
+        let mut draft = Draft::new();
+        for (key, value) in members {
+            let span = json.span(value);
+            let text = value.get().trim_matches('"');
+
+            // A key such as `weight` or `positive` is an atom where its value is a truth value.
+            let is_null = value.get() == "null";
+            let is_boolean = matches!(value.get(), "true" | "false");
+            let is_truth = is_null || is_boolean;
             match key.to_ascii_lowercase().as_str() {
-                side @ ("true" | "false" | "positive" | "negative") if !is_truth => {
-                    for atom in json.read::<Vec<&RawValue>>(value, "a list of atoms")? {
-                        let name: String = json.read(atom, "an atom, as a string")?;
-                        literals.push((
-                            self.intern_text(&name, json.span(atom))?,
-                            side == "true" || side == "positive",
-                        ));
-                    }
+                "true" | "false" | "id" if is_null => {}
+                "true" | "positive" if !is_truth => {
+                    self.observe_list(json, value, Truth::Observed(true), &mut draft)?;
                 }
-                "true" | "false" | "id" if value.get() == "null" => {}
-                "weight" if !is_truth || text == "null" => count = weight(text, span)?,
-                "id" if !is_truth => {
-                    id = Some(
-                        json.read(value, "")
-                            .map_or_else(|_| Id::parse(text), Id::Text),
-                    )
+                "false" | "negative" if !is_truth => {
+                    self.observe_list(json, value, Truth::Observed(false), &mut draft)?;
                 }
+                "weight" if !is_boolean => draft.weight = parse_weight(text, span)?,
+                "id" if !is_boolean => draft.id = Some(id(value)),
                 _ if text.starts_with(['[', '{']) => {
                     let help =
                         "lists stand under `interpretations`, and atoms under `true` and `false`";
                     return Err(Fault::new(span, format!("unknown key `{key}`")).help(help));
                 }
                 _ => {
-                    let observed = truth(text).ok_or_else(|| not_a_truth(&key, text, span))?;
-                    let atom = self.intern_text(&key, json.span(row))?;
-                    literals.extend(observed.map(|observed| (atom, observed)));
+                    let truth = Truth::parse(text, &key, span)?;
+                    draft.observe(self.intern_text(&key, json.span(row))?, truth);
                 }
             }
         }
-        self.push(id, literals, count, json.span(row));
+
+        self.push(draft, json.span(row));
         Ok(())
+    }
+
+    /// Gives `truth` to each atom in `list`.
+    fn observe_list<'a>(
+        &mut self,
+        json: Json<'a>,
+        list: &'a RawValue,
+        truth: Truth,
+        draft: &mut Draft,
+    ) -> Result<()> {
+        for atom in json.read::<Vec<&RawValue>>(list, "a list of atoms")? {
+            let name: String = json.read(atom, "an atom, as a string")?;
+            draft.observe(self.intern_text(&name, json.span(atom))?, truth);
+        }
+        Ok(())
+    }
+}
+
+/// A string stays one, even if it spells a number.
+fn id(value: &RawValue) -> Id {
+    match serde_json::from_str(value.get()) {
+        Ok(text) => Id::Text(text),
+        Err(_) => Id::parse(value.get()),
     }
 }

@@ -2,14 +2,17 @@
 
 mod blocks;
 mod embedded;
+mod heading;
 mod json;
 mod table;
+
+use std::fmt;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use crate::parser::Parser;
-use crate::{Fault, FileId, Result, Sources, Span, Term, Vocabulary};
+use crate::parser::{Parser, parse_program};
+use crate::{BinaryOp, Dialect, Fault, FileId, Limits, Result, Sources, Span, Term, Vocabulary};
 
 /// What an interpretation is called: its `id`, or else its position from 1.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -23,13 +26,15 @@ pub enum Id {
 
 impl Id {
     fn parse(text: &str) -> Self {
-        text.parse()
-            .map_or_else(|_| Self::Text(text.to_owned()), Self::Number)
+        match text.parse() {
+            Ok(number) => Self::Number(number),
+            Err(_) => Self::Text(text.to_owned()),
+        }
     }
 }
 
-impl std::fmt::Display for Id {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Display for Id {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Number(number) => number.fmt(f),
             Self::Text(text) => text.fmt(f),
@@ -63,40 +68,96 @@ pub struct Data {
     pub test: Vec<(Id, Span)>,
     /// What was skipped.
     pub warnings: Vec<Fault>,
+    /// How large the files' parts may be.
+    pub limits: Limits,
+    /// The index of the atom for each text that has stood for it.
     spellings: FxHashMap<String, u32>,
+}
+
+/// A row while it is read.
+struct Draft {
+    id: Option<Id>,
+    literals: Vec<(u32, bool)>,
+    weight: f64,
+}
+
+impl Draft {
+    /// A row without a name or observations, which counts once.
+    fn new() -> Self {
+        Self {
+            id: None,
+            literals: Vec::new(),
+            weight: 1.0,
+        }
+    }
+
+    fn observe(&mut self, atom: u32, truth: Truth) {
+        match truth {
+            Truth::Observed(value) => self.literals.push((atom, value)),
+            Truth::Unobserved => {}
+        }
+    }
+}
+
+/// What a file says of one atom in one row.
+#[derive(Clone, Copy)]
+enum Truth {
+    Observed(bool),
+    Unobserved,
+}
+
+impl Truth {
+    /// Reads `text`, somewhere in `span`, as the value of `atom`.
+    fn parse(text: &str, atom: &dyn fmt::Display, span: Span) -> Result<Self> {
+        match text.trim().to_ascii_lowercase().as_str() {
+            "1" | "1.0" | "1,0" | "true" | "t" | "yes" | "y" => Ok(Self::Observed(true)),
+            "0" | "0.0" | "0,0" | "false" | "f" | "no" | "n" => Ok(Self::Observed(false)),
+            "" | "?" | "na" | "n/a" | "#n/a" | "nan" | "null" | "none" => Ok(Self::Unobserved),
+            _ => {
+                let message = format!("`{text}` is not a truth value for `{atom}`");
+                let help = "write 1 or 0, true or false, yes or no; null, ? or NA is unobserved";
+                Err(Fault::new(span, message).on(text).help(help))
+            }
+        }
+    }
 }
 
 #[derive(PartialEq)]
 enum Format {
+    /// JSON or JSON Lines.
     Json,
+    /// ProbLog's blocks of evidence.
     Blocks,
+    /// PASTA's directives.
     Statements,
+    /// CSV or TSV.
     Table,
 }
 
-/// Tells the format by the content, since file names often mislead.
-fn format_of(text: &str) -> Format {
-    let starts = |prefixes: &[&str]| {
-        text.lines().any(|line| {
-            prefixes
-                .iter()
-                .any(|prefix| line.trim_start().starts_with(prefix))
-        })
-    };
-    match text.trim_start().chars().next() {
-        Some('{' | '[') => Format::Json,
-        _ if starts(&["evidence(", "evidence ("]) => Format::Blocks,
-        _ if starts(&["#positive", "#negative"]) => Format::Statements,
-        _ => Format::Table,
+impl Format {
+    /// Tells the format by the content, since file names often mislead.
+    fn of(text: &str) -> Self {
+        let has_line = |start: &str| {
+            text.lines()
+                .any(|line| line.trim_start().starts_with(start))
+        };
+        if text.trim_start().starts_with(['{', '[']) {
+            Self::Json
+        } else if has_line("evidence(") || has_line("evidence (") {
+            Self::Blocks
+        } else if has_line("#positive") || has_line("#negative") {
+            Self::Statements
+        } else {
+            Self::Table
+        }
     }
 }
 
 /// The program that a JSON file names.
 pub fn named_program(sources: &Sources, file: FileId) -> Result<Option<String>> {
-    if format_of(sources.text(file)) == Format::Json {
-        json::program(sources, file)
-    } else {
-        Ok(None)
+    match Format::of(sources.text(file)) {
+        Format::Json => json::program(sources, file),
+        _ => Ok(None),
     }
 }
 
@@ -108,15 +169,15 @@ impl Data {
         file: FileId,
         vocabulary: &Vocabulary,
     ) -> Result<()> {
-        match format_of(sources.text(file)) {
+        match Format::of(sources.text(file)) {
             Format::Json => self.add_json(sources, file),
             Format::Blocks => self.add_blocks(sources, file),
-            Format::Statements => self.add_statements(&crate::parser::parse_program(
-                sources,
-                sources.whole(file),
-                crate::Dialect::Asp,
-            )?),
             Format::Table => self.add_table(sources, file, vocabulary),
+            Format::Statements => {
+                let statements =
+                    parse_program(sources, sources.whole(file), Dialect::Asp, self.limits)?;
+                self.add_statements(&statements)
+            }
         }
     }
 
@@ -125,41 +186,47 @@ impl Data {
         let is_open = |term: &Term| {
             matches!(
                 term,
-                Term::Var(_) | Term::Pool(_) | Term::Binary(crate::BinaryOp::Range, ..)
+                Term::Var(_) | Term::Pool(_) | Term::Binary(BinaryOp::Range, ..)
             )
         };
         if atom.contains(&is_open) {
-            let help = "an observation has no variables, intervals or pools; constants start with a lower-case letter";
+            let help = "an observation has no variables, intervals or pools; constants start with \
+                        a lower-case letter";
             return Err(Fault::new(span, format!("`{atom}` is not one ground atom")).help(help));
         }
-        Ok(*self.spellings.entry(atom.to_string()).or_insert_with(|| {
+
+        let next = self.atoms.len() as u32;
+        let index = *self.spellings.entry(atom.to_string()).or_insert(next);
+        if index == next {
             self.atoms.push((atom.clone(), span));
-            self.atoms.len() as u32 - 1
-        }))
+        }
+        Ok(index)
     }
 
-    /// The index of the atom spelled `text`, somewhere in `span`.
+    /// The index of the atom spelled `text`, somewhere in `span`. Each spelling is parsed once.
     fn intern_text(&mut self, text: &str, span: Span) -> Result<u32> {
         if let Some(&index) = self.spellings.get(text) {
             return Ok(index);
         }
-        let help = "an atom starts with a lower-case letter, as in `edge(1,2)`";
-        let atom = parse_atom(text).ok_or_else(|| {
-            Fault::new(span, format!("`{text}` is not an atom"))
+
+        let Some(atom) = parse_atom(text) else {
+            let help = "an atom starts with a lower-case letter, as in `edge(1,2)`";
+            return Err(Fault::new(span, format!("`{text}` is not an atom"))
                 .on(text)
-                .help(help)
-        })?;
+                .help(help));
+        };
         let index = self.intern(&atom, span)?;
         self.spellings.insert(text.to_owned(), index);
         Ok(index)
     }
 
-    fn push(&mut self, id: Option<Id>, literals: Vec<(u32, bool)>, weight: f64, span: Span) {
-        let id = id.unwrap_or(Id::Number(self.rows.len() as i64 + 1));
+    /// Adds a row. Without an id, it is called by its position.
+    fn push(&mut self, draft: Draft, span: Span) {
+        let position = self.rows.len() as i64 + 1;
         self.rows.push(Row {
-            id,
-            literals,
-            weight,
+            id: draft.id.unwrap_or(Id::Number(position)),
+            literals: draft.literals,
+            weight: draft.weight,
             span,
         });
     }
@@ -171,32 +238,15 @@ fn parse_atom(text: &str) -> Option<Term> {
     Parser::whole(&sources, sources.whole(file), Parser::atom).ok()
 }
 
-/// Reads a truth value; the inner `None` is "unobserved".
-fn truth(text: &str) -> Option<Option<bool>> {
-    match text.trim().to_ascii_lowercase().as_str() {
-        "1" | "1.0" | "1,0" | "true" | "t" | "yes" | "y" => Some(Some(true)),
-        "0" | "0.0" | "0,0" | "false" | "f" | "no" | "n" => Some(Some(false)),
-        "" | "?" | "na" | "n/a" | "#n/a" | "nan" | "null" | "none" => Some(None),
-        _ => None,
+/// Reads `text`, somewhere in `span`, as the number of times that a row counts.
+fn parse_weight(text: &str, span: Span) -> Result<f64> {
+    match text.parse::<f64>() {
+        Ok(weight) if weight.is_finite() && weight >= 0.0 => Ok(weight),
+        _ => {
+            let help = "a weight is a number of at least 0, with `.` as its decimal point";
+            Err(Fault::new(span, format!("`{text}` is not a weight"))
+                .on(text)
+                .help(help))
+        }
     }
-}
-
-fn not_a_truth(atom: &str, value: &str, span: Span) -> Fault {
-    let help = "write 1 or 0, true or false, yes or no; null, ? or NA is unobserved";
-    Fault::new(span, format!("`{value}` is not a truth value for `{atom}`"))
-        .on(value)
-        .help(help)
-}
-
-fn weight(text: &str, span: Span) -> Result<f64> {
-    let weight = text
-        .parse()
-        .ok()
-        .filter(|weight: &f64| weight.is_finite() && *weight >= 0.0);
-    let help = "a weight is a number of at least 0, with `.` as its decimal point";
-    weight.ok_or_else(|| {
-        Fault::new(span, format!("`{text}` is not a weight"))
-            .on(text)
-            .help(help)
-    })
 }

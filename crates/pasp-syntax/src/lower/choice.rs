@@ -1,255 +1,182 @@
 //! Annotated statements to random choices, one for each ground instance.
+//!
+//! An instance is known by its *key*: the values of the statement's global variables. A body with a
+//! disjunction gives a rule for each branch, and two branches share a choice exactly when they bind
+//! the same variables to the same values. So `0.5::h :- a(X) ; b(X).` makes one choice for `X = 1`
+//! even if both `a(1)` and `b(1)` hold, while `0.5::h :- a(X) ; b(Y).` makes two.
 
 use super::{Lowering, OpenMeans};
-use crate::ast::{Alternative, Annotation, Literal, Relation, Sign};
+use crate::ast::{Alternative, Annotation, Interval, Literal};
 use crate::core::{Choice, Effect, Weight, leftover};
-use crate::{BinaryOp, Fault, Number, Result, Term};
+use crate::{BinaryOp, Fault, Fresh, Number, Result, Span, Term, distinct_variables};
 
 /// The range of `optimizable::a.`
-const DEFAULT_RANGE: (f64, f64) = (0.001, 0.999);
-
-/// A supply of variables whose names no program can spell.
-#[derive(Default)]
-pub struct Fresh(usize);
-
-impl Fresh {
-    /// A new variable.
-    pub fn variable(&mut self) -> Term {
-        self.0 += 1;
-        Term::Var(format!("_#{}", self.0))
-    }
-
-    /// Gives a variable to each `_`, interval and pool that makes instances of a statement. Returns the literals
-    /// that bind the intervals and pools.
-    pub fn name_instances<'a>(
-        heads: impl IntoIterator<Item = &'a mut Term>,
-        body: &mut [Literal],
-    ) -> Vec<Literal> {
-        let (mut fresh, mut ranges) = (Self::default(), Vec::new());
-        fresh.name_in_body(body);
-        for atom in heads {
-            fresh.name_anonymous(atom);
-            fresh.name_ranges(atom, &mut ranges);
-        }
-        ranges
-    }
-
-    /// Gives each `_` a name of its own.
-    pub fn name_anonymous(&mut self, term: &mut Term) {
-        term.rewrite(&mut |term| {
-            if matches!(term, Term::Var(name) if name == "_") {
-                *term = self.variable();
-            }
-        });
-    }
-
-    /// Names the `_` of positive atoms, so that each of their values makes an instance.
-    fn name_in_body(&mut self, body: &mut [Literal]) {
-        for literal in body {
-            match literal {
-                Literal::Atom(Sign::Positive, atom) => self.name_anonymous(atom),
-                Literal::Group(Sign::Positive, branches) => branches
-                    .iter_mut()
-                    .for_each(|branch| self.name_in_body(branch)),
-                _ => {}
-            }
-        }
-    }
-
-    /// Replaces the intervals and pools in `atom` by variables, and binds those in `body`.
-    fn name_ranges(&mut self, atom: &mut Term, body: &mut Vec<Literal>) {
-        atom.for_arguments(&mut |argument| {
-            argument.rewrite(&mut |term| {
-                if matches!(term, Term::Binary(BinaryOp::Range, ..) | Term::Pool(_)) {
-                    let variable = self.variable();
-                    let range = std::mem::replace(term, variable.clone());
-                    body.push(Literal::Compare(
-                        Sign::Positive,
-                        variable,
-                        vec![(Relation::Equal, range)],
-                    ));
-                }
-            });
-        });
-    }
-}
-
-/// The named variables of `terms`, each once.
-pub fn distinct_variables<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Term> {
-    let mut names: Vec<&str> = terms
-        .into_iter()
-        .flat_map(Term::variables)
-        .filter(|&name| name != "_")
-        .collect();
-    names.sort_unstable();
-    names.dedup();
-    names
-        .into_iter()
-        .map(|name| Term::Var(name.to_owned()))
-        .collect()
-}
+const DEFAULT_RANGE: Interval<f64> = Interval {
+    low: 0.001,
+    high: 0.999,
+};
 
 impl Lowering<'_> {
-    pub(super) fn annotated(
-        &mut self,
-        statement: usize,
-        heads: &[Alternative],
-        body: &[Literal],
-    ) -> Result<()> {
-        let weights = heads
-            .iter()
-            .map(|head| self.weight(head))
-            .collect::<Result<Vec<_>>>()?;
-        self.check_heads(heads, &weights)?;
-        let per = |head: &Alternative| {
-            if let Annotation::Learnable(_, per) = &head.annotation {
-                per.clone()
-            } else {
-                Vec::new()
-            }
-        };
-        let per = distinct_variables(&heads.iter().flat_map(per).collect::<Vec<_>>());
-        for (copy, first) in heads[0].atom.alternatives().iter().enumerate() {
-            let atoms = std::iter::once(first)
-                .chain(heads[1..].iter().map(|head| &head.atom))
-                .cloned();
-            let outcomes = atoms.zip(weights.iter().cloned()).collect();
-            self.instances(
-                Choice {
-                    statement,
-                    copy,
-                    key: Vec::new(),
-                    per: per.clone(),
-                    outcomes,
-                },
-                body,
-            )?;
+    /// Lowers a probabilistic fact, rule or annotated disjunction.
+    pub(super) fn annotated(&mut self, heads: &[Alternative], body: &[Literal]) -> Result<()> {
+        let mut outcomes = Vec::with_capacity(heads.len());
+        for head in heads {
+            outcomes.push((head.atom.clone(), self.weight(head)?));
+        }
+        check_heads(heads, &outcomes)?;
+
+        let per = distinct_variables(heads.iter().flat_map(|head| match &head.annotation {
+            Annotation::Learnable { per, .. } => per.as_slice(),
+            _ => &[],
+        }));
+
+        // Only a lone head can be a pool, and then it stands for a statement for each atom.
+        for (copy, atom) in heads[0].atom.alternatives().iter().enumerate() {
+            let mut outcomes = outcomes.clone();
+            outcomes[0].0 = atom.clone();
+            let choice = Choice {
+                statement: self.index,
+                copy,
+                key: Vec::new(),
+                per: per.clone(),
+                outcomes,
+            };
+            self.push_instances(choice, body)?;
         }
         Ok(())
     }
 
-    /// Adds `choice`, keyed by all the global variables of its statement.
-    fn instances(&mut self, mut choice: Choice, body: &[Literal]) -> Result<()> {
+    /// Adds `choice` for each branch of `body`, with that branch's key.
+    fn push_instances(&mut self, mut choice: Choice, body: &[Literal]) -> Result<()> {
+        // A constant may stand for an interval, which then makes instances too.
+        for (atom, _) in &mut choice.outcomes {
+            self.core.constants.apply_to_atom(atom);
+        }
         let mut body = body.to_vec();
-        let ranges =
-            Fresh::name_instances(choice.outcomes.iter_mut().map(|(atom, _)| atom), &mut body);
+        let atoms = choice.outcomes.iter_mut().map(|(atom, _)| atom);
+        let ranges = Fresh::name_instances(atoms, &mut body);
         body.extend(ranges);
-        let bodies = self.bodies(&body)?;
-        let of_body = |body: &[Literal]| {
-            // A decision is about its atom, however many ways the body holds.
-            let body = if matches!(choice.outcomes[0].1, Weight::Decision) {
-                &[]
-            } else {
-                body
+
+        let bodies = self.plain_bodies(&body)?;
+        let variables = bodies
+            .iter()
+            .map(|body| instance_variables(&choice, body))
+            .collect();
+        for (body, key) in bodies.into_iter().zip(keys(variables)) {
+            let choice = Choice {
+                key,
+                ..choice.clone()
             };
-            distinct_variables(
-                choice
-                    .outcomes
-                    .iter()
-                    .map(|(atom, _)| atom)
-                    .chain(body.iter().flat_map(Literal::global_terms)),
-            )
-        };
-        let variables: Vec<Vec<Term>> = bodies.iter().map(|body| of_body(body)).collect();
-        let all = distinct_variables(variables.iter().flatten());
-        for (body, own) in bodies.into_iter().zip(&variables) {
-            // The branches of a disjunction share the choice; a variable of another branch has no value here.
-            let key = all
-                .iter()
-                .map(|name| {
-                    if own.contains(name) {
-                        name.clone()
-                    } else {
-                        Term::tuple(Vec::new())
-                    }
-                })
-                .collect();
-            self.push(
-                Effect::Choose(Choice {
-                    key,
-                    ..choice.clone()
-                }),
-                body,
-            )?;
+            self.push(Effect::Choose(choice), body)?;
         }
         Ok(())
     }
 
     fn weight(&self, head: &Alternative) -> Result<Weight> {
         Ok(match &head.annotation {
-            Annotation::Probability(term) => {
-                let probability = self.evaluated(term);
-                if matches!(probability, Term::Func(..) | Term::Str(_)) {
-                    let fault = Fault::new(head.span, format!("`{term}` is not a probability"));
-                    return Err(fault.help(
-                        "write a number from 0 to 1; continuous distributions are not supported",
-                    ));
-                }
-                if probability.contains(&|term| {
-                    matches!(term, Term::Pool(_) | Term::Binary(BinaryOp::Range, ..))
-                }) {
-                    return Err(Fault::new(head.span, "a probability is one number")
-                        .help("for a range, write `[0.2, 0.7]::`"));
-                }
-                Weight::Given(probability)
-            }
+            Annotation::Probability(term) => Weight::Given(self.probability(term, head.span)?),
             Annotation::Interval(ends) => {
-                let [low, high] = self.range(ends)?;
+                let Interval { low, high } = self.range(ends)?;
                 if low == high {
                     Weight::Given(Term::number(low))
                 } else {
                     Weight::Interval(low.to_f64(), high.to_f64())
                 }
             }
-            Annotation::Optimizable(None) => Weight::Optimizable(DEFAULT_RANGE.0, DEFAULT_RANGE.1),
+            Annotation::Optimizable(None) => {
+                Weight::Optimizable(DEFAULT_RANGE.low, DEFAULT_RANGE.high)
+            }
             Annotation::Optimizable(Some(ends)) => {
-                let [low, high] = self.range(ends)?;
+                let Interval { low, high } = self.range(ends)?;
                 Weight::Optimizable(low.to_f64(), high.to_f64())
             }
-            Annotation::Learnable(start, _) => Weight::Learnable(
-                start
-                    .as_ref()
-                    .map(|start| self.number(start, "a start value").map(Number::to_f64))
-                    .transpose()?,
-            ),
+            Annotation::Learnable { start, .. } => {
+                Weight::Learnable(self.optional_number(start.as_ref(), "a start value")?)
+            }
             Annotation::Open if self.open == OpenMeans::Learnable => Weight::Learnable(None),
             Annotation::Open | Annotation::Decision => Weight::Decision,
         })
     }
 
-    /// The two ends of a range of probabilities.
-    pub(super) fn range(&self, [low, high]: &[Term; 2]) -> Result<[Number; 2]> {
-        let ends = [
-            self.number(low, "an end of a range")?,
-            self.number(high, "an end of a range")?,
-        ];
-        crate::core::check_range(ends, self.span)
+    /// `term` as arithmetic that can ground to one number.
+    fn probability(&self, term: &Term, span: Span) -> Result<Term> {
+        let probability = self.evaluated(term);
+        if matches!(probability, Term::Func(..) | Term::Str(_)) {
+            let help = "write a number from 0 to 1; continuous distributions are not supported";
+            return Err(Fault::new(span, format!("`{term}` is not a probability")).help(help));
+        }
+
+        let is_several =
+            |term: &Term| matches!(term, Term::Pool(_) | Term::Binary(BinaryOp::Range, ..));
+        if probability.contains(&is_several) {
+            let help = "for a range, write `[0.2, 0.7]::`";
+            return Err(Fault::new(span, "a probability is one number").help(help));
+        }
+        Ok(probability)
+    }
+}
+
+/// The variables whose values tell apart the instances of `choice` that one plain body gives.
+fn instance_variables(choice: &Choice, body: &[Literal]) -> Vec<Term> {
+    let atoms = choice.outcomes.iter().map(|(atom, _)| atom);
+
+    // A decision is about its atom, however many ways the body holds.
+    if matches!(choice.outcomes[0].1, Weight::Decision) {
+        return distinct_variables(atoms);
+    }
+    distinct_variables(atoms.chain(body.iter().flat_map(Literal::global_terms)))
+}
+
+/// The key of each branch of a body, given the variables that each binds.
+///
+/// Where those differ, a key has a place for every variable, with `()` for one of another branch.
+/// Since `()` is also a value, it ends with the index of the first branch that binds the same ones.
+fn keys(variables: Vec<Vec<Term>>) -> Vec<Vec<Term>> {
+    if variables.iter().all(|own| *own == variables[0]) {
+        return variables;
     }
 
-    fn check_heads(&self, heads: &[Alternative], weights: &[Weight]) -> Result<()> {
-        let known = |weight: &Weight| match weight {
+    let all = distinct_variables(variables.iter().flatten());
+    let mut keys = Vec::new();
+    for own in &variables {
+        let mut key = all.clone();
+        for variable in &mut key {
+            if !own.contains(variable) {
+                *variable = Term::tuple(Vec::new());
+            }
+        }
+
+        let first_alike = variables.iter().take_while(|&other| other != own).count();
+        key.push(Term::Int(first_alike as i32));
+        keys.push(key);
+    }
+    keys
+}
+
+/// Checks the probabilities that are known already, and what may be a head of a disjunction.
+fn check_heads(heads: &[Alternative], outcomes: &[(Term, Weight)]) -> Result<()> {
+    let known: Vec<Number> = outcomes
+        .iter()
+        .filter_map(|(_, weight)| match weight {
             Weight::Given(term) => term.constant(),
             Weight::Learnable(start) => start.map(Number::float),
             _ => None,
-        };
-        leftover(
-            &weights.iter().filter_map(known).collect::<Vec<_>>(),
-            heads[0].span.to(heads[heads.len() - 1].span),
-        )?;
-        for (head, weight) in heads.iter().zip(weights).filter(|_| heads.len() > 1) {
-            if !matches!(weight, Weight::Given(_) | Weight::Learnable(_)) {
-                return Err(Fault::new(
-                    head.span,
-                    "the heads of a disjunction must have fixed or learnable probabilities",
-                ));
-            }
-            if matches!(head.atom, Term::Pool(_)) {
-                return Err(Fault::new(
-                    head.atom_span,
-                    "a pool cannot be one head of an annotated disjunction",
-                ));
-            }
-        }
-        Ok(())
+        })
+        .collect();
+    leftover(&known, heads[0].span.to(heads[heads.len() - 1].span))?;
+
+    if heads.len() == 1 {
+        return Ok(());
     }
+    for (head, (_, weight)) in heads.iter().zip(outcomes) {
+        if !matches!(weight, Weight::Given(_) | Weight::Learnable(_)) {
+            let message = "the heads of a disjunction must have fixed or learnable probabilities";
+            return Err(Fault::new(head.span, message));
+        }
+        if matches!(head.atom, Term::Pool(_)) {
+            let message = "a pool cannot be one head of an annotated disjunction";
+            return Err(Fault::new(head.atom_span, message));
+        }
+    }
+    Ok(())
 }

@@ -1,18 +1,35 @@
 //! Statements of every dialect to the [core](crate::core).
+//!
+//! Each statement is lowered alone, to any number of rules:
+//!
+//! | Module | Takes away |
+//! |---|---|
+//! | [`body`] | disjunctions and negated groups in bodies |
+//! | [`builtins`] | Prolog's `is`, comparisons and `between/3` |
+//! | [`choice`] | annotations, which become random choices |
+//! | [`statistical`] | statistical statements, which become choice rules and constraints |
+//! | [`question`] | `query/1`, `evidence/2`, `utility/2` and sums, which become mentions |
+//!
+//! Constants are replaced on the way. A rule that is plain clingo comes out as it went in.
 
 mod body;
+mod builtins;
 mod choice;
-mod constants;
+mod question;
 mod statistical;
-mod vocabulary;
 
-pub use choice::{Fresh, distinct_variables};
-pub(crate) use constants::Constants;
-pub use vocabulary::Vocabulary;
+pub(crate) use body::product;
 
-use crate::ast::{Aim, GoalLiteral, Head, Kind, Literal, Statement};
+use crate::ast::{External, Head, Interval, Kind, Literal, Relation};
+use crate::constants::Constants;
 use crate::core::{Core, Effect, Role, Rule};
-use crate::{Dialect, Document, Fault, Place, Result, Span, Term, UnaryOp};
+use crate::probability::check_range;
+use crate::{
+    Dialect, Document, Fault, Limits, Number, Result, Span, Term, UnaryOp, Vocabulary, cplint,
+};
+
+/// The values that an external atom can be given.
+const EXTERNAL_VALUES: [&str; 4] = ["false", "true", "free", "release"];
 
 /// What `?::` stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,224 +40,177 @@ pub enum OpenMeans {
     Learnable,
 }
 
-/// The state of lowering, with the place of the current statement.
-struct Lowering<'a> {
-    core: Core,
-    vocabulary: &'a Vocabulary<'a>,
-    open: OpenMeans,
-    dialect: Dialect,
-    span: Span,
-}
-
 /// Lowers a document, whose predicates are in `vocabulary`.
 pub fn lower(document: &Document, vocabulary: &Vocabulary, open: OpenMeans) -> Result<Core> {
-    let core = Core {
+    let mut core = Core {
         constants: Constants::of(document)?,
+        warnings: document.warnings.clone(),
         ..Core::default()
     };
-    let mut lowering = Lowering {
-        core,
-        vocabulary,
-        open,
-        dialect: Dialect::Asp,
-        span: Span::default(),
-    };
+
     for (index, statement) in document.statements.iter().enumerate() {
-        (lowering.span, lowering.dialect) =
-            (statement.span, document.dialects[&statement.span.file]);
-        lowering.statement(index, statement)?;
+        let mut lowering = Lowering {
+            core: &mut core,
+            vocabulary,
+            limits: &document.limits,
+            open,
+            index,
+            span: statement.span,
+            dialect: document.dialect(statement.span.file),
+        };
+        lowering.statement(&statement.kind)?;
     }
-    let mut core = lowering.core;
-    core.warnings = vocabulary.check_undefined(&core.rules)?;
+
+    let undefined = vocabulary.check_undefined(&core.rules)?;
+    core.warnings.extend(undefined);
     Ok(core)
 }
 
+/// The lowering of one statement.
+struct Lowering<'a> {
+    /// What the earlier statements gave, and what this one adds to.
+    core: &'a mut Core,
+    vocabulary: &'a Vocabulary<'a>,
+    limits: &'a Limits,
+    open: OpenMeans,
+    /// The index of the statement in the document.
+    index: usize,
+    span: Span,
+    dialect: Dialect,
+}
+
 impl Lowering<'_> {
-    fn statement(&mut self, index: usize, statement: &Statement) -> Result<()> {
-        match &statement.kind {
-            Kind::Rule(head, body) => self.rule(head, body)?,
-            Kind::Annotated(heads, body) => self.annotated(index, heads, body)?,
-            Kind::Statistical(parts) => self.statistical(&parts.0, &parts.1, &parts.2)?,
-            Kind::Query(query, evidence) => self.core.mention(
-                Role::Query(query.len()),
-                &[&query[..], evidence].concat(),
-                self.span,
-            ),
-            Kind::External(parts) => {
-                for body in self.bodies(&parts.1)? {
-                    self.push(Effect::External(parts.0.clone(), parts.2.clone()), body)?;
-                }
+    fn statement(&mut self, kind: &Kind) -> Result<()> {
+        match kind {
+            Kind::Rule { head, body } => self.rule(head, body)?,
+            Kind::Annotated(heads, body) => self.annotated(heads, body)?,
+            Kind::Statistical(statistical) => self.statistical(statistical)?,
+            Kind::External(external) => self.external(external)?,
+            Kind::Sum(sum) => self.sum(sum)?,
+            Kind::Query { query, evidence } => {
+                let literals = [&query[..], evidence].concat();
+                self.core
+                    .mention(Role::Query(query.len()), &literals, self.span);
             }
             Kind::Optimize(task) => self.core.optimizations.push(((**task).clone(), self.span)),
-            Kind::Sum(parts) => {
-                let bound = |term: &Option<Term>| {
-                    term.as_ref()
-                        .map(|term| self.number(term, "a bound").map(|n| n.to_f64()))
-                        .transpose()
-                };
-                let aim = match &parts.0 {
-                    Aim::Maximize => Aim::Maximize,
-                    Aim::Minimize => Aim::Minimize,
-                    Aim::Within(low, high) => Aim::Within(bound(low)?, bound(high)?),
-                };
-                for reward in &parts.1 {
-                    self.mention(
-                        Role::Reward(self.core.sums.len()),
-                        reward.literal.clone(),
-                        &reward.value,
-                        &reward.body,
-                    )?;
-                }
-                self.core.sums.push((aim, self.span));
-            }
-            Kind::Observation(_)
-            | Kind::Train(_)
-            | Kind::Test(_)
-            | Kind::Const(..)
-            | Kind::Include(_)
-            | Kind::Part(_) => {}
+            // These are read as data.
+            Kind::Observation(_) | Kind::Train(_) | Kind::Test(_) => {}
+            // These have had their effect already.
+            Kind::Const(_) | Kind::Include(_) | Kind::Consult(_) | Kind::Part(_) => {}
         }
         Ok(())
     }
 
     fn rule(&mut self, head: &Head, body: &[Literal]) -> Result<()> {
-        let Some(atoms) = head.as_atom().map(Term::alternatives) else {
-            let mut head = head.clone();
-            self.conditions_in_head(&mut head)?;
-            return self
-                .bodies(body)?
-                .into_iter()
-                .try_for_each(|body| self.push(Effect::Derive(head.clone()), body));
-        };
-        for atom in atoms {
-            // A program may also use these names as predicates of its own.
-            if self.question(atom, body)?
-                && !atom
-                    .signature()
-                    .is_some_and(|predicate| self.vocabulary.is_tested(predicate))
-            {
-                continue;
-            }
-            self.bodies(body)?
-                .into_iter()
-                .try_for_each(|body| self.push(Effect::Derive(Head::atom(atom.clone())), body))?;
-        }
-        Ok(())
-    }
-
-    /// Lowers `query/1`, `evidence/1`, `evidence/2` or `utility/2`, and tells whether `head` was one.
-    fn question(&mut self, head: &Term, body: &[Literal]) -> Result<bool> {
-        let Term::Func(name, arguments) = head else {
-            return Ok(false);
-        };
-        let is = |term: &Term, value: &str| *term == Term::func(value, Vec::new());
-        let one = Term::Int(1);
-        let (role, mut positive, value) = match (name.as_str(), arguments.as_slice()) {
-            ("query", [_]) => (Role::Query(1), true, &one),
-            ("evidence", [_]) => (Role::Evidence, true, &one),
-            ("evidence", [_, truth]) if is(truth, "true") || is(truth, "false") => {
-                (Role::Evidence, is(truth, "true"), &one)
-            }
-            ("evidence", [_, _]) => {
-                return self.misused(
-                    head,
-                    "the second argument of `evidence` is `true` or `false`",
-                );
-            }
-            ("utility", [_, value]) => (Role::Utility, true, value),
-            _ => return Ok(false),
-        };
-        let mut atom = &arguments[0];
-        while let Term::Unary(UnaryOp::Not, inner) = atom {
-            (atom, positive) = (inner, !positive);
-        }
-        if !atom.alternatives().iter().all(Term::is_atom)
-            && (body.is_empty() || !matches!(atom, Term::Var(_)))
+        if let Some(wrapper) = cplint::wrapper(head, body)
+            && !self.vocabulary.defines(wrapper)
         {
-            return self.misused(
-                head,
-                &format!("the first argument of `{name}` must be an atom"),
-            );
+            return Ok(());
         }
-        self.mention(
-            role,
-            GoalLiteral {
-                atom: atom.clone(),
-                positive,
-            },
-            value,
-            body,
-        )?;
-        Ok(true)
-    }
 
-    /// A malformed question is an error, unless the program has its own use for the predicate.
-    fn misused(&self, head: &Term, message: &str) -> Result<bool> {
-        let is_own = head.signature().is_some_and(|predicate| {
-            predicate.name == "utility" || self.vocabulary.is_tested(predicate)
-        });
-        if is_own {
-            Ok(false)
-        } else {
-            Err(Fault::new(self.span, message))
+        let Some(pool) = head.as_atom() else {
+            let mut head = head.clone();
+            self.builtins_in_head(&mut head)?;
+            return self.push_for_each_branch(Effect::Derive(head), body);
+        };
+
+        for atom in pool.alternatives() {
+            // A program may both ask with `query/1` and test it.
+            let is_question = self.question(atom, body)?;
+            if !is_question || self.vocabulary.tests(atom) {
+                self.push_for_each_branch(Effect::Derive(Head::atom(atom.clone())), body)?;
+            }
         }
-    }
-
-    fn mention(
-        &mut self,
-        role: Role,
-        mut literal: GoalLiteral,
-        value: &Term,
-        body: &[Literal],
-    ) -> Result<()> {
-        literal
-            .atom
-            .for_arguments(&mut |term| self.core.constants.apply(term));
-        let (value, bodies) = (self.evaluated(value), self.bodies(body)?);
-        self.core
-            .mention_where(role, vec![literal], value, bodies, self.span);
         Ok(())
     }
 
-    /// The value of a term that must be a plain number.
-    fn number(&self, term: &Term, what: &str) -> Result<crate::Number> {
-        let value = self.evaluated(term).constant();
-        value.ok_or_else(|| {
-            Fault::new(
-                self.span,
-                format!("{what} must be a number, and `{term}` is not one"),
-            )
-        })
+    /// Lowers an external declaration. One whose value has variables becomes one for each value.
+    fn external(&mut self, external: &External) -> Result<()> {
+        let declare = |value: &str| Effect::External(external.atom.clone(), value.to_owned());
+
+        if !external.value.is_ground() {
+            for value in EXTERNAL_VALUES {
+                let name = Term::func(value, Vec::new());
+                let mut body = external.body.clone();
+                body.push(Literal::comparison(
+                    external.value.clone(),
+                    Relation::Equal,
+                    name,
+                ));
+                self.push_for_each_branch(declare(value), &body)?;
+            }
+            return Ok(());
+        }
+
+        let mut value = external.value.clone();
+        self.core.constants.apply(&mut value);
+        match value.as_name() {
+            Some(name) if EXTERNAL_VALUES.contains(&name) => {
+                self.push_for_each_branch(declare(name), &external.body)
+            }
+            _ => Err(self.fault(format!(
+                "an external is `true`, `false`, `free` or `release`, and not `{value}`"
+            ))),
+        }
+    }
+
+    /// Adds a rule for each plain body that `body` stands for.
+    fn push_for_each_branch(&mut self, effect: Effect, body: &[Literal]) -> Result<()> {
+        let bodies = self.plain_bodies(body)?;
+        for (effect, body) in std::iter::repeat_n(effect, bodies.len()).zip(bodies) {
+            self.push(effect, body)?;
+        }
+        Ok(())
     }
 
     /// Adds a rule whose body is already lowered.
-    fn push(&mut self, effect: Effect, body: Vec<Literal>) -> Result<()> {
+    fn push(&mut self, mut effect: Effect, body: Vec<Literal>) -> Result<()> {
+        effect.terms_mut(&mut |place, term| self.core.constants.apply_at(place, term));
         let mut rule = Rule {
             effect,
-            body: Vec::new(),
+            body,
             span: self.span,
             strict: self.dialect == Dialect::Prolog,
         };
-        rule.terms_mut(&mut |place, term| self.substitute(place, term));
-        rule.body = body;
-        let mut misplaced = false;
-        rule.terms_mut(&mut |_, term| {
-            misplaced |= term.contains(&|term| matches!(term, Term::Unary(UnaryOp::Not, _)))
-        });
-        if misplaced {
-            return Err(Fault::new(self.span, "negation cannot stand inside a term"));
+
+        // The parser takes `\+` in any term, for the sake of `evidence(\+a)`.
+        let is_negation = |term: &Term| matches!(term, Term::Unary(UnaryOp::Not, _));
+        let mut has_negation = false;
+        rule.terms_mut(&mut |_, term| has_negation |= term.contains(&is_negation));
+        if has_negation {
+            return Err(self.fault("negation cannot stand inside a term"));
         }
+
         self.core.rules.push(rule);
         Ok(())
     }
 
-    /// Replaces constants, which never stand for predicates.
-    fn substitute(&self, place: Place, term: &mut Term) {
-        match place {
-            Place::Atom(_) => {
-                term.for_arguments(&mut |argument| self.core.constants.apply(argument))
-            }
-            Place::Value => self.core.constants.apply(term),
+    /// The value of a term that must be a plain number. `what` names it in the error.
+    fn number(&self, term: &Term, what: &str) -> Result<Number> {
+        let value = self.evaluated(term).constant();
+        value.ok_or_else(|| self.fault(format!("{what} must be a number, and `{term}` is not one")))
+    }
+
+    /// The value of a term that may be left out.
+    fn optional_number(&self, term: Option<&Term>, what: &str) -> Result<Option<f64>> {
+        match term {
+            Some(term) => Ok(Some(self.number(term, what)?.to_f64())),
+            None => Ok(None),
         }
+    }
+
+    /// The value of a range of probabilities.
+    fn range(&self, ends: &Interval<Term>) -> Result<Interval<Number>> {
+        let range = Interval {
+            low: self.number(&ends.low, "an end of a range")?,
+            high: self.number(&ends.high, "an end of a range")?,
+        };
+        check_range(range, self.span)?;
+        Ok(range)
+    }
+
+    /// An error about the whole statement.
+    fn fault(&self, message: impl Into<String>) -> Fault {
+        Fault::new(self.span, message)
     }
 }

@@ -1,17 +1,23 @@
 //! Bodies, literals and aggregates.
 
-use super::Parser;
+use super::{Brackets, Parser};
 use crate::ast::{Aggregate, Element, GoalLiteral, Literal, Relation, Sign};
 use crate::lexer::Class;
 use crate::{Dialect, Fault, Result, Term};
 
 const FUNCTIONS: [&str; 5] = ["#count", "#sum", "#sum+", "#min", "#max"];
 
+/// The spellings of default negation.
+pub(super) const NOT: [&str; 2] = ["not", "\\+"];
+
 /// The position of a literal, which decides what it may be.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Position {
+    /// An aggregate may stand here, with a literal in each element.
     Head,
+    /// An aggregate or a group may stand here.
     Body,
+    /// Only atoms and comparisons stand here.
     Condition,
 }
 
@@ -24,39 +30,46 @@ impl Parser<'_> {
         self.body()
     }
 
-    /// Takes `:-`, or the `<-` of older ProbLog.
-    pub fn eat_neck(&mut self) -> bool {
-        self.eat_any(&[":-", "←"])
-            || self
-                .attempt(|parser| (parser.eat("<") && parser.eat("-")).then_some(()))
-                .is_some()
+    /// The `: body` of a directive, if there is one.
+    pub(super) fn directive_body(&mut self) -> Result<Vec<Literal>> {
+        if !self.eat(":") || self.sees(".") {
+            return Ok(Vec::new());
+        }
+        self.body()
     }
 
-    pub(super) fn body(&mut self) -> Result<Vec<Literal>> {
+    /// Takes `:-`, or the `<-` of older ProbLog.
+    pub fn eat_neck(&mut self) -> bool {
+        self.eat_any(&[":-", "←"]) || self.eat_pair("<", "-")
+    }
+
+    fn body(&mut self) -> Result<Vec<Literal>> {
         if self.dialect == Dialect::Asp {
             return self.separated(&[",", ";"], Self::body_literal);
         }
-        let mut bodies = self.alternative_bodies()?;
-        Ok(if bodies.len() == 1 {
-            bodies.remove(0)
+
+        let mut branches = self.branches()?;
+        if branches.len() == 1 {
+            Ok(branches.remove(0))
         } else {
-            vec![Literal::Group(Sign::Positive, bodies)]
-        })
+            Ok(vec![Literal::Group(Sign::Positive, branches)])
+        }
     }
 
-    fn alternative_bodies(&mut self) -> Result<Vec<Vec<Literal>>> {
+    /// Prolog's `a, b ; c`.
+    fn branches(&mut self) -> Result<Vec<Vec<Literal>>> {
         self.separated(&[";"], |parser| {
             parser.separated(&[","], Self::body_literal)
         })
     }
 
     fn body_literal(&mut self) -> Result<Literal> {
-        let literal = self.literal(Position::Body)?;
-        self.conditional(literal)
+        self.conditional_literal(Position::Body)
     }
 
-    /// `literal`, with the condition that follows it if there is one.
-    pub(super) fn conditional(&mut self, literal: Literal) -> Result<Literal> {
+    /// A literal, with the condition that follows it if there is one.
+    pub(super) fn conditional_literal(&mut self, position: Position) -> Result<Literal> {
+        let literal = self.literal(position)?;
         if matches!(literal, Literal::Aggregate(..) | Literal::Group(..)) || !self.sees(":") {
             return Ok(literal);
         }
@@ -64,106 +77,119 @@ impl Parser<'_> {
     }
 
     /// `: literals`, if there is a colon.
-    pub(super) fn condition(&mut self) -> Result<Vec<Literal>> {
-        if !self.eat(":") || [".", ";", "}", ")", ":-"].contains(&self.peek().text) {
+    fn condition(&mut self) -> Result<Vec<Literal>> {
+        if !self.eat(":") || self.sees_any(&[".", ";", "}", ")", ":-"]) {
             return Ok(Vec::new());
         }
         self.plain_literals()
     }
 
+    /// Atoms and comparisons, with commas between them.
     pub(super) fn plain_literals(&mut self) -> Result<Vec<Literal>> {
         self.separated(&[","], |parser| parser.literal(Position::Condition))
     }
 
     fn sign(&mut self) -> Sign {
         let mut sign = Sign::Positive;
-        while self.eat_any(&["not", "\\+"]) {
+        while self.eat_any(&NOT) {
             sign = sign.negated();
         }
         sign
     }
 
+    /// Takes a relation, if one comes next.
     pub(super) fn relation(&mut self) -> Option<Relation> {
-        let text = self.peek().text;
-        let &(_, relation) = Relation::SPELLINGS
-            .iter()
-            .find(|(spelling, _)| *spelling == text)?;
+        let relation = Relation::parse(self.peek().text)?;
         self.advance();
         Some(relation)
     }
 
-    fn sees_aggregate(&mut self) -> bool {
-        self.sees("{") || FUNCTIONS.contains(&self.peek().text)
-    }
-
-    pub(super) fn literal(&mut self, position: Position) -> Result<Literal> {
+    fn literal(&mut self, position: Position) -> Result<Literal> {
         let sign = self.sign();
-        let start = self.peek().span;
-        if self.sees("#true") || self.sees("#false") {
-            return Ok(Literal::Bool(
-                (self.advance().text == "#true") != (sign == Sign::Not),
-            ));
+        if self.sees_any(&["#true", "#false"]) {
+            let value = self.advance().text == "#true";
+            return Ok(Literal::Bool(sign.apply(value)));
         }
-        let aggregates = position != Position::Condition;
-        if aggregates && self.sees_aggregate() {
+        if position != Position::Condition && self.sees_aggregate() {
             return Ok(Literal::Aggregate(sign, self.aggregate(None, position)?));
         }
         if position == Position::Body && self.sees_group() {
-            self.expect("(")?;
-            let bodies = self.nested(Self::alternative_bodies)?;
-            self.expect(")")?;
-            return Ok(match (sign, bodies.concat().as_slice()) {
-                (Sign::Not, [Literal::Atom(Sign::Positive, atom)]) => {
-                    Literal::Atom(sign, atom.clone())
-                }
-                _ => Literal::Group(sign, bodies),
-            });
+            return self.group(sign);
         }
+        self.literal_from_term(sign, position)
+    }
+
+    /// A literal that starts with a term: an atom, a comparison, or an aggregate with a left guard.
+    fn literal_from_term(&mut self, sign: Sign, position: Position) -> Result<Literal> {
+        let start = self.peek().span;
         let first = self.term()?;
-        // In a Prolog head, `a <- b` is a rule and not the comparison `a < -b`.
-        let is_neck = position == Position::Head
-            && first.is_atom()
-            && self.sees("<")
-            && self.ahead(1).text == "-";
-        let mut relation = if is_neck { None } else { self.relation() };
-        if aggregates && self.sees_aggregate() {
-            let guard = (first, relation.unwrap_or(Relation::AtMost));
+        if position == Position::Head && first.is_atom() && self.sees_arrow() {
+            return Ok(Literal::Atom(sign, first));
+        }
+
+        let mut next_relation = self.relation();
+        if position != Position::Condition && self.sees_aggregate() {
+            let left = (first, next_relation.unwrap_or(Relation::AtMost));
             return Ok(Literal::Aggregate(
                 sign,
-                self.aggregate(Some(guard), position)?,
+                self.aggregate(Some(left), position)?,
             ));
         }
+
         let mut rest = Vec::new();
-        while let Some(next) = relation {
-            rest.push((next, self.term()?));
-            relation = self.relation();
+        while let Some(relation) = next_relation {
+            rest.push((relation, self.term()?));
+            next_relation = self.relation();
         }
         if !rest.is_empty() {
             return Ok(Literal::Compare(sign, first, rest));
         }
-        if !first.is_atom()
-            && self.peek().class == Class::Symbol
-            && ["::", "=..", "["].contains(&self.peek().text)
-        {
+
+        // These tokens have messages that say more than "expected an atom".
+        if !first.is_atom() && self.sees_any(&["::", "=..", "["]) {
             return Err(self.unexpected("a comparison"));
         }
-        Ok(Literal::Atom(sign, self.as_atom(first, start)?))
+        Ok(Literal::Atom(sign, self.require_atom(first, start)?))
+    }
+
+    /// Whether a head goes on with the `<-` of `a <- b.`, and not with the comparison in `n < -1.`
+    /// or `n < -m :- b.`
+    fn sees_arrow(&mut self) -> bool {
+        if !self.sees_pair("<", "-") {
+            return false;
+        }
+        let ends_with_number = self.ahead(2).class == Class::Number && self.ahead(3).text == ".";
+        !ends_with_number && !self.statement_holds(":-")
     }
 
     /// Whether a parenthesis opens a group of literals, and not a term that is compared.
     fn sees_group(&mut self) -> bool {
-        if !self.sees("(") {
-            return false;
-        }
-        let mut is_term = false;
-        self.attempt(|parser| {
-            is_term =
-                parser.term().is_ok() && (parser.relation().is_some() || parser.sees_aggregate());
-            None::<()>
-        });
-        !is_term
+        self.sees("(")
+            && !self.look_ahead(|parser| {
+                parser.term().is_ok() && (parser.relation().is_some() || parser.sees_aggregate())
+            })
     }
 
+    /// `(a, b ; c)`. Prolog's `not(a)` is just `not a`.
+    fn group(&mut self, sign: Sign) -> Result<Literal> {
+        self.expect("(")?;
+        let branches = self.nested(Self::branches)?;
+        self.expect(")")?;
+
+        if sign != Sign::Positive
+            && let [branch] = branches.as_slice()
+            && let [Literal::Atom(Sign::Positive, atom)] = branch.as_slice()
+        {
+            return Ok(Literal::Atom(sign, atom.clone()));
+        }
+        Ok(Literal::Group(sign, branches))
+    }
+
+    fn sees_aggregate(&mut self) -> bool {
+        self.sees("{") || self.sees_any(&FUNCTIONS)
+    }
+
+    /// An aggregate from its function or its brace on.
     fn aggregate(
         &mut self,
         left: Option<(Term, Relation)>,
@@ -174,41 +200,17 @@ impl Parser<'_> {
             .into_iter()
             .find(|function| self.eat(function))
             .unwrap_or("");
-        let elements = self.enclosed(["{", ";", "}"], |parser| {
-            let has_terms = !function.is_empty() && !parser.sees(":");
-            let terms = if has_terms {
-                parser.separated(&[","], Self::term)?
-            } else {
-                Vec::new()
-            };
-            if !function.is_empty() && position == Position::Head {
-                parser.expect(":")?;
-            }
-            let has_literal = function.is_empty() || position == Position::Head;
-            let literal = has_literal
-                .then(|| parser.literal(Position::Condition))
-                .transpose()?;
-            Ok(Element {
-                terms,
-                literal,
-                condition: parser.condition()?,
-            })
-        })?;
-        let relation = self.relation();
-        let next = self.peek();
-        let has_bound = matches!(next.class, Class::Number | Class::Variable | Class::Name)
-            || ["(", "-", "|"].contains(&next.text);
-        let right = if relation.is_some() || has_bound {
-            Some((relation.unwrap_or(Relation::AtMost), self.term()?))
-        } else {
-            None
-        };
-        let mut relations = left.iter().map(|guard| guard.1).chain(relation);
-        if relations.any(|relation| relation as u8 > Relation::AtLeast as u8) {
-            return Err(Fault::new(
-                self.since(start),
-                "an aggregate is compared with =, !=, <, <=, > or >=",
-            ));
+        let elements =
+            self.enclosed(Brackets::CURLY, |parser| parser.element(function, position))?;
+        let right = self.right_guard()?;
+
+        let mut relations = left
+            .iter()
+            .map(|guard| guard.1)
+            .chain(right.iter().map(|guard| guard.0));
+        if !relations.all(Relation::is_clingo) {
+            let message = "an aggregate is compared with =, !=, <, <=, > or >=";
+            return Err(Fault::new(self.since(start), message));
         }
         Ok(Box::new(Aggregate {
             function,
@@ -218,12 +220,55 @@ impl Parser<'_> {
         }))
     }
 
+    /// `literal : condition` in plain braces. After a function it is `terms : condition` in a body,
+    /// and `terms : literal : condition` in a head.
+    fn element(&mut self, function: &str, position: Position) -> Result<Element> {
+        let has_tuple = !function.is_empty();
+        let mut terms = Vec::new();
+        if has_tuple && !self.sees(":") {
+            terms = self.separated(&[","], Self::term)?;
+        }
+
+        let mut literal = None;
+        if !has_tuple || position == Position::Head {
+            if has_tuple {
+                self.expect(":")?;
+            }
+            literal = Some(self.literal(Position::Condition)?);
+        }
+
+        Ok(Element {
+            terms,
+            literal,
+            condition: self.condition()?,
+        })
+    }
+
+    /// The guard after the braces, if there is one. A bound without a relation is an upper one.
+    fn right_guard(&mut self) -> Result<Option<(Relation, Term)>> {
+        // Here `is` can only be a constant.
+        if !self.sees("is")
+            && let Some(relation) = self.relation()
+        {
+            return Ok(Some((relation, self.term()?)));
+        }
+
+        let starts_term = match self.peek().class {
+            Class::Number | Class::Variable | Class::Name | Class::Str => true,
+            Class::Directive => self.sees_any(&["#inf", "#infimum", "#sup", "#supremum"]),
+            _ => self.sees_any(&["(", "-", "~", "|"]),
+        };
+        if !starts_term {
+            return Ok(None);
+        }
+        Ok(Some((Relation::AtMost, self.term()?)))
+    }
+
+    /// An atom or its negation.
     pub fn goal_literal(&mut self) -> Result<GoalLiteral> {
         let positive = self.sign() != Sign::Not;
-        Ok(GoalLiteral {
-            atom: self.atom()?,
-            positive,
-        })
+        let atom = self.atom()?;
+        Ok(GoalLiteral { atom, positive })
     }
 
     pub(super) fn conjunction(&mut self) -> Result<Vec<GoalLiteral>> {

@@ -1,118 +1,160 @@
 //! Statements, told apart by how they begin, and the heads of rules.
 
 use super::Parser;
-use super::body::Position;
-use crate::ast::{Alternative, Annotation, Head, Kind, Literal, Sign};
+use super::body::{NOT, Position};
+use crate::ast::{Alternative, Annotation, Head, Kind, Literal, Sign, Statistical};
 use crate::lexer::Class;
 use crate::{Dialect, Fault, Result, Span, Term};
 
 impl Parser<'_> {
     /// The next statement, or `None` for one that does not affect probabilities.
     pub(super) fn statement(&mut self) -> Result<Option<Kind>> {
-        let (first, second) = (self.peek(), self.ahead(1));
-        let word_follows = matches!(second.class, Class::Name | Class::Quoted | Class::Number);
-        let kind = match first.text {
-            _ if self.sees_directive() => return self.directive(),
-            ":-" if self.sees_prolog_directive() => return self.prolog_directive(),
-            ":~" => return Err(Fault::new(first.span, "weak constraints are not supported")),
-            "abducible" | "map" if word_follows => {
-                return Err(Fault::new(
-                    first.span,
-                    format!("PASTA's `{}` task is not supported", first.text),
-                ));
-            }
-            "?-" | ":-" if second.text == "prob_optimize" => {
-                self.advance();
-                self.optimization()?
-            }
-            "prob_optimize" => self.optimization()?,
-            "?-" => {
-                self.advance();
-                Kind::Query(self.conjunction()?, Vec::new())
-            }
-            "(" if self.statement_holds("[") && !self.statement_holds("::") => {
-                self.statistical()?
-            }
-            ":-" => Kind::Rule(Head::Disjunction(Vec::new()), self.optional_body()?),
-            "decision" if word_follows => {
-                self.advance();
-                let decision = self.alternative_atom(Annotation::Decision, first.span)?;
-                Kind::Annotated(vec![decision], self.optional_body()?)
-            }
-            _ if self.statement_holds("=>") => self.bounded_sum()?,
-            _ => self.rule()?,
-        };
+        if self.sees_directive() {
+            return self.directive();
+        }
+        if self.sees(":-") && self.sees_prolog_directive() {
+            return self.prolog_directive();
+        }
+
+        let kind = self.clause()?;
         self.full_stop()?;
         Ok(Some(kind))
     }
 
-    fn rule(&mut self) -> Result<Kind> {
-        if let Some(first) = self.alternative()? {
-            let mut alternatives = vec![first];
-            while self.eat(";") {
-                let span = self.peek().span;
-                let missing = || {
-                    Fault::new(span, "this head has no probability")
-                        .help("give one to every head of the disjunction")
-                };
-                alternatives.push(self.alternative()?.ok_or_else(missing)?);
+    /// A statement that is no directive, up to its full stop.
+    ///
+    /// No word is reserved. Each keyword counts only in a form that clingo cannot read, so that
+    /// `decision`, `map` and `prob_optimize` remain names of predicates.
+    fn clause(&mut self) -> Result<Kind> {
+        if self.eat_pair("?", "-") {
+            if self.sees_optimization() {
+                return self.optimization();
             }
-            return Ok(Kind::Annotated(alternatives, self.optional_body()?));
+            let query = self.conjunction()?;
+            let evidence = Vec::new();
+            return Ok(Kind::Query { query, evidence });
         }
-        let start = self.peek().span;
-        let mut literals = self.separated(&[";", "|", ","], |parser| {
-            let literal = parser.literal(Position::Head)?;
-            parser.conditional(literal)
-        })?;
-        let head = match literals.as_mut_slice() {
-            [Literal::Aggregate(Sign::Positive, aggregate)] => Head::Aggregate(aggregate.clone()),
-            all if all
-                .iter()
-                .any(|literal| matches!(literal, Literal::Aggregate(..))) =>
-            {
-                return Err(Fault::new(
-                    self.since(start),
-                    "a choice or aggregate must be the whole head",
-                ));
+
+        let first = self.peek();
+        let word_follows = matches!(
+            self.ahead(1).class,
+            Class::Name | Class::Quoted | Class::Number
+        );
+        match first.text {
+            ":-" => self.constraint(),
+            ":~" => Err(Fault::new(first.span, "weak constraints are not supported")),
+            "abducible" | "map" if word_follows => {
+                let message = format!("PASTA's `{}` task is not supported", first.text);
+                Err(Fault::new(first.span, message))
             }
-            _ => Head::Disjunction(literals),
-        };
-        Ok(Kind::Rule(head, self.optional_body()?))
+            "decision" if word_follows => {
+                self.advance();
+                let decision = self.annotated_atom(Annotation::Decision, first.span)?;
+                Ok(Kind::Annotated(vec![decision], self.optional_body()?))
+            }
+            "(" if self.statement_holds("[") && !self.statement_holds("::") => self.statistical(),
+            _ if self.sees_optimization() => self.optimization(),
+            _ if self.statement_holds("=>") => self.bounded_sum(),
+            _ => self.rule(),
+        }
     }
 
-    /// An annotated atom in either spelling, if one comes next.
+    /// A statement that starts with `:-`.
+    fn constraint(&mut self) -> Result<Kind> {
+        if self.look_ahead(|parser| parser.eat(":-") && parser.sees_optimization()) {
+            self.advance();
+            return self.optimization();
+        }
+        Ok(Kind::Rule {
+            head: Head::Disjunction(Vec::new()),
+            body: self.optional_body()?,
+        })
+    }
+
+    /// A fact or rule, with or without probabilities.
+    fn rule(&mut self) -> Result<Kind> {
+        let Some(first) = self.alternative()? else {
+            let head = self.head()?;
+            let body = self.optional_body()?;
+            return Ok(Kind::Rule { head, body });
+        };
+
+        let mut heads = vec![first];
+        while self.eat(";") {
+            let span = self.peek().span;
+            let Some(alternative) = self.alternative()? else {
+                let fault = Fault::new(span, "this head has no probability");
+                return Err(fault.help("give one to every head of the disjunction"));
+            };
+            heads.push(alternative);
+        }
+        Ok(Kind::Annotated(heads, self.optional_body()?))
+    }
+
+    /// A head without probabilities.
+    fn head(&mut self) -> Result<Head> {
+        let start = self.peek().span;
+        let literals = self.separated(&[";", "|", ","], |parser| {
+            parser.conditional_literal(Position::Head)
+        })?;
+
+        if let [Literal::Aggregate(Sign::Positive, aggregate)] = literals.as_slice() {
+            return Ok(Head::Aggregate(aggregate.clone()));
+        }
+        if literals
+            .iter()
+            .any(|literal| matches!(literal, Literal::Aggregate(..)))
+        {
+            let message = "a choice or aggregate must be the whole head";
+            return Err(Fault::new(self.since(start), message));
+        }
+        Ok(Head::Disjunction(literals))
+    }
+
+    /// An annotated atom, as ProbLog's `0.5::a` or an LPAD's `a:0.5`, if one comes next.
     fn alternative(&mut self) -> Result<Option<Alternative>> {
         let start = self.peek().span;
         if let Some(annotation) = self.annotation()? {
-            if self.sees("\\+") || self.sees("not") {
-                return Err(Fault::new(
-                    self.peek().span,
-                    "negated probabilistic heads are not supported",
-                ));
+            if self.sees_any(&NOT) {
+                let message = "negated probabilistic heads are not supported";
+                return Err(Fault::new(self.peek().span, message));
             }
-            return self.alternative_atom(annotation, start).map(Some);
+            return self.annotated_atom(annotation, start).map(Some);
         }
-        let lpad = self.attempt(|parser| {
-            let atom = parser.atom().ok()?;
-            let atom_span = parser.since(start);
-            let probability = parser.eat(":").then(|| parser.term().ok())??;
-            let is_condition = parser.dialect == Dialect::Asp && probability.is_atom()
-                || parser.relation().is_some();
-            let annotation = term_annotation(probability);
-            (!is_condition).then(|| Alternative {
-                annotation,
-                atom,
-                span: parser.since(start),
-                atom_span,
-            })
-        });
-        if lpad.is_some() && self.sees(",") && self.ahead(1).class == Class::Number {
+
+        let alternative = self.attempt(Self::lpad_alternative);
+        if alternative.is_some() && self.sees_decimal_comma() {
             return Err(decimal_comma(self.peek().span));
         }
-        Ok(lpad)
+        Ok(alternative)
     }
 
-    pub(super) fn alternative_atom(
+    /// `atom : probability`, unless what follows the colon is the condition of a clingo head.
+    fn lpad_alternative(&mut self) -> Option<Alternative> {
+        let start = self.peek().span;
+        let atom = self.atom().ok()?;
+        let atom_span = self.since(start);
+        if !self.eat(":") || self.sees_any(&NOT) {
+            return None;
+        }
+
+        // In the Prolog dialect, `a : t(_)` and `a : gaussian(0,1)` are annotations.
+        let probability = self.term().ok()?;
+        let is_atom = self.dialect == Dialect::Asp && probability.is_atom();
+        if is_atom || self.relation().is_some() {
+            return None;
+        }
+
+        Some(Alternative {
+            annotation: term_annotation(probability),
+            atom,
+            span: self.since(start),
+            atom_span,
+        })
+    }
+
+    /// The atom that follows an `annotation`, which began at `start`.
+    pub(super) fn annotated_atom(
         &mut self,
         annotation: Annotation,
         start: Span,
@@ -129,74 +171,92 @@ impl Parser<'_> {
 
     /// What stands before `::`, with the `::`, if that comes next.
     fn annotation(&mut self) -> Result<Option<Annotation>> {
-        let (first, second) = (self.peek(), self.ahead(1));
-        let annotation = match (first.text, second.text) {
-            ("?::", _) => {
-                self.advance();
-                return Ok(Some(Annotation::Open));
-            }
-            ("?", "::") => {
-                self.advance();
-                Annotation::Open
-            }
-            ("[", _) => Annotation::Interval(Box::new(self.interval()?)),
-            ("optimizable", "[" | "::") => {
-                self.advance();
-                Annotation::Optimizable(
-                    self.sees("[")
-                        .then(|| self.interval().map(Box::new))
-                        .transpose()?,
-                )
-            }
-            (_, ",") if first.class == Class::Number && self.ahead(2).class == Class::Number => {
-                return Err(decimal_comma(second.span));
-            }
-            _ => {
-                let found = self.attempt(|parser| {
-                    let term = parser.term().ok()?;
-                    (parser.sees("::")
-                        || parser.sees("?::")
-                        || parser.sees(":") && term.constant().is_some())
-                    .then_some(term)
-                });
-                let Some(term) = found else { return Ok(None) };
-                if self.eat("?::") {
-                    return Ok(Some(term_annotation(Term::func("t", vec![term]))));
-                }
-                if self.sees(":") {
-                    let fault =
-                        Fault::new(self.peek().span, "a probability is followed by two colons");
-                    return Err(fault.help(format!("write `{term}::`")));
-                }
-                term_annotation(term)
-            }
+        if self.eat("?::") || self.eat_pair("?", "::") {
+            return Ok(Some(Annotation::Open));
+        }
+        if self.eat_pair("optimizable", "::") {
+            return Ok(Some(Annotation::Optimizable(None)));
+        }
+
+        let annotation = if self.sees("[") {
+            Annotation::Interval(Box::new(self.interval()?))
+        } else if self.sees_pair("optimizable", "[") {
+            self.advance();
+            Annotation::Optimizable(Some(Box::new(self.interval()?)))
+        } else {
+            return self.term_before_colons();
         };
         self.expect("::")?;
         Ok(Some(annotation))
     }
 
+    /// `term::` or dPASP's `term?::`, if that comes next.
+    fn term_before_colons(&mut self) -> Result<Option<Annotation>> {
+        let start = self.progress;
+        let starts_with_number = self.peek().class == Class::Number;
+        let Ok(term) = self.term() else {
+            self.progress = start;
+            return Ok(None);
+        };
+
+        if self.eat("::") {
+            return Ok(Some(term_annotation(term)));
+        }
+        if self.eat("?::") {
+            return Ok(Some(learnable(term, Vec::new())));
+        }
+        if self.sees(":") && term.constant().is_some() {
+            let fault = Fault::new(self.peek().span, "a probability is followed by two colons");
+            return Err(fault.help(format!("write `{term}::`")));
+        }
+        if starts_with_number && self.sees_decimal_comma() {
+            return Err(decimal_comma(self.peek().span));
+        }
+
+        self.progress = start;
+        Ok(None)
+    }
+
+    /// Whether the `,5` of `0,5` comes next.
+    fn sees_decimal_comma(&mut self) -> bool {
+        self.sees(",") && self.ahead(1).class == Class::Number
+    }
+
+    /// `(atom | condition)[low, high]`.
     fn statistical(&mut self) -> Result<Kind> {
         self.expect("(")?;
         let atom = self.atom()?;
         self.expect("|")?;
         let condition = self.plain_literals()?;
         self.expect(")")?;
-        Ok(Kind::Statistical(Box::new((
+        let share = self.interval()?;
+
+        Ok(Kind::Statistical(Box::new(Statistical {
             atom,
             condition,
-            self.interval()?,
-        ))))
+            share,
+        })))
     }
 }
 
+/// ProbLog's `t(start, X, ..)` is learnable, and any other term is a probability.
 fn term_annotation(term: Term) -> Annotation {
     match term {
         Term::Func(name, mut arguments) if name == "t" && !arguments.is_empty() => {
-            let start = Some(arguments.remove(0)).filter(|start| !matches!(start, Term::Var(_)));
-            Annotation::Learnable(start, arguments)
+            let start = arguments.remove(0);
+            learnable(start, arguments)
         }
         _ => Annotation::Probability(term),
     }
+}
+
+/// A learnable annotation. A variable in the place of the start value leaves it open.
+fn learnable(start: Term, per: Vec<Term>) -> Annotation {
+    let start = match start {
+        Term::Var(_) => None,
+        value => Some(value),
+    };
+    Annotation::Learnable { start, per }
 }
 
 fn decimal_comma(span: Span) -> Fault {
