@@ -1,254 +1,304 @@
-//! Chooses the starts and the method, and keeps the best run.
+//! Runs the chosen method from each start, and keeps the best result.
+//!
+//! The likelihood can have several local maxima. EM climbs cheaply at first, and many starts share
+//! one pass in vector lanes, but it is slow near the top, where L-BFGS is fast. So the automatic
+//! method screens its starts with a few iterations of EM, and hands the best ones to L-BFGS.
 
-use nlopt::Algorithm;
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
-use crate::em::Counted;
-use crate::run::{Limits, Run};
-use crate::{Fit, Likelihood, Model, Watch, em, inside, optimizer};
+use crate::em::{self, Counted};
+use crate::optimizer::{self, Algorithm};
+use crate::run::{Limits, Run, best_fit};
+use crate::{Config, Fit, Likelihood, Method, Model, Options};
 
-/// How many iterations of EM `auto` gives each start before it picks the best to finish.
-const SCREENING: usize = 25;
-/// The tolerance of the paper's methods.
-pub(crate) const PAPER_TOLERANCE: f64 = 5e-4;
-/// How many starts `auto` finishes on a model with fewer than this many nodes. On a larger one it finishes the best.
-const FINALISTS: usize = 3;
-const FINALIST_NODES: usize = 10_000;
-/// How many times an optimizer that gave up early is started again from its best point.
-const RETRIES: usize = 5;
-/// A parameter this close to 0 or 1 is set to it, if that does not lower the likelihood.
-const SNAP: f64 = 1e-3;
-
-/// How the likelihood is maximized.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// EM from several starts, and L-BFGS from the best of them.
-    #[default]
-    Auto,
-    /// Sequential quadratic programming. Its cost is cubic in the number of parameters.
-    Slsqp,
-    /// Linear approximations, without gradients.
-    Cobyla,
-    /// Limited-memory BFGS, for many parameters.
-    Lbfgs,
-    /// Expectation maximization, which never lowers the likelihood.
-    Em,
-    /// EM as in the experiments of Azzolini, Gentili and Riguzzi, whose published results it reproduces. Each
-    /// conditional probability is a ratio within the chosen bound.
-    EmCredal,
-    /// The same paper's update as it is written, on credal conditionals. It may lower the likelihood.
-    EmConditional,
-}
-
-/// How to search.
-#[derive(Clone, Copy)]
-pub struct Options<'a> {
-    /// The method. `EmConditional` has [a function of its own](crate::fit_credal).
-    pub method: Method,
-    /// How many random starts to try besides the given one.
-    pub restarts: Option<usize>,
-    /// The change in log-likelihood at which a search has converged.
-    pub tolerance: Option<f64>,
-    /// The most iterations from one start.
-    pub max_iterations: Option<usize>,
-    /// The seed of the random starts.
-    pub seed: u64,
-    /// Follows the search.
-    pub watch: &'a dyn Watch,
-}
-
-impl<'a> Options<'a> {
-    pub(crate) fn limits(self, tolerance: f64) -> Limits<'a> {
-        Limits {
-            tolerance: self.tolerance.unwrap_or(tolerance),
-            iterations: self.max_iterations.unwrap_or(10_000),
-            watch: self.watch,
-        }
-    }
-
-    /// The given start, and then the random ones.
-    pub(crate) fn starts(self, start: &[f64], restarts: usize) -> Vec<Vec<f64>> {
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(self.seed);
-        let random = (0..self.restarts.unwrap_or(restarts))
-            .map(|_| start.iter().map(|_| rng.random_range(0.02..0.98)).collect());
-        std::iter::once(start.iter().copied().map(inside).collect())
-            .chain(random)
-            .collect()
-    }
-}
-
-/// Fits the model once for each of `weightings`, which give each row a weight, and 0 to the impossible ones.
+/// Fits the model once for each of `weightings`, which give each row a weight, and 0 to the
+/// impossible ones.
+///
+/// # Panics
+///
+/// If the method is [`Method::EmConditional`], which needs [`fit_credal`](crate::fit_credal).
 pub fn fit(model: &Model, weightings: &[Vec<f64>], start: &[f64], options: Options) -> Vec<Fit> {
-    let restarts = match (options.method, model.node_count()) {
-        (Method::Auto, ..2_000) => 31,
-        (Method::Auto, ..50_000) => 7,
-        (Method::Auto, ..200_000) => 3,
+    debug_assert_eq!(start.len(), model.parameter_count());
+
+    let search = Search {
+        model,
+        start,
+        method: options.method,
+        limits: options.limits(default_tolerance(weightings, options)),
+        config: options.config,
+    };
+    let default_restarts = match options.method {
+        Method::Auto => options.config.restarts_for(model.node_count()),
         _ => 0,
     };
-    let starts = options.starts(start, restarts);
-    let heaviest = weightings
-        .iter()
-        .map(|weights| weights.iter().sum())
-        .fold(0.0, f64::max);
-    let limits = options.limits(if options.method == Method::EmCredal {
-        PAPER_TOLERANCE
-    } else {
-        1e-10 * heaviest
-    });
-    let informed: Vec<Vec<bool>> = weightings
-        .iter()
-        .map(|weights| informed(model, weights))
-        .collect();
-    let runs = weightings
-        .iter()
-        .zip(&informed)
-        .flat_map(|(weights, informed)| {
-            starts.iter().map(move |point| {
-                let mut run = Run::new(weights, point.clone(), limits);
-                run.fit.informed.clone_from(informed);
-                run
-            })
-        });
-    let mut runs: Vec<Run> = runs.collect();
-    match options.method {
-        Method::Em => em::maximize(model, &mut runs, Counted::Relevant, limits),
-        Method::EmCredal => em::maximize(model, &mut runs, Counted::All, limits),
-        Method::Auto => {
-            let screening = if starts.len() > 1 { SCREENING } else { 2 };
-            em::maximize(
-                model,
-                &mut runs,
-                Counted::Relevant,
-                Limits {
-                    iterations: limits.iterations.min(screening),
-                    ..limits
-                },
-            );
+    let starts = options.starts(start, default_restarts);
+
+    let mut runs = Vec::with_capacity(weightings.len() * starts.len());
+    for weights in weightings {
+        let informed = model.informed(weights);
+        for point in &starts {
+            let run = Run::new(weights, point.clone(), informed.clone(), search.limits);
+            runs.push(run);
         }
-        _ => {}
     }
+
+    // EM takes the runs of all weightings together, to fill its lanes.
+    search.run_em(&mut runs, starts.len());
     runs.par_chunks_mut(starts.len())
-        .map(|runs| finish(model, runs, start, options.method, limits))
+        .map(|runs| search.finish(runs))
         .collect()
 }
 
-/// The parameters that a row with some weight depends on.
-fn informed(model: &Model, mut weights: &[f64]) -> Vec<bool> {
-    let mut informed = vec![false; model.groundings.len()];
-    for shard in &model.shards {
-        let rows = shard
-            .roots()
-            .iter()
-            .zip(weights.split_off(..shard.roots().len()).unwrap_or_default());
-        let roots: Vec<_> = rows
-            .filter(|(_, weight)| **weight > 0.0)
-            .map(|(&root, _)| root)
-            .collect();
-        shard
-            .support(&roots)
-            .into_iter()
-            .for_each(|parameter| informed[parameter] = true);
+fn default_tolerance(weightings: &[Vec<f64>], options: Options) -> f64 {
+    if options.method == Method::EmCredal {
+        return options.config.paper_tolerance;
     }
-    informed
+
+    let total_weights = weightings.iter().map(|weights| weights.iter().sum());
+    options.config.relative_tolerance * total_weights.fold(0.0, f64::max)
 }
 
-/// Takes the runs on one weighting to their ends, and returns the best.
-fn finish(
-    model: &Model,
-    mut runs: &mut [Run],
-    start: &[f64],
+/// What all runs of one call have in common.
+struct Search<'a> {
+    model: &'a Model,
+    /// The given start.
+    start: &'a [f64],
     method: Method,
-    limits: Limits,
-) -> Fit {
-    let free: Vec<usize> = (0..model.groundings.len())
-        .filter(|&parameter| runs[0].fit.informed[parameter])
-        .collect();
-    let algorithm = match method {
-        Method::Auto | Method::Lbfgs => Some(Algorithm::Lbfgs),
-        Method::Slsqp => Some(Algorithm::Slsqp),
-        Method::Cobyla => Some(Algorithm::Cobyla),
-        Method::Em | Method::EmCredal | Method::EmConditional => None,
-    };
-    if method == Method::Auto {
+    limits: Limits<'a>,
+    config: &'a Config,
+}
+
+impl Search<'_> {
+    /// Does as much EM as the method has, on runs from `start_count` starts for each weighting.
+    fn run_em(&self, runs: &mut [Run], start_count: usize) {
+        let mut limits = self.limits;
+        let counted = match self.method {
+            Method::Slsqp | Method::Cobyla | Method::Lbfgs => return,
+            Method::Em => Counted::Relevant,
+            Method::EmCredal => Counted::All,
+            Method::Auto => {
+                let screening = if start_count > 1 {
+                    self.config.screening_iterations
+                } else {
+                    self.config.warm_up_iterations
+                };
+                limits.iterations = limits.iterations.min(screening);
+                Counted::Relevant
+            }
+            Method::EmConditional => panic!("this method needs a credal model"),
+        };
+
+        em::maximize(self.model, runs, counted, limits, self.config);
+    }
+
+    /// Takes the runs on one weighting to their ends, and returns the best.
+    fn finish(&self, runs: &mut [Run]) -> Fit {
+        let was_stopped = runs.iter().any(|run| run.fit.stopped);
+        let runs = self.finalists(runs);
+        let informed = &runs[0].fit.informed;
+        let free: Vec<usize> = (0..informed.len()).filter(|&at| informed[at]).collect();
+
+        if let Some(algorithm) = self.algorithm()
+            && !free.is_empty()
+        {
+            runs.par_iter_mut()
+                .for_each(|run| self.run_optimizer(run, algorithm, &free));
+        }
+
+        // The margin tells optima apart. Runs that were stopped are still on their way to one.
+        let margin = if runs.iter().any(|run| run.fit.stopped) {
+            0.0
+        } else {
+            self.config.winning_margin * self.limits.tolerance
+        };
+        let mut fit = best_fit(runs, margin);
+        fit.stopped |= was_stopped;
+        if free.is_empty() {
+            fit.converged = true;
+            fit.stopped = false;
+        }
+        self.settle(&mut fit, runs[0].weights);
+        fit
+    }
+
+    /// The runs that are worth finishing.
+    fn finalists<'r, 'w>(&self, runs: &'r mut [Run<'w>]) -> &'r mut [Run<'w>] {
+        if self.method != Method::Auto {
+            return runs;
+        }
+
         // The sort is stable, so the given start wins a tie.
         runs.sort_by(|a, b| b.fit.log_likelihood.total_cmp(&a.fit.log_likelihood));
-        let count = if model.node_count() < FINALIST_NODES {
-            runs.len().min(FINALISTS)
+        let count = if self.model.node_count() < self.config.single_finalist_nodes {
+            runs.len().min(self.config.finalists)
         } else {
             1
         };
-        runs = &mut runs[..count];
+        &mut runs[..count]
     }
-    if let Some(algorithm) = algorithm.filter(|_| !free.is_empty()) {
-        runs.par_iter_mut().for_each(|run| {
-            run.is_cut = run.fit.history.len() > limits.iterations;
-            for _ in 0..RETRIES {
-                let before = run.fit.log_likelihood;
-                optimizer::maximize(model, run, algorithm, &free, limits);
-                run.fit.converged |=
-                    !run.is_cut && run.fit.log_likelihood - before <= limits.tolerance;
-                if run.is_over() {
-                    break;
-                }
-            }
-        });
-    }
-    let best = best(runs, 1e3 * limits.tolerance);
-    let mut fit = best.fit.clone();
-    fit.converged |= free.is_empty();
-    settle(
-        model,
-        best.weights,
-        &mut fit,
-        start,
-        method != Method::EmCredal,
-    );
-    fit
-}
 
-/// The first run that no other beats by more than `margin`.
-pub(crate) fn best<'r, 'a>(runs: &'r [Run<'a>], margin: f64) -> &'r Run<'a> {
-    runs.iter().fold(&runs[0], |best, run| {
-        if run.fit.log_likelihood > best.fit.log_likelihood + margin {
-            run
-        } else {
-            best
+    /// The optimizer that the method ends with, if any.
+    fn algorithm(&self) -> Option<Algorithm> {
+        match self.method {
+            Method::Auto | Method::Lbfgs => Some(Algorithm::Lbfgs),
+            Method::Slsqp => Some(Algorithm::Slsqp),
+            Method::Cobyla => Some(Algorithm::Cobyla),
+            Method::Em | Method::EmCredal | Method::EmConditional => None,
         }
-    })
+    }
+
+    /// Continues `run` with an optimizer, and starts that afresh if it gives up while gaining.
+    fn run_optimizer(&self, run: &mut Run, algorithm: Algorithm, free: &[usize]) {
+        let limits = self.limits;
+
+        // EM can meet the tolerance far from the top, so its verdict does not count.
+        run.fit.converged = false;
+        run.poll_stop(limits);
+
+        for _ in 0..self.config.optimizer_attempts {
+            if run.is_over(limits) {
+                return;
+            }
+
+            let before = run.fit.log_likelihood;
+            let met_tolerance =
+                optimizer::maximize(self.model, run, algorithm, free, limits, self.config);
+            let gained_nothing = run.fit.log_likelihood - before <= limits.tolerance;
+            run.fit.converged = !run.is_cut_short(limits) && (met_tolerance || gained_nothing);
+        }
+    }
+
+    /// Restores what the data says nothing about, and moves converged parameters onto the bounds
+    /// that they approach.
+    fn settle(&self, fit: &mut Fit, weights: &[f64]) {
+        let mut likelihood = Likelihood::with_config(self.model, [weights], self.config);
+        fit.restore_uninformed(self.start);
+        [fit.log_likelihood] = likelihood.evaluate([&fit.parameters]);
+
+        // The paper's EM must end where the paper's does.
+        if fit.converged && self.method != Method::EmCredal {
+            let distance = self.config.snap_distance;
+            snap(fit, &mut likelihood, distance);
+            // A small parameter that belongs inside spoils the first try for all the others.
+            snap(fit, &mut likelihood, distance * distance);
+        }
+
+        fit.history.pop();
+        fit.history.push(fit.log_likelihood);
+    }
 }
 
-/// Restores what the data says nothing about, and moves converged parameters onto the bounds that they approach.
-fn settle(model: &Model, weights: &[f64], fit: &mut Fit, start: &[f64], may_snap: bool) {
-    let mut likelihood = Likelihood::new(model, [weights]);
-    fit.parameters
-        .iter_mut()
-        .zip(start)
-        .zip(&fit.informed)
-        .filter(|(_, informed)| !**informed)
-        .for_each(|((parameter, &start), _)| *parameter = start);
-    [fit.log_likelihood] = likelihood.evaluate([&fit.parameters]);
-    for reach in [SNAP, SNAP * SNAP]
-        .into_iter()
-        .filter(|_| may_snap && fit.converged)
-    {
-        let snap = |(&parameter, &informed): (&f64, &bool)| {
-            if informed && parameter.min(1.0 - parameter) < reach {
-                parameter.round()
-            } else {
-                parameter
+/// Rounds all parameters within `distance` of 0 or 1, unless that lowers the likelihood.
+fn snap(fit: &mut Fit, likelihood: &mut Likelihood<1>, distance: f64) {
+    let mut snapped = fit.parameters.clone();
+    for (parameter, &informed) in snapped.iter_mut().zip(&fit.informed) {
+        if informed && parameter.min(1.0 - *parameter) < distance {
+            *parameter = parameter.round();
+        }
+    }
+    if snapped == fit.parameters {
+        return;
+    }
+
+    let [total] = likelihood.evaluate([&snapped]);
+    if total >= fit.log_likelihood {
+        fit.parameters = snapped;
+        fit.log_likelihood = total;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Mutex;
+
+    use super::*;
+    use crate::testing::{assert_near, options, two_coins};
+
+    const METHODS: [Method; 6] = [
+        Method::Auto,
+        Method::Slsqp,
+        Method::Cobyla,
+        Method::Lbfgs,
+        Method::Em,
+        Method::EmCredal,
+    ];
+
+    #[test]
+    fn every_method_finds_the_maximum_of_each_weighting() {
+        let config = Config::default();
+        let weightings = [vec![3.0, 2.0], vec![1.0, 8.0]];
+
+        for method in METHODS {
+            let options = Options {
+                tolerance: Some(1e-12),
+                ..options(method, &config)
+            };
+            let fits = fit(&two_coins(), &weightings, &[0.5], options);
+
+            for (fit, wanted) in fits.iter().zip([0.75, 0.2]) {
+                assert!(fit.converged && !fit.stopped, "{method:?}");
+                assert_near(fit.parameters[0], wanted, 1e-4);
             }
+        }
+    }
+
+    #[test]
+    fn a_maximum_on_a_bound_is_met_exactly() {
+        let config = Config::default();
+        let options = options(Method::Auto, &config);
+
+        let fits = fit(&two_coins(), &[vec![1.0, 0.0]], &[0.5], options);
+
+        assert_eq!(fits[0].parameters, [1.0]);
+        assert_eq!(fits[0].log_likelihood, 0.0);
+    }
+
+    /// Fits on one thread from many starts, and stops after `allowed` iterations. Returns the fit,
+    /// and the log-likelihood of each iteration of any run.
+    fn stop_after(allowed: usize, method: Method) -> (Fit, Vec<f64>) {
+        let config = Config::default();
+        let heard = Mutex::new(Vec::new());
+        let options = Options {
+            restarts: Some(200),
+            progress: &|_, total| heard.lock().unwrap().push(total),
+            stop: &|| heard.lock().unwrap().len() >= allowed,
+            ..options(method, &config)
         };
-        let snapped: Vec<f64> = fit.parameters.iter().zip(&fit.informed).map(snap).collect();
-        if snapped != fit.parameters
-            && let [total] = likelihood.evaluate([&snapped])
-            && total >= fit.log_likelihood
-        {
-            (fit.parameters, fit.log_likelihood) = (snapped, total);
+
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
+        let mut fits = pool
+            .unwrap()
+            .install(|| fit(&two_coins(), &[vec![1.0, 1.0]], &[0.1], options));
+        (fits.remove(0), heard.into_inner().unwrap())
+    }
+
+    #[test]
+    fn every_method_stops_within_one_pass_and_returns_its_best_so_far() {
+        for method in METHODS {
+            for allowed in [1, 3, 20, 100] {
+                let (fit, heard) = stop_after(allowed, method);
+
+                // One pass of EM serves eight runs.
+                assert!(heard.len() < allowed + 8, "{method:?}: {}", heard.len());
+                assert!(fit.stopped, "{method:?}");
+
+                let p = fit.parameters[0];
+                let best = heard.into_iter().fold(f64::NEG_INFINITY, f64::max);
+                assert_near(fit.log_likelihood, (p * p * (1.0 - p)).ln(), 1e-12);
+                assert_near(fit.log_likelihood, best, 1e-6);
+            }
         }
     }
-    fit.history.pop();
-    fit.history.push(fit.log_likelihood);
+
+    #[test]
+    fn a_search_that_is_stopped_at_once_returns_its_start() {
+        for method in METHODS {
+            let (fit, heard) = stop_after(0, method);
+
+            assert!(heard.is_empty() && fit.stopped && !fit.converged);
+            assert_eq!(fit.parameters, [0.1]);
+            assert_eq!(fit.history, [fit.log_likelihood]);
+            assert_near(fit.log_likelihood, 0.009f64.ln(), 1e-12);
+        }
+    }
 }

@@ -1,44 +1,34 @@
 //! The log-likelihood and its derivatives, from one forward and one backward pass.
+//!
+//! The log-likelihood is the sum of `weight * ln(probability)` over the rows. The forward pass
+//! gives each row's probability. By the chain rule, a backward pass that starts from
+//! `weight / probability` at each root then gives the derivative by every leaf (Darwiche, *A
+//! Differential Approach to Inference in Bayesian Networks*, 2003).
+//!
+//! Both passes run on plain floats, for several points at once in vector lanes. A lane in which a
+//! probability underflows is evaluated again with a wide exponent.
 
 use pasp_circuit::semiring::{Lanes, Semiring, Wide};
-use pasp_circuit::{Circuit, Evaluator, NodeId};
+use pasp_circuit::{Circuit, Evaluator};
 use rayon::prelude::*;
 
-/// A model with fewer nodes is not worth waking another thread for.
-const PARALLEL_NODES: usize = 20_000;
+use crate::model::take_rows;
+use crate::{Config, Model, literal_weights};
 
-/// The probability of each interpretation as a function of the parameters.
-#[derive(Clone, Debug)]
-pub struct Model {
-    /// Circuits whose variables are the parameters. Their roots, one after another, are the rows of the data.
-    /// They are evaluated in parallel and summed in order, so no result depends on the thread count.
-    pub shards: Vec<Circuit>,
-    /// For each parameter, how many ground facts share it.
-    pub groundings: Vec<usize>,
+/// The derivatives of the log-likelihood by a parameter `p`, and by `1 - p` taken as a variable of
+/// its own.
+#[derive(Clone, Copy, Debug)]
+pub struct Derivatives {
+    /// By `p`.
+    pub by_true: f64,
+    /// By `1 - p`.
+    pub by_false: f64,
 }
 
-impl Model {
-    /// How many nodes the circuits have.
-    pub fn node_count(&self) -> usize {
-        self.shards.iter().map(Circuit::node_count).sum()
-    }
-
-    /// For each row, whether no parameters give it any probability.
-    pub fn impossible(&self) -> impl Iterator<Item = bool> + '_ {
-        self.shards
-            .iter()
-            .flat_map(Circuit::roots)
-            .map(|&root| root == NodeId::ZERO)
-    }
-
-    /// The logarithm of each row's probability.
-    pub fn log_probabilities(&self, parameters: &[f64]) -> Vec<f64> {
-        let weights = |parameter: usize| [parameters[parameter], 1.0 - parameters[parameter]];
-        self.shards
-            .par_iter()
-            .flat_map_iter(|shard| shard.probabilities(weights))
-            .map(Wide::ln)
-            .collect()
+impl Derivatives {
+    /// The derivative by `p` when `1 - p` follows it.
+    pub fn slope(self) -> f64 {
+        self.by_true - self.by_false
     }
 }
 
@@ -48,32 +38,34 @@ pub struct Likelihood<'m, const N: usize> {
     is_parallel: bool,
 }
 
-struct Shard<'m, const N: usize> {
-    circuit: &'m Circuit,
-    weights: [&'m [f64]; N],
-    evaluator: Evaluator<'m, Lanes<N>>,
-    /// Made when a probability first underflows.
-    wide: Option<Evaluator<'m, Wide>>,
-    total: [f64; N],
-    derivatives: Vec<[Lanes<N>; 2]>,
-}
-
 impl<'m, const N: usize> Likelihood<'m, N> {
     /// Rows with weight 0 are left out.
-    pub fn new(model: &'m Model, mut weights: [&'m [f64]; N]) -> Self {
-        let shard = |circuit: &'m Circuit| Shard {
-            circuit,
-            weights: weights
-                .each_mut()
-                .map(|rest| rest.split_off(..circuit.roots().len()).unwrap_or_default()),
-            evaluator: Evaluator::new(circuit),
-            wide: None,
-            total: [0.0; N],
-            derivatives: vec![[Lanes::ZERO; 2]; model.groundings.len()],
-        };
+    pub fn new(model: &'m Model, weights: [&'m [f64]; N]) -> Self {
+        Self::with_config(model, weights, &Config::default())
+    }
+
+    pub(crate) fn with_config(
+        model: &'m Model,
+        mut weights: [&'m [f64]; N],
+        config: &Config,
+    ) -> Self {
+        let mut shards = Vec::with_capacity(model.shards.len());
+        for circuit in &model.shards {
+            let rows = circuit.roots().len();
+            shards.push(Shard {
+                circuit,
+                weights: weights.each_mut().map(|rest| take_rows(rest, rows)),
+                evaluator: Evaluator::new(circuit),
+                wide: None,
+                totals: [0.0; N],
+                derivatives: vec![[Lanes::ZERO; 2]; model.parameter_count()],
+            });
+        }
+        debug_assert!(weights.iter().all(|rest| rest.is_empty()));
+
         Self {
-            shards: model.shards.iter().map(shard).collect(),
-            is_parallel: model.node_count() > PARALLEL_NODES,
+            shards,
+            is_parallel: model.node_count() > config.serial_nodes,
         }
     }
 
@@ -84,83 +76,158 @@ impl<'m, const N: usize> Likelihood<'m, N> {
                 .par_iter_mut()
                 .for_each(|shard| shard.evaluate(points));
         } else {
-            self.shards
-                .iter_mut()
-                .for_each(|shard| shard.evaluate(points));
+            for shard in &mut self.shards {
+                shard.evaluate(points);
+            }
         }
-        std::array::from_fn(|lane| {
-            self.shards
-                .iter()
-                .fold(0.0, |sum, shard| sum + shard.total[lane])
-        })
+
+        let mut totals = [0.0; N];
+        for shard in &self.shards {
+            for (total, part) in totals.iter_mut().zip(shard.totals) {
+                *total += part;
+            }
+        }
+        totals
     }
 
-    /// The derivatives at the last point of `lane`, by a parameter `p` and by `1 - p` taken as a variable of its own.
-    ///
-    /// Their difference is the gradient. Times `p` and `1 - p`, they are the expected counts of EM.
-    pub fn derivatives(&self, lane: usize, parameter: usize) -> [f64; 2] {
-        [0, 1].map(|side| {
-            self.shards
-                .iter()
-                .map(|shard| shard.derivatives[parameter][side].0[lane])
-                .sum()
-        })
+    /// The derivatives by `parameter` at the point that was last evaluated in `lane`.
+    pub fn derivatives(&self, lane: usize, parameter: usize) -> Derivatives {
+        let mut sum = Derivatives {
+            by_true: 0.0,
+            by_false: 0.0,
+        };
+        for shard in &self.shards {
+            let [Lanes(by_true), Lanes(by_false)] = &shard.derivatives[parameter];
+            sum.by_true += by_true[lane];
+            sum.by_false += by_false[lane];
+        }
+        sum
     }
+}
+
+/// One circuit's part of the log-likelihood.
+struct Shard<'m, const N: usize> {
+    circuit: &'m Circuit,
+    /// For each lane, the weight of each of this shard's rows.
+    weights: [&'m [f64]; N],
+    evaluator: Evaluator<'m, Lanes<N>>,
+    /// Made when a probability first underflows.
+    wide: Option<Evaluator<'m, Wide>>,
+    /// The log-likelihood in each lane.
+    totals: [f64; N],
+    /// For each parameter, the derivatives by its true and its false literal.
+    derivatives: Vec<[Lanes<N>; 2]>,
 }
 
 impl<const N: usize> Shard<'_, N> {
     fn evaluate(&mut self, points: [&[f64]; N]) {
-        let (weights, total, mut underflows) = (self.weights, &mut self.total, [false; N]);
-        *total = [0.0; N];
         self.evaluator.forward(|parameter| {
-            [
-                Lanes(points.map(|point| point[parameter])),
-                Lanes(points.map(|point| 1.0 - point[parameter])),
-            ]
+            let when_true = points.map(|point| point[parameter]);
+            let when_false = when_true.map(|probability| 1.0 - probability);
+            [Lanes(when_true), Lanes(when_false)]
         });
+
+        let weights = self.weights;
+        let mut totals = [0.0; N];
+        let mut underflows = [false; N];
         self.evaluator.backward(|row, Lanes(probabilities)| {
-            Lanes(std::array::from_fn(|lane| {
-                let (weight, probability) = (weights[lane][row], probabilities[lane]);
+            let mut seeds = [0.0; N];
+            for (lane, probability) in probabilities.into_iter().enumerate() {
+                let weight = weights[lane][row];
                 underflows[lane] |= weight > 0.0 && probability < Wide::NEEDED_BELOW;
-                if weight == 0.0 || underflows[lane] {
-                    return 0.0;
+                if weight != 0.0 && !underflows[lane] {
+                    totals[lane] += weight * probability.ln();
+                    seeds[lane] = weight / probability;
                 }
-                total[lane] += weight * probability.ln();
-                weight / probability
-            }))
+            }
+            Lanes(seeds)
         });
-        self.derivatives
-            .iter_mut()
-            .enumerate()
-            .for_each(|(parameter, pair)| *pair = self.evaluator.derivatives(parameter));
-        (0..N)
-            .filter(|&lane| underflows[lane])
-            .for_each(|lane| self.evaluate_wide(lane, points[lane]));
+
+        self.totals = totals;
+        for (parameter, pair) in self.derivatives.iter_mut().enumerate() {
+            *pair = self.evaluator.derivatives(parameter);
+        }
+
+        for (lane, point) in points.into_iter().enumerate() {
+            if underflows[lane] {
+                self.evaluate_wide(lane, point);
+            }
+        }
     }
 
+    /// Replaces the results of one lane by those of passes that cannot underflow.
     fn evaluate_wide(&mut self, lane: usize, point: &[f64]) {
-        let (wide, mut total) = (
-            self.wide
-                .get_or_insert_with(|| Evaluator::new(self.circuit)),
-            0.0,
-        );
-        wide.forward(|parameter| [point[parameter], 1.0 - point[parameter]].map(Wide::from));
+        let wide = self
+            .wide
+            .get_or_insert_with(|| Evaluator::new(self.circuit));
+        wide.forward(|parameter| literal_weights(point[parameter]).map(Wide::from));
+
+        let mut total = 0.0;
         wide.backward(|row, probability| {
             let weight = self.weights[lane][row];
-            total += if weight > 0.0 {
-                weight * probability.ln()
-            } else {
-                0.0
-            };
+            if weight > 0.0 {
+                total += weight * probability.ln();
+            }
+
+            // A parameter at exactly 0 or 1 can rule a row out. The row then has no derivative.
             if probability == Wide::ZERO {
                 Wide::ZERO
             } else {
                 Wide::from(weight).over(probability)
             }
         });
-        self.total[lane] = total;
+
+        self.totals[lane] = total;
         for (parameter, pair) in self.derivatives.iter_mut().enumerate() {
-            [pair[0].0[lane], pair[1].0[lane]] = wide.derivatives(parameter).map(Wide::to_f64);
+            for (Lanes(lanes), derivative) in pair.iter_mut().zip(wide.derivatives(parameter)) {
+                lanes[lane] = derivative.to_f64();
+            }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use pasp_circuit::{Builder, NodeId};
+
+    use super::*;
+    use crate::testing::{assert_near, two_coins};
+
+    #[test]
+    fn each_lane_has_its_own_point_and_weights() {
+        let model = two_coins();
+        let weights = [[3.0, 1.0], [0.0, 2.0]];
+        let points = [0.25, 0.5];
+        let mut likelihood = Likelihood::new(&model, [&weights[0], &weights[1]]);
+
+        let totals = likelihood.evaluate([&points[..1], &points[1..]]);
+
+        for (lane, [both, tails]) in weights.into_iter().enumerate() {
+            let p: f64 = points[lane];
+            let derivatives = likelihood.derivatives(lane, 0);
+            let wanted = both * (p * p).ln() + tails * (1.0 - p).ln();
+            assert_near(totals[lane], wanted, 1e-12);
+            assert_near(derivatives.by_true, 2.0 * both / p, 1e-12);
+            assert_near(derivatives.by_false, tails / (1.0 - p), 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_probability_below_the_least_float_keeps_its_logarithm() {
+        let mut builder = Builder::new(1);
+        let mut all_heads = NodeId::ONE;
+        for _ in 0..2000 {
+            all_heads = builder.product(all_heads, NodeId::literal(0, true));
+        }
+        let model = Model {
+            shards: vec![builder.finish(vec![all_heads])],
+            groundings: vec![2000],
+        };
+        let mut likelihood = Likelihood::new(&model, [&[1.0]]);
+
+        let [total] = likelihood.evaluate([&[0.5]]);
+
+        assert_near(total, 2000.0 * 0.5f64.ln(), 1e-9);
+        assert_near(likelihood.derivatives(0, 0).slope(), 4000.0, 1e-9);
     }
 }

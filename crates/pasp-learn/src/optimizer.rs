@@ -1,138 +1,217 @@
-//! Maximizes the likelihood with NLopt, on exact gradients.
+//! Maximizes the likelihood with a general optimizer, on exact gradients.
+//!
+//! The optimizer minimizes the negative log-likelihood for each unit of weight, whose size does not
+//! grow with the data. Each evaluation counts as an iteration, and the run keeps the best point.
 
-use nlopt::{Algorithm, FailState, Nlopt, SuccessState, Target};
+pub(crate) use pasp_solvers::nonlinear::Algorithm;
+use pasp_solvers::nonlinear::{Ending, Search};
 
+use crate::em::expected_counts;
 use crate::run::{Limits, Run};
-use crate::{Likelihood, MARGIN, Model, inside};
+use crate::{Config, Likelihood, MARGIN, Model, inside};
 
-/// No mean negative log-likelihood is this low, so returning less makes NLopt stop.
-const STOP_VALUE: f64 = -1.0;
+/// The gradient by an angle vanishes at 0 and 1, and a search could not leave them. So it starts
+/// this far inside.
+const ANGLE_MARGIN: f64 = 1e-4;
+/// A parameter that each row needs less often than this is scaled as if it were needed this often.
+const LEAST_USES: f64 = 1e-6;
 
 /// What the optimizer's variables are.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Coordinates {
     /// The parameters themselves, within their bounds.
     Box,
-    /// Angles with `p = sin²`. There are no bounds, an optimum at 0 or 1 is an ordinary one, and the curvature
-    /// varies far less, which suits L-BFGS.
+    /// Angles with `p = sin²`. There are no bounds, an optimum at 0 or 1 is an ordinary one, and
+    /// the curvature varies far less, which suits L-BFGS.
     Angles,
 }
 
 impl Coordinates {
-    fn of(self, parameter: f64) -> f64 {
+    fn coordinate(self, parameter: f64) -> f64 {
         match self {
             Self::Box => parameter,
-            // At 0 and 1 the gradient vanishes, and the search could not leave.
-            Self::Angles => parameter.clamp(1e-4, 1.0 - 1e-4).sqrt().asin(),
+            Self::Angles => {
+                let parameter = parameter.clamp(ANGLE_MARGIN, 1.0 - ANGLE_MARGIN);
+                parameter.sqrt().asin()
+            }
         }
     }
 
-    /// The unit of each of the `free` coordinates. The curvature along an angle grows with how often the data needs
-    /// the parameter, so those units even it out.
-    fn scales(
-        self,
-        likelihood: &mut Likelihood<1>,
-        point: &[f64],
-        free: &[usize],
-        total_weight: f64,
-    ) -> Vec<f64> {
-        if let Self::Box = self {
-            return vec![1.0; free.len()];
-        }
-        likelihood.evaluate([point]);
-        let uses = |&index: &usize| {
-            let [by_yes, by_no] = likelihood.derivatives(0, index);
-            (point[index] * by_yes + (1.0 - point[index]) * by_no) / total_weight
-        };
-        free.iter()
-            .map(uses)
-            .map(|uses| uses.max(1e-6).powf(-0.5))
-            .collect()
-    }
-
-    /// The parameter and its derivative.
-    fn parameter(self, coordinate: f64) -> (f64, f64) {
+    fn parameter(self, coordinate: f64) -> f64 {
         match self {
-            Self::Box => (inside(coordinate), 1.0),
-            Self::Angles => (inside(coordinate.sin().powi(2)), (2.0 * coordinate).sin()),
+            Self::Box => inside(coordinate),
+            Self::Angles => inside(coordinate.sin().powi(2)),
+        }
+    }
+
+    /// The derivative of the parameter by its coordinate.
+    fn derivative(self, coordinate: f64) -> f64 {
+        match self {
+            Self::Box => 1.0,
+            Self::Angles => (2.0 * coordinate).sin(),
         }
     }
 }
 
-/// Continues `run`. Only the parameters in `free` go to the optimizer, whose cost grows quickly with their number.
+/// One of the optimizer's variables.
+struct Variable {
+    /// The index of its parameter.
+    parameter: usize,
+    /// The coordinate is the variable times this.
+    scale: f64,
+}
+
+/// The log-likelihood as the optimizer sees it.
+struct Objective<'m> {
+    likelihood: Likelihood<'m, 1>,
+    coordinates: Coordinates,
+    variables: Vec<Variable>,
+    total_weight: f64,
+    /// All parameters, as they were last evaluated.
+    point: Vec<f64>,
+}
+
+impl<'m> Objective<'m> {
+    fn new(
+        model: &'m Model,
+        run: &Run<'m>,
+        coordinates: Coordinates,
+        free: &[usize],
+        config: &Config,
+    ) -> Self {
+        let unscaled = |&parameter: &usize| Variable {
+            parameter,
+            scale: 1.0,
+        };
+        let mut objective = Self {
+            likelihood: Likelihood::with_config(model, [run.weights], config),
+            coordinates,
+            variables: free.iter().map(unscaled).collect(),
+            total_weight: run.weights.iter().sum(),
+            point: run.fit.parameters.clone(),
+        };
+
+        if coordinates == Coordinates::Angles {
+            objective.even_out_curvature();
+        }
+        objective
+    }
+
+    /// The curvature along an angle is about proportional to how often the data needs its
+    /// parameter. So each is measured in units of 1 over the root of that.
+    fn even_out_curvature(&mut self) {
+        self.likelihood.evaluate([&self.point]);
+
+        for Variable { parameter, scale } in &mut self.variables {
+            let derivatives = self.likelihood.derivatives(0, *parameter);
+            let uses = expected_counts(self.point[*parameter], derivatives).total();
+            *scale = (uses / self.total_weight).max(LEAST_USES).powf(-0.5);
+        }
+    }
+
+    /// The optimizer's variables at the present point.
+    fn values(&self) -> Vec<f64> {
+        let value = |variable: &Variable| {
+            self.coordinates.coordinate(self.point[variable.parameter]) / variable.scale
+        };
+        self.variables.iter().map(value).collect()
+    }
+
+    /// Moves to `values`, and returns the log-likelihood there.
+    fn move_to(&mut self, values: &[f64]) -> f64 {
+        for (variable, value) in self.variables.iter().zip(values) {
+            self.point[variable.parameter] = self.coordinates.parameter(value * variable.scale);
+        }
+
+        let [total] = self.likelihood.evaluate([&self.point]);
+        total
+    }
+
+    /// The gradient of what is minimized, at the `values` that were last moved to.
+    fn write_gradient(&self, values: &[f64], gradient: &mut [f64]) {
+        for (index, &Variable { parameter, scale }) in self.variables.iter().enumerate() {
+            let slope = self.likelihood.derivatives(0, parameter).slope();
+            let derivative = self.coordinates.derivative(values[index] * scale);
+            gradient[index] = -slope * derivative * scale / self.total_weight;
+        }
+    }
+}
+
+/// Continues `run`, and returns whether the optimizer met its tolerance.
+///
+/// Only the parameters in `free` go to the optimizer, whose cost grows quickly with their number.
 pub(crate) fn maximize(
     model: &Model,
     run: &mut Run,
     algorithm: Algorithm,
     free: &[usize],
     limits: Limits,
-) {
-    let coordinates = if matches!(algorithm, Algorithm::Lbfgs) {
-        Coordinates::Angles
-    } else {
-        Coordinates::Box
+    config: &Config,
+) -> bool {
+    let coordinates = match algorithm {
+        Algorithm::Lbfgs => Coordinates::Angles,
+        _ => Coordinates::Box,
     };
-    let total_weight: f64 = run.weights.iter().sum();
-    let mut likelihood = Likelihood::new(model, [run.weights]);
-    let scales = coordinates.scales(&mut likelihood, &run.fit.parameters, free, total_weight);
-    let mut start: Vec<f64> = free
-        .iter()
-        .zip(&scales)
-        .map(|(&index, scale)| coordinates.of(run.fit.parameters[index]) / scale)
-        .collect();
-    let state = (likelihood, run.fit.parameters.clone(), &mut *run);
-    let objective =
-        |at: &[f64],
-         gradient: Option<&mut [f64]>,
-         (likelihood, point, run): &mut (Likelihood<1>, Vec<f64>, &mut Run)| {
-            if run.is_cut || at.iter().any(|coordinate| !coordinate.is_finite()) {
-                gradient.into_iter().for_each(|gradient| gradient.fill(0.0));
-                return 2.0 * STOP_VALUE;
-            }
-            let parameters = || {
-                free.iter()
-                    .zip(at)
-                    .zip(&scales)
-                    .map(|((&index, at), scale)| (index, coordinates.parameter(at * scale), scale))
-            };
-            parameters().for_each(|(index, (parameter, _), _)| point[index] = parameter);
-            let [total] = likelihood.evaluate([point]);
-            for (slope, (index, (_, derivative), scale)) in
-                gradient.into_iter().flatten().zip(parameters())
-            {
-                let [by_yes, by_no] = likelihood.derivatives(0, index);
-                *slope = (by_no - by_yes) * derivative * scale / total_weight;
-            }
-            if total > run.fit.log_likelihood {
-                run.fit.log_likelihood = total;
-                run.fit.parameters.copy_from_slice(point);
-            }
-            run.count(limits);
-            -total / total_weight
-        };
-    let mut optimizer = Nlopt::new(algorithm, free.len(), objective, Target::Minimize, state);
-    let configured = (|| {
-        if let Coordinates::Box = coordinates {
-            optimizer.set_lower_bound(MARGIN)?;
-            optimizer.set_upper_bound(1.0 - MARGIN)?;
-            optimizer.set_initial_step1(0.25)?;
+    let mut objective = Objective::new(model, run, coordinates, free, config);
+
+    let lower_bounds = vec![MARGIN; free.len()];
+    let upper_bounds = vec![1.0 - MARGIN; free.len()];
+    let mut search = Search {
+        step_tolerance: config.step_tolerance,
+        absolute_tolerance: limits.tolerance / objective.total_weight,
+        remembered_gradients: Some(config.lbfgs_memory),
+        ..Search::new(algorithm)
+    };
+    if coordinates == Coordinates::Box {
+        search.lower_bounds = Some(&lower_bounds);
+        search.upper_bounds = Some(&upper_bounds);
+        search.initial_step = Some(config.initial_step);
+    }
+
+    let ending = search.minimize(&mut objective.values(), |_, values, gradient| {
+        let total = objective.move_to(values);
+        if total > run.fit.log_likelihood {
+            run.fit.log_likelihood = total;
+            run.fit.parameters.copy_from_slice(&objective.point);
         }
-        optimizer.set_vector_storage(Some(30))?;
-        optimizer.set_stopval(STOP_VALUE)?;
-        optimizer.set_xtol_abs1(1e-10)?;
-        optimizer.set_ftol_abs(limits.tolerance / total_weight)
-    })();
-    let outcome = configured.and_then(|_| {
-        optimizer
-            .optimize(&mut start)
-            .map(|(state, _)| state)
-            .map_err(|(state, _)| state)
+
+        run.count_iteration(limits);
+        if run.is_cut_short(limits) {
+            return None;
+        }
+
+        if let Some(gradient) = gradient {
+            objective.write_gradient(values, gradient);
+        }
+        Some(-total / objective.total_weight)
     });
-    drop(optimizer);
-    run.fit.converged = !run.is_cut
-        && matches!(
-            outcome,
-            Ok(SuccessState::Success | SuccessState::FtolReached | SuccessState::XtolReached)
-                | Err(FailState::RoundoffLimited)
-        );
+    ending == Ending::Converged
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Method;
+    use crate::testing::{assert_near, options, two_coins};
+
+    #[test]
+    fn the_gradient_is_that_of_the_objective_in_both_coordinates() {
+        let model = two_coins();
+        let config = Config::default();
+        let limits = options(Method::Lbfgs, &config).limits(0.0);
+        let run = Run::new(&[3.0, 2.0], vec![0.3], vec![true], limits);
+
+        for coordinates in [Coordinates::Box, Coordinates::Angles] {
+            let mut objective = Objective::new(&model, &run, coordinates, &[0], &config);
+            let value = objective.values()[0];
+            let rise = objective.move_to(&[value + 1e-6]) - objective.move_to(&[value - 1e-6]);
+
+            let mut gradient = [0.0];
+            objective.move_to(&[value]);
+            objective.write_gradient(&[value], &mut gradient);
+
+            assert_near(objective.point[0], 0.3, 1e-15);
+            assert_near(gradient[0], -rise / 2e-6 / 5.0, 1e-7);
+        }
+    }
 }

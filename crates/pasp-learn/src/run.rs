@@ -1,16 +1,8 @@
 //! One search from one start, and the best that it has found.
 
-/// Follows the search from any thread.
-pub trait Watch: Sync {
-    /// Hears of each iteration, and returns false to stop with the best parameters so far.
-    fn proceed(&self, iteration: usize, log_likelihood: f64) -> bool;
-}
-
-impl<F: Fn(usize, f64) -> bool + Sync> Watch for F {
-    fn proceed(&self, iteration: usize, log_likelihood: f64) -> bool {
-        self(iteration, log_likelihood)
-    }
-}
+/// Room for a history of this many iterations is made at the start, so that iterating allocates
+/// nothing.
+const RESERVED_ITERATIONS: usize = 1 << 16;
 
 /// Learned parameters.
 #[derive(Clone, Debug)]
@@ -25,64 +17,96 @@ pub struct Fit {
     pub history: Vec<f64>,
     /// Whether the search met its tolerance.
     pub converged: bool,
+    /// Whether the caller stopped the search before it had finished all its starts.
+    pub stopped: bool,
 }
 
-/// When a search ends.
+impl Fit {
+    /// Gives the parameters that the data says nothing about their values in `start`.
+    pub(crate) fn restore_uninformed(&mut self, start: &[f64]) {
+        for (index, &informed) in self.informed.iter().enumerate() {
+            if !informed {
+                self.parameters[index] = start[index];
+            }
+        }
+    }
+}
+
+/// When a run ends, and who follows it.
 #[derive(Clone, Copy)]
 pub(crate) struct Limits<'a> {
     pub tolerance: f64,
     pub iterations: usize,
-    pub watch: &'a dyn Watch,
+    pub progress: &'a (dyn Fn(usize, f64) + Sync),
+    pub stop: &'a (dyn Fn() -> bool + Sync),
 }
 
 /// A search in progress.
-#[derive(Clone)]
 pub(crate) struct Run<'a> {
+    /// The weight of each row.
     pub weights: &'a [f64],
     pub fit: Fit,
-    /// Whether it may not go on, though it has not converged.
-    pub is_cut: bool,
 }
 
 impl<'a> Run<'a> {
-    pub fn new(weights: &'a [f64], parameters: Vec<f64>, limits: Limits) -> Self {
-        let (informed, history) = (
-            vec![true; parameters.len()],
-            Vec::with_capacity(limits.iterations.min(1 << 16) + 1),
-        );
-        Self {
-            weights,
-            fit: Fit {
-                parameters,
-                informed,
-                log_likelihood: f64::NEG_INFINITY,
-                history,
-                converged: false,
-            },
-            is_cut: false,
-        }
-    }
+    /// A run whose start has not been evaluated.
+    pub fn new(weights: &'a [f64], start: Vec<f64>, informed: Vec<bool>, limits: Limits) -> Self {
+        debug_assert_eq!(start.len(), informed.len());
 
-    /// Counts an iteration that ended at the run's present log-likelihood.
-    pub fn count(&mut self, limits: Limits) {
-        let Fit {
-            history,
-            log_likelihood,
-            ..
-        } = &mut self.fit;
-        history.push(*log_likelihood);
-        self.is_cut = !limits.watch.proceed(history.len() - 1, *log_likelihood)
-            || history.len() > limits.iterations;
+        let fit = Fit {
+            parameters: start,
+            informed,
+            log_likelihood: f64::NEG_INFINITY,
+            history: Vec::with_capacity(limits.iterations.min(RESERVED_ITERATIONS) + 1),
+            converged: false,
+            stopped: false,
+        };
+        Self { weights, fit }
     }
 
     /// Counts an iteration that moved to a point with `log_likelihood`.
     pub fn step(&mut self, log_likelihood: f64, limits: Limits) {
         self.fit.converged = (log_likelihood - self.fit.log_likelihood).abs() <= limits.tolerance;
         self.fit.log_likelihood = log_likelihood;
-        self.count(limits);
+        self.count_iteration(limits);
     }
 
-    pub fn is_over(&self) -> bool {
-        self.is_cut || self.fit.converged
+    /// Counts an iteration that ended at the run's present log-likelihood.
+    pub fn count_iteration(&mut self, limits: Limits) {
+        let iteration = self.fit.history.len();
+        self.fit.history.push(self.fit.log_likelihood);
+
+        (limits.progress)(iteration, self.fit.log_likelihood);
+        self.poll_stop(limits);
+    }
+
+    /// Marks the run as stopped if the caller asks for that, and it has not converged.
+    pub fn poll_stop(&mut self, limits: Limits) {
+        self.fit.stopped |= !self.fit.converged && (limits.stop)();
+    }
+
+    /// Whether it may not go on, even if it has not converged.
+    pub fn is_cut_short(&self, limits: Limits) -> bool {
+        self.fit.stopped || self.fit.history.len() > limits.iterations
+    }
+
+    pub fn is_over(&self, limits: Limits) -> bool {
+        self.fit.converged || self.is_cut_short(limits)
+    }
+}
+
+/// The result of the best run. A run must beat the best one before it by more than `margin`.
+pub(crate) fn best_fit(runs: &[Run], margin: f64) -> Fit {
+    let mut best = &runs[0].fit;
+    for run in runs {
+        if run.fit.log_likelihood > best.log_likelihood + margin {
+            best = &run.fit;
+        }
+    }
+
+    Fit {
+        // Even if the best run converged, one that was stopped might have beaten it.
+        stopped: runs.iter().any(|run| run.fit.stopped),
+        ..best.clone()
     }
 }

@@ -1,4 +1,5 @@
-//! The rows of the data as ground events, with equal ones merged, and their split into training and held-out sets.
+//! The rows of the data as ground events, with equal ones merged, and their split into training and
+//! held-out sets.
 
 use pasp_program::{Atom, Grounding, Lit};
 use pasp_syntax::core::Role;
@@ -14,14 +15,16 @@ use crate::Id;
 use crate::error::{Failure, require};
 use crate::task::Task;
 
+/// The interpretations. Lists of rows hold indices, in increasing order.
 pub(super) struct Examples {
     rows: Vec<Row>,
     /// The distinct conjunctions, in an order that keeps similar ones together.
     pub events: Vec<Vec<Lit>>,
     /// The event of each row.
     event_of: Vec<usize>,
-    /// Indices of rows.
+    /// The rows to learn from.
     pub train: Vec<usize>,
+    /// The rows that are held out.
     pub test: Vec<usize>,
 }
 
@@ -32,103 +35,26 @@ impl Examples {
         grounding: &Grounding,
         vocabulary: &Vocabulary,
     ) -> Result<Self, Fault> {
-        let (mut atoms, mut evidence) = (vec![Atom::FALSE; data.atoms.len()], Vec::new());
-        for mentioned in &grounding.mentioned {
-            match mentioned.role {
-                Role::Listed(index) => atoms[index] = mentioned.literals[0].atom(),
-                _ => evidence.push(mentioned),
-            }
-        }
-        // The program's own evidence holds in every interpretation, and is one by itself if there are no others.
-        if let (true, Some(first)) = (data.rows.is_empty(), evidence.first()) {
-            data.rows.push(Row {
-                id: Id::Number(1),
-                literals: Vec::new(),
-                weight: 1.0,
-                span: first.span,
-            });
-        }
+        let observed = Observed::of(&data, grounding);
         if data.rows.is_empty() {
-            return Err(Fault::unlocated("there are no interpretations").help(
-                "give a file with `--interp`, or write `#positive(1, atom).` in the program",
-            ));
+            data.rows.push(observed.evidence_as_row()?);
         }
-        let is_missing = |atom: &pasp_syntax::Term| {
-            atom.signature()
-                .is_some_and(|predicate| vocabulary.is_defined(predicate))
-        };
-        for ((atom, span), _) in data
-            .atoms
-            .iter()
-            .zip(&atoms)
-            .filter(|&((atom, _), &ground)| ground == Atom::FALSE && is_missing(atom))
-        {
-            task.warn(
-                Fault::new(
-                    *span,
-                    format!("the program cannot derive `{atom}`, so it is false"),
-                )
-                .on(atom.to_string()),
-            );
-        }
-        let event = |row: &mut Row| {
+        observed.warn_of_underivable(task, &data, vocabulary);
+
+        for row in &mut data.rows {
             row.literals.sort_unstable();
-            if let Some(pair) = row
-                .literals
-                .windows(2)
-                .find(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1)
-            {
-                task.warn(Fault::new(
-                    row.span,
-                    format!(
-                        "interpretation {} has `{}` both true and false",
-                        row.id, data.atoms[pair[0].0 as usize].0
-                    ),
-                ));
-            }
-            let own = row
-                .literals
-                .iter()
-                .map(|&(atom, value)| Lit::new(atoms[atom as usize], value));
-            let mut literals: Vec<Lit> = own
-                .chain(
-                    evidence
-                        .iter()
-                        .flat_map(|mentioned| mentioned.literals.iter().copied()),
-                )
-                .collect();
-            literals.sort_unstable();
-            literals.dedup();
-            literals
-        };
-        let of_rows: Vec<Vec<Lit>> = data.rows.iter_mut().map(event).collect();
-        let mut events: Vec<Vec<Lit>> = of_rows
-            .iter()
-            .collect::<FxHashSet<_>>()
-            .into_iter()
-            .cloned()
-            .collect();
+        }
+        warn_of_contradictions(task, &data);
+
+        let row_events = Vec::from_iter(data.rows.iter().map(|row| observed.event(row)));
+        let distinct = FxHashSet::from_iter(&row_events);
+        let mut events = Vec::from_iter(distinct.into_iter().cloned());
         events.sort_unstable();
-        let event_of = of_rows
-            .iter()
-            .map(|own| events.partition_point(|event| event < own))
-            .collect();
+        let position = |event| events.binary_search(event).expect("every event is listed");
+        let event_of = row_events.iter().map(position).collect();
 
         let test = listed(task, &data.rows, &data.test);
-        let unlisted = || {
-            (0..data.rows.len())
-                .filter(|row| test.binary_search(row).is_err())
-                .collect()
-        };
-        let train = if data.train.is_empty() {
-            unlisted()
-        } else {
-            listed(task, &data.rows, &data.train)
-        };
-        if train.is_empty() {
-            return Err(Fault::unlocated("no interpretation is left to learn from")
-                .help("list some under `#train`"));
-        }
+        let train = training_rows(task, &data, &test)?;
         Ok(Self {
             rows: data.rows,
             events,
@@ -143,84 +69,201 @@ impl Examples {
         let Some(count) = count else {
             return Ok(Vec::new());
         };
+        let most = self.train.len();
         require(
-            (2..=self.train.len()).contains(&count),
-            format!(
-                "`--folds` must be from 2 to the number of interpretations, which is {}",
-                self.train.len()
-            ),
+            (2..=most).contains(&count),
+            format!("`--folds` must be from 2 to the number of interpretations, which is {most}"),
         )?;
-        let (mut rows, mut folds) = (self.train.clone(), vec![Vec::new(); count]);
+
+        let mut rows = self.train.clone();
         rows.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
-        rows.into_iter()
-            .enumerate()
-            .for_each(|(at, row)| folds[at % count].push(row));
-        folds.iter_mut().for_each(|fold| fold.sort_unstable());
+
+        let mut folds = vec![Vec::new(); count];
+        for (position, row) in rows.into_iter().enumerate() {
+            folds[position % count].push(row);
+        }
+        for fold in &mut folds {
+            fold.sort_unstable();
+        }
         Ok(folds)
     }
 
     /// The weight of each event in all the training rows, and then in those outside each fold.
     pub fn weightings(&self, folds: &[Vec<usize>], is_impossible: &[bool]) -> Vec<Vec<f64>> {
-        let without = |left_out: &Vec<usize>| {
-            let mut weights = vec![0.0; self.events.len()];
-            for &row in self.train.iter().filter(|&&row| {
-                !is_impossible[self.event_of[row]] && left_out.binary_search(&row).is_err()
-            }) {
-                weights[self.event_of[row]] += self.rows[row].weight;
+        let mut weightings = vec![self.weights_without(&[], is_impossible)];
+        for fold in folds {
+            weightings.push(self.weights_without(fold, is_impossible));
+        }
+        weightings
+    }
+
+    fn weights_without(&self, left_out: &[usize], is_impossible: &[bool]) -> Vec<f64> {
+        let mut weights = vec![0.0; self.events.len()];
+        for &row in &self.train {
+            let event = self.event_of[row];
+            if !is_impossible[event] && left_out.binary_search(&row).is_err() {
+                weights[event] += self.rows[row].weight;
             }
-            weights
-        };
-        std::iter::once(&Vec::new())
-            .chain(folds)
-            .map(without)
-            .collect()
+        }
+        weights
     }
 
     /// The training rows that no parameters explain, with a warning if there are any.
     pub fn impossible(&self, task: &mut Task, is_impossible: &[bool]) -> Vec<Id> {
-        let rows: Vec<&Row> = self
-            .train
-            .iter()
-            .filter(|&&row| is_impossible[self.event_of[row]])
-            .map(|&row| &self.rows[row])
-            .collect();
+        let mut rows = Vec::new();
+        for &row in &self.train {
+            if is_impossible[self.event_of[row]] {
+                rows.push(&self.rows[row]);
+            }
+        }
+
         if let Some(first) = rows.first() {
-            let (count, all) = (rows.len(), self.train.len());
-            task.warn(Fault::new(first.span, format!("no parameters can explain {count} of the {all} interpretations, which are left out; the first is {}", first.id)));
+            let message = format!(
+                "no parameters can explain {} of the {} interpretations, which are left out; the \
+                 first is {}",
+                rows.len(),
+                self.train.len(),
+                first.id
+            );
+            task.warn(Fault::new(first.span, message));
         }
         rows.into_iter().map(|row| row.id.clone()).collect()
     }
 
     /// Scores `rows`, given the logarithm of each event's probability.
     pub fn held_out(&self, rows: &[usize], logarithms: &[f64]) -> HeldOut {
-        let (explained, impossible): (Vec<usize>, Vec<usize>) = rows
-            .iter()
-            .partition(|&&row| logarithms[self.event_of[row]].is_finite());
-        HeldOut {
-            log_likelihood: explained.iter().fold(0.0, |sum, &row| {
-                sum + self.rows[row].weight * logarithms[self.event_of[row]]
-            }),
+        let mut held_out = HeldOut {
+            log_likelihood: 0.0,
             interpretations: rows.len(),
-            impossible: impossible
-                .into_iter()
-                .map(|row| self.rows[row].id.clone())
-                .collect(),
+            impossible: Vec::new(),
+        };
+
+        for &row in rows {
+            let logarithm = logarithms[self.event_of[row]];
+            if logarithm.is_finite() {
+                held_out.log_likelihood += self.rows[row].weight * logarithm;
+            } else {
+                held_out.impossible.push(self.rows[row].id.clone());
+            }
+        }
+        held_out
+    }
+}
+
+/// What the data and the program's own evidence observe, in the ground program.
+struct Observed {
+    /// The ground atom of each of the data's atoms. One that no rule derives is false.
+    atoms: Vec<Atom>,
+    /// The evidence, which holds in every interpretation.
+    evidence: Vec<Lit>,
+    /// Where the first evidence is written.
+    evidence_span: Option<Span>,
+}
+
+impl Observed {
+    fn of(data: &Data, grounding: &Grounding) -> Self {
+        let mut observed = Self {
+            atoms: vec![Atom::FALSE; data.atoms.len()],
+            evidence: Vec::new(),
+            evidence_span: None,
+        };
+
+        for mentioned in &grounding.mentioned {
+            if let Role::Listed(index) = mentioned.role {
+                observed.atoms[index] = mentioned.literals[0].atom();
+            } else {
+                observed.evidence.extend(&mentioned.literals);
+                observed.evidence_span.get_or_insert(mentioned.span);
+            }
+        }
+        observed
+    }
+
+    /// The evidence is an interpretation by itself if there are no others.
+    fn evidence_as_row(&self) -> Result<Row, Fault> {
+        let Some(span) = self.evidence_span else {
+            return Err(Fault::unlocated("there are no interpretations").help(
+                "give a file with `--interp`, or write `#positive(1, atom).` in the program",
+            ));
+        };
+
+        Ok(Row {
+            id: Id::Number(1),
+            literals: Vec::new(),
+            weight: 1.0,
+            span,
+        })
+    }
+
+    /// Atoms of predicates that the program lacks have had their warning while grounding.
+    fn warn_of_underivable(&self, task: &mut Task, data: &Data, vocabulary: &Vocabulary) {
+        for ((atom, span), &ground) in data.atoms.iter().zip(&self.atoms) {
+            if ground == Atom::FALSE
+                && let Some(predicate) = atom.signature()
+                && vocabulary.is_defined(predicate)
+            {
+                let message = format!("the program cannot derive `{atom}`, so it is false");
+                task.warn(Fault::new(*span, message).on(atom.to_string()));
+            }
+        }
+    }
+
+    /// The conjunction that `row` observes, in a form that equal ones share.
+    fn event(&self, row: &Row) -> Vec<Lit> {
+        let ground = |&(atom, value): &(u32, bool)| Lit::new(self.atoms[atom as usize], value);
+        let mut literals = Vec::from_iter(row.literals.iter().map(ground));
+        literals.extend(&self.evidence);
+
+        literals.sort_unstable();
+        literals.dedup();
+        literals
+    }
+}
+
+/// Warns of each row that has an atom both true and false. Its literals must be sorted.
+fn warn_of_contradictions(task: &mut Task, data: &Data) {
+    for row in &data.rows {
+        let mut neighbours = row.literals.iter().zip(row.literals.iter().skip(1));
+        let clash = neighbours.find(|&(&(atom, value), &next)| next == (atom, !value));
+
+        if let Some((&(atom, _), _)) = clash {
+            let (atom, _) = &data.atoms[atom as usize];
+            let id = &row.id;
+            let message = format!("interpretation {id} has `{atom}` both true and false");
+            task.warn(Fault::new(row.span, message));
         }
     }
 }
 
-/// The indices of the rows with one of `ids`, with a warning for an id that none has.
+/// The rows under `#train`, or else all that are not in `test`.
+fn training_rows(task: &mut Task, data: &Data, test: &[usize]) -> Result<Vec<usize>, Fault> {
+    let train = if data.train.is_empty() {
+        let is_untested = |row: &usize| test.binary_search(row).is_err();
+        (0..data.rows.len()).filter(is_untested).collect()
+    } else {
+        listed(task, &data.rows, &data.train)
+    };
+
+    if train.is_empty() {
+        return Err(Fault::unlocated("no interpretation is left to learn from")
+            .help("list some under `#train`"));
+    }
+    Ok(train)
+}
+
+/// The rows with one of `ids`, with a warning for an id that none has.
 fn listed(task: &mut Task, rows: &[Row], ids: &[(Id, Span)]) -> Vec<usize> {
     if ids.is_empty() {
         return Vec::new();
     }
-    let (known, wanted): (FxHashSet<&Id>, FxHashSet<&Id>) = (
-        rows.iter().map(|row| &row.id).collect(),
-        ids.iter().map(|(id, _)| id).collect(),
-    );
+
+    let known = FxHashSet::from_iter(rows.iter().map(|row| &row.id));
     if let Some((id, span)) = ids.iter().find(|(id, _)| !known.contains(id)) {
-        task.warn(Fault::new(*span, format!("there is no interpretation {id}")).on(id.to_string()));
+        let message = format!("there is no interpretation {id}");
+        task.warn(Fault::new(*span, message).on(id.to_string()));
     }
+
+    let wanted = FxHashSet::from_iter(ids.iter().map(|(id, _)| id));
     (0..rows.len())
         .filter(|&row| wanted.contains(&rows[row].id))
         .collect()

@@ -10,7 +10,8 @@ use crate::task::Task;
 
 /// A data file in any of the formats: JSON, JSON Lines, CSV, TSV, or ProbLog's evidence blocks.
 ///
-/// Its rows are checked when they are learned from, since a table's header is found by the program's predicates.
+/// Its rows are checked when they are learned from, since a table's header is found by the
+/// program's predicates.
 #[derive(Clone, Debug)]
 pub struct Interpretations {
     sources: Sources,
@@ -31,10 +32,12 @@ impl Interpretations {
 
     /// Reads a data file; `-` is standard input.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let (path, mut sources) = (path.as_ref(), Sources::default());
+        let path = path.as_ref();
+        let mut sources = Sources::default();
         let file = sources
             .read(path)
             .map_err(|fault| Error::Input(fault.locate(&sources)))?;
+
         Ok(Self {
             sources,
             file,
@@ -44,27 +47,25 @@ impl Interpretations {
 
     /// The program that a JSON file names under `program`.
     pub fn program(&self) -> Result<PathBuf, Error> {
-        let unnamed = || {
-            Fault::unlocated("there is no program").help(format!(
-                "name its file, or give it under \"program\" in {}",
-                self.sources.name(self.file)
-            ))
-        };
-        let existing = |name: String| {
-            let (path, span) = (self.folder.join(&name), self.sources.whole(self.file));
-            if path.exists() {
-                Ok(path)
-            } else {
-                Err(
-                    Fault::new(span, format!("there is no file {}", path.display()))
-                        .on(name)
-                        .help("this path is relative to the data file"),
-                )
-            }
-        };
-        named_program(&self.sources, self.file)
-            .and_then(|name| existing(name.ok_or_else(unnamed)?))
+        self.find_program()
             .map_err(|fault| Error::Input(fault.locate(&self.sources)))
+    }
+
+    fn find_program(&self) -> Result<PathBuf, Fault> {
+        let Some(name) = named_program(&self.sources, self.file)? else {
+            let file = self.sources.name(self.file);
+            let help = format!("name its file, or give it under \"program\" in {file}");
+            return Err(Fault::unlocated("there is no program").help(help));
+        };
+
+        let path = self.folder.join(&name);
+        if !path.exists() {
+            let message = format!("there is no file {}", path.display());
+            return Err(Fault::new(self.sources.whole(self.file), message)
+                .on(name)
+                .help("this path is relative to the data file"));
+        }
+        Ok(path)
     }
 }
 
@@ -77,8 +78,10 @@ pub(super) fn read(
 ) -> Result<Data, Fault> {
     let mut data = Data::default();
     data.add_statements(&document.statements)?;
+
     if let Some(Interpretations { sources, file, .. }) = given {
-        // A program with no observations of its own may still split those of the file with #train and #test.
+        // A program with no observations of its own may still split those of the file with #train
+        // and #test.
         if let Some(row) = data.rows.first() {
             task.warn(Fault::new(
                 row.span,
@@ -86,11 +89,13 @@ pub(super) fn read(
             ));
             data = Data::default();
         }
+
         let file = task.sources.add(sources.name(*file), sources.text(*file));
         data.add_file(&task.sources, file, vocabulary)?;
     }
-    data.warnings
-        .drain(..)
-        .for_each(|warning| task.warn(warning));
+
+    for warning in data.warnings.drain(..) {
+        task.warn(warning);
+    }
     Ok(data)
 }

@@ -1,91 +1,125 @@
-//! Compiles the events to circuits over the parameters, in shards that are built and evaluated side by side.
+//! Compiles the events to circuits over the parameters, in shards that are built and evaluated side
+//! by side.
 
+use pasp_circuit::Role;
 use pasp_compile::{Bound, Compiler, Goal};
-use pasp_learn::{CredalModel, Model};
-use pasp_program::Lit;
+use pasp_learn::{Config, CredalModel, Model, Target};
+use pasp_program::{Grounding, Lit, Probability};
 use rayon::prelude::*;
 
 use crate::error::Failure;
 use crate::task::Task;
 use crate::variables::Variables;
 
-/// Events share nodes only within a shard, so shards are large. Their number depends on the data alone, so that
-/// results do not depend on the thread count.
-const LEAST_SHARD: usize = 128;
-const LARGE_SHARD: usize = 2000;
-const MAX_SHARDS: usize = 16;
-/// `em-conditional` passes over a whole shard for each of its rows.
-const CREDAL_SHARD: usize = 16;
-
-/// How the program's variables stand to the parameters.
-pub(super) struct Parameters<'a> {
-    pub variables: &'a Variables,
+/// The parameters, and how the program's variables stand to them.
+pub(super) struct Parameters {
+    /// The learnable variables are the open ones.
+    variables: Variables,
     /// The parameter of each open variable.
-    pub ties: Vec<usize>,
-    pub count: usize,
+    ties: Vec<usize>,
+    /// The start value of each parameter.
+    pub start: Vec<f64>,
 }
 
-impl Parameters<'_> {
+impl Parameters {
+    /// A parameter that the program gives no start value gets `default_start`.
+    pub fn new(
+        task: &mut Task,
+        grounding: &Grounding,
+        default_start: f64,
+    ) -> Result<Self, Failure> {
+        let variables = Variables::new(task, grounding, |probability| {
+            matches!(probability, Probability::Learnable { .. })
+        })?;
+
+        let tie = |&variable: &usize| match grounding.program.variables[variable].probability {
+            Probability::Learnable { parameter, .. } => parameter,
+            _ => unreachable!("only learnable variables are open"),
+        };
+        let ties = variables.open.iter().map(tie).collect();
+
+        let mut start = Vec::new();
+        for (family, head) in grounding.parameters() {
+            start.push(family.start(default_start)[head]);
+        }
+
+        Ok(Self {
+            variables,
+            ties,
+            start,
+        })
+    }
+
+    /// The chances of a variable's two values, when the parameters have `values`.
+    pub fn chances(&self, variable: usize, values: &[f64]) -> [f64; 2] {
+        self.variables
+            .chances(variable, |open| values[self.ties[open]])
+    }
+
+    /// The `target` probability of each event.
     pub fn model(
         &self,
         task: &Task,
         compiler: &mut Compiler,
         events: &[Vec<Lit>],
         target: Bound,
+        config: &Config,
     ) -> Result<Model, Failure> {
-        let count = if events.len() < 2 * LEAST_SHARD {
-            1
-        } else {
-            events
-                .len()
-                .div_ceil(LARGE_SHARD)
-                .next_multiple_of(2)
-                .min(MAX_SHARDS)
-        };
-        let goals: Vec<Goal> = events
-            .iter()
-            .map(|event| Goal::new(target, event.clone()))
-            .collect();
-        let mut shards = compiler.compile_shards(&goals, events.len().div_ceil(count))?;
+        let goals = Vec::from_iter(events.iter().map(|event| Goal::new(target, event.clone())));
+        let mut shards = compiler.compile_shards(&goals, config.rows_per_shard(events.len()))?;
+
+        // Variables that share a parameter become one leaf, and the fixed ones become constants.
+        let count = self.start.len();
         let role = |variable: usize| match self.variables.role(variable) {
-            pasp_circuit::Role::Open(open) => pasp_circuit::Role::Open(self.ties[open]),
+            Role::Open(open) => Role::Open(self.ties[open]),
             fixed => fixed,
         };
         shards
             .par_iter_mut()
-            .for_each(|shard| shard.circuit = shard.circuit.specialize(self.count, role));
-        task.describe_circuit(
-            shards.iter().map(|shard| shard.circuit.node_count()).sum(),
-            &shards[0],
-        );
-        let mut groundings = vec![0; self.count];
-        self.ties
-            .iter()
-            .for_each(|&parameter| groundings[parameter] += 1);
+            .for_each(|shard| shard.circuit = shard.circuit.specialize(count, role));
+
+        let nodes = shards.iter().map(|shard| shard.circuit.node_count()).sum();
+        task.describe_circuit(nodes, &shards[0]);
+
+        let mut groundings = vec![0; count];
+        for &parameter in &self.ties {
+            groundings[parameter] += 1;
+        }
+
         Ok(Model {
             shards: shards.into_iter().map(|shard| shard.circuit).collect(),
             groundings,
         })
     }
 
+    /// Both probabilities of each event, with a leaf for each learnable variable.
     pub fn credal(
         &self,
         compiler: &mut Compiler,
         events: &[Vec<Lit>],
         target: Bound,
+        config: &Config,
     ) -> Result<CredalModel, Failure> {
-        let goals = events.iter().flat_map(|event| {
-            [Bound::Upper, Bound::Lower].map(|bound| Goal::new(bound, event.clone()))
-        });
-        let shards = compiler.compile_shards(&goals.collect::<Vec<_>>(), 2 * CREDAL_SHARD)?;
+        let bounds = [Bound::Upper, Bound::Lower];
+        let mut goals = Vec::new();
+        for event in events {
+            goals.extend(bounds.map(|bound| Goal::new(bound, event.clone())));
+        }
+
+        let shards = compiler.compile_shards(&goals, bounds.len() * config.credal_shard_rows)?;
         let shards = shards
             .par_iter()
-            .map(|shard| self.variables.specialize(&shard.circuit))
-            .collect();
+            .map(|shard| self.variables.specialize(&shard.circuit));
+
+        let target = if target == Bound::Upper {
+            Target::Upper
+        } else {
+            Target::Lower
+        };
         Ok(CredalModel {
-            shards,
+            shards: shards.collect(),
             ties: self.ties.clone(),
-            targets_upper: target == Bound::Upper,
+            target,
         })
     }
 }

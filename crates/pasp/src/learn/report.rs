@@ -17,7 +17,8 @@ pub struct Parameter {
     pub name: String,
     /// Its value.
     pub probability: f64,
-    /// Whether the data, or the objective and constraints, bear on it. If not, it has its start value.
+    /// Whether the data, or the objective and constraints, bear on it. If not, it has its start
+    /// value.
     pub informed: bool,
 }
 
@@ -45,7 +46,8 @@ pub struct Learned {
     pub impossible: Vec<Id>,
     /// Whether the search met its tolerance.
     pub converged: bool,
-    /// How many iterations the best start took. For the optimizers, an iteration is one evaluation.
+    /// How many iterations the best start took. For the optimizers, an iteration is one
+    /// evaluation.
     pub iterations: usize,
     /// How many training interpretations there are.
     pub interpretations: usize,
@@ -57,7 +59,8 @@ pub struct Learned {
     /// The fit on each fold of parameters learned from the others.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub folds: Vec<HeldOut>,
-    /// Whether a timeout or an interruption ended the search, so that these are the best parameters so far.
+    /// Whether a timeout or an interruption ended the search, so that these are the best parameters
+    /// so far.
     pub stopped: bool,
     /// The log-likelihood at the start and after each iteration.
     pub history: Vec<f64>,
@@ -69,50 +72,63 @@ pub struct Learned {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// The parameters of `fit` by name, and the program with them.
-pub(super) fn parameters(
-    document: &Document,
-    families: &[Family],
-    fit: &Fit,
-) -> (Vec<Parameter>, String) {
-    let (mut parameters, mut assignments) = (Vec::new(), Vec::new());
+/// A fit in the program's own words.
+pub(super) struct Written {
+    pub parameters: Vec<Parameter>,
+    /// The program's text with the learned probabilities.
+    pub program: String,
+}
+
+/// Names the parameters of `fit`, and writes them into the program.
+pub(super) fn write_out(document: &Document, families: &[Family], fit: &Fit) -> Written {
+    let mut parameters = Vec::new();
+    let mut assignments = Vec::new();
+
     for family in families {
-        let (statement, binding) = (family.instance.statement, &family.instance.binding);
+        let statement = family.instance.statement;
+        let binding = &family.instance.binding;
         let Kind::Annotated(heads, _) = &document.statements[statement].kind else {
-            continue;
+            unreachable!("only an annotated statement has learnable heads");
         };
-        for (at, (learnable, probability)) in family
-            .heads
-            .iter()
-            .zip(family.probabilities(&fit.parameters))
-            .enumerate()
-        {
-            let (head, mut atom) = (&heads[learnable.head], heads[learnable.head].atom.clone());
-            atom.rewrite(&mut |term: &mut Term| {
-                binding
-                    .iter()
-                    .find(|(variable, _)| variable == term)
-                    .into_iter()
-                    .for_each(|(_, value)| *term = value.clone())
-            });
+
+        let probabilities = family.probabilities(&fit.parameters);
+        let informed = &fit.informed[family.first..];
+        for (index, learnable) in family.heads.iter().enumerate() {
+            let head = &heads[learnable.head];
             let name = if binding.is_empty() {
                 document.sources.slice(head.atom_span).to_owned()
             } else {
-                atom.to_string()
+                substitute(&head.atom, binding).to_string()
             };
+
             parameters.push(Parameter {
                 name,
-                probability,
-                informed: fit.informed[family.first + at],
+                probability: probabilities[index],
+                informed: informed[index],
             });
             assignments.push(Assignment {
                 statement,
                 head: learnable.head,
                 copy: None,
                 binding: binding.clone(),
-                probability,
+                probability: probabilities[index],
             });
         }
     }
-    (parameters, with_probabilities(document, &assignments))
+
+    Written {
+        parameters,
+        program: with_probabilities(document, &assignments),
+    }
+}
+
+/// `atom` with each variable of `binding` replaced by its value.
+fn substitute(atom: &Term, binding: &[(Term, Term)]) -> Term {
+    let mut atom = atom.clone();
+    atom.rewrite(&mut |term: &mut Term| {
+        if let Some((_, value)) = binding.iter().find(|(variable, _)| variable == term) {
+            *term = value.clone();
+        }
+    });
+    atom
 }
