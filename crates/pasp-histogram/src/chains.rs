@@ -1,176 +1,190 @@
-//! Runs several chains until their answer is precise, and says how precise it is.
+//! Runs several Markov chains until their answer is precise.
 //!
-//! Errors come from batch means: the spread between long stretches of the chains. The number of chains and the
-//! lengths of the rounds are fixed, so the result does not depend on the thread count.
+//! The chains grow in rounds, each a third longer than the last, and are assessed after each. Their
+//! number and the lengths of the rounds are fixed, so the result does not depend on the thread
+//! count.
 
 use rayon::prelude::*;
 
+use crate::diagnostics::Bins;
 use crate::polytope::Polytope;
-use crate::walk::{Frame, Walk, Walker};
-use crate::{Distribution, Options};
+use crate::walk::{Frame, Phase, Walk, Walker};
+use crate::{Distribution, Interval, Options, Sampling};
 
-const CHAINS: usize = 4;
-const BATCHES: usize = 8;
-/// The standard error of a bin that sampling aims for while that is cheap, and the one that it needs.
-const FINE: f64 = 0.001;
-const COARSE: f64 = 0.004;
-/// The arithmetic up to which sampling is cheap, and at which it gives up.
-const CHEAP_WORK: usize = 30_000_000;
-const MAX_WORK: usize = 10_000_000_000;
-/// With a smaller effective sample, the estimates of the errors cannot be trusted.
-const LEAST_EFFECTIVE: f64 = 400.0;
+/// How many samples each batch has in the first round.
+const FIRST_BATCH: usize = 4;
+/// The first of this many parts of a chain is left out, as it may remember the start.
+const BURN_IN_PARTS: usize = 5;
 
-/// How well a distribution was sampled.
-#[derive(Clone, Debug)]
-pub struct Sampling {
-    /// How many samples were kept.
-    pub samples: usize,
-    /// How many independent samples would give the mean as precisely.
-    pub effective: f64,
-    /// The standard error of each bin.
-    pub errors: Vec<f64>,
-    /// The potential scale reduction of Gelman and Rubin, which is near 1 when the chains agree.
-    pub r_hat: f64,
-    /// Whether the errors are small, and can be trusted.
-    pub converged: bool,
-    /// Whether the chains disagree by enough to show in the bins.
-    pub disagree: bool,
-    /// The dimension of the polytope.
-    pub dimension: usize,
+/// A walk, and the query's probability at each of its samples.
+struct Chain<'f> {
+    walker: Walker<'f>,
+    values: Vec<f64>,
 }
 
-fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
-}
+impl Chain<'_> {
+    fn tune(&mut self, samples: usize, stop: &dyn Fn() -> bool) {
+        for _ in 0..samples {
+            if stop() {
+                return;
+            }
+            self.walker.sample(Phase::Tuning);
+        }
+    }
 
-fn variance(values: &[f64]) -> f64 {
-    let mean = mean(values);
-    values
-        .iter()
-        .map(|value| (value - mean).powi(2))
-        .sum::<f64>()
-        / (values.len().max(2) - 1) as f64
-}
-
-fn assess(chains: &[&[f64]], [low, high]: [f64; 2], bins: usize, dimension: usize) -> Sampling {
-    let batches: Vec<&[f64]> = chains
-        .iter()
-        .flat_map(|chain| chain.chunks_exact((chain.len() / BATCHES).max(1)))
-        .collect();
-    let error = |means: Vec<f64>| (variance(&means) / means.len() as f64).sqrt();
-    let shares = batches.iter().map(|batch| {
-        let mut shares = vec![0.0; bins];
-        batch.iter().for_each(|value| {
-            shares[(((value - low) / (high - low) * bins as f64) as usize).min(bins - 1)] +=
-                1.0 / batch.len() as f64
-        });
-        shares
-    });
-    let shares: Vec<Vec<f64>> = shares.collect();
-    let errors: Vec<f64> = (0..bins)
-        .map(|bin| error(shares.iter().map(|shares| shares[bin]).collect()))
-        .collect();
-    let all = chains.concat();
-    let (spread, mean_error) = (
-        variance(&all),
-        error(batches.iter().map(|batch| mean(batch)).collect()),
-    );
-    let effective = (spread / mean_error.powi(2)).min(all.len() as f64);
-    let within = mean(
-        &chains
-            .iter()
-            .map(|chain| variance(chain))
-            .collect::<Vec<_>>(),
-    );
-    let r_hat = (spread / within).sqrt().clamp(1.0, f64::MAX).max(1.0);
-    // A peak far narrower than the range, and inside one bin, looks the same however well it is explored.
-    let is_spike = spread.sqrt() < 1e-4 * (high - low) && errors.iter().all(|&error| error < 1e-12);
-    let is_precise = errors.iter().all(|&error| error <= COARSE) && mean_error <= COARSE / 8.0;
-    let disagree = r_hat > 1.05 && !is_spike;
-    let converged = is_precise && !disagree && (is_spike || effective >= LEAST_EFFECTIVE);
-    Sampling {
-        samples: all.len(),
-        effective,
-        errors,
-        r_hat,
-        converged,
-        disagree,
-        dimension,
+    /// Samples until there are `length` values after the burn-in. Even a stopped chain gets one.
+    fn grow(&mut self, length: usize, stop: &dyn Fn() -> bool) {
+        let burn_in = length / (BURN_IN_PARTS - 1);
+        while self.values.len() < burn_in + length && (self.values.is_empty() || !stop()) {
+            self.values.push(self.walker.sample(Phase::Sampling));
+        }
     }
 }
 
+/// Samples the query's probability, whose tightest interval is `interval`.
 pub(crate) fn sample(
     polytope: Polytope,
     walk: Walk,
-    interval: [f64; 2],
+    interval: Interval,
     options: Options,
 ) -> (Distribution, Sampling) {
-    let frame = Frame::new(polytope);
-    let cost = CHAINS
-        * frame.size()
-        * if walk == Walk::Auto {
-            1
-        } else {
-            frame.thinning()
-        };
-    let mut chains: Vec<(Walker, Vec<f64>)> = (0..CHAINS as u64)
-        .map(|chain| {
-            (
-                Walker::new(
-                    &frame,
-                    walk,
-                    options.seed.wrapping_mul(CHAINS as u64).wrapping_add(chain),
-                ),
-                Vec::new(),
-            )
-        })
-        .collect();
-    let mut length = options
-        .samples
-        .map_or(4 * BATCHES, |samples| samples.div_ceil(CHAINS));
-    let tuning = (CHEAP_WORK / cost).clamp(4, 200);
-    chains.par_iter_mut().for_each(|(walker, _)| {
-        (0..tuning)
-            .take_while(|_| !(options.stop)())
-            .for_each(|_| _ = walker.sample(true))
-    });
+    let config = options.config;
+    let frame = Frame::new(polytope, config);
+    let bins = Bins {
+        interval,
+        count: options.bins,
+    };
+    // The work of one sample in every chain.
+    let cost = config.chains * frame.step_cost() * walk.steps_per_sample(&frame, config);
+    let mut chains = tuned_chains(&frame, walk, cost, options);
+
+    let mut length = match options.samples {
+        Some(samples) => samples.div_ceil(config.chains),
+        None => FIRST_BATCH * config.batches,
+    };
     loop {
-        // The first fifth of each chain is left out, as it may remember the start.
-        chains.par_iter_mut().for_each(|(walker, values)| {
-            while values.len() < length + length / 4 && (values.is_empty() || !(options.stop)()) {
-                values.push(walker.sample(false));
-            }
-        });
-        let reached = chains
-            .iter()
-            .map(|(_, values)| values.len())
-            .min()
-            .unwrap_or(0);
-        let kept: Vec<&[f64]> = chains
-            .iter()
-            .map(|(_, values)| &values[reached - length.min(reached - reached / 5)..reached])
-            .collect();
-        let sampling = assess(&kept, interval, options.bins, frame.dimension());
-        let is_fine = length * cost > CHEAP_WORK
-            || sampling.errors.iter().all(|&error| error <= FINE)
-                && sampling.effective > 0.25 / FINE.powi(2);
-        if options.samples.is_some()
-            || sampling.converged && is_fine
-            || length * cost > MAX_WORK
-            || (options.stop)()
-        {
-            let mut samples = kept.concat();
-            samples.truncate(options.samples.unwrap_or(usize::MAX));
-            samples
-                .iter_mut()
-                .for_each(|value| *value = value.clamp(interval[0], interval[1]));
-            let sampling = Sampling {
-                samples: samples.len(),
-                effective: sampling.effective.min(samples.len() as f64),
-                ..sampling
-            };
-            return (Distribution::of_samples(samples), sampling);
+        chains
+            .par_iter_mut()
+            .for_each(|chain| chain.grow(length, options.stop));
+
+        let kept = after_burn_in(&chains, length);
+        let sampling = Sampling::of(&kept, bins, frame.dimension(), config);
+        if is_enough(&sampling, length * cost, options) {
+            return pool(&kept, sampling, interval, options.samples);
         }
+
         length += length / 3;
+    }
+}
+
+fn tuned_chains<'f>(
+    frame: &'f Frame,
+    walk: Walk,
+    cost: usize,
+    options: Options<'f>,
+) -> Vec<Chain<'f>> {
+    let config = options.config;
+    let first_seed = options.seed.wrapping_mul(config.chains as u64);
+
+    let mut chains = Vec::with_capacity(config.chains);
+    for index in 0..config.chains as u64 {
+        chains.push(Chain {
+            walker: Walker::new(frame, walk, first_seed.wrapping_add(index), config),
+            values: Vec::new(),
+        });
+    }
+
+    let allowed = &config.tuning_samples;
+    let samples = (config.cheap_work / cost).clamp(*allowed.start(), *allowed.end());
+    chains
+        .par_iter_mut()
+        .for_each(|chain| chain.tune(samples, options.stop));
+    chains
+}
+
+/// The last `length` values of each chain. After a stop they are fewer, but equally many.
+fn after_burn_in<'c>(chains: &'c [Chain], length: usize) -> Vec<&'c [f64]> {
+    let lengths = chains.iter().map(|chain| chain.values.len());
+    let end = lengths.min().expect("there is a chain");
+    let start = end - length.min(end - end / BURN_IN_PARTS);
+
+    let kept = chains.iter().map(|chain| &chain.values[start..end]);
+    kept.collect()
+}
+
+/// Whether sampling ends with a round that has brought it to `work`.
+fn is_enough(sampling: &Sampling, work: usize, options: Options) -> bool {
+    let config = options.config;
+    if options.samples.is_some() || work > config.max_work || (options.stop)() {
+        return true;
+    }
+
+    sampling.converged && (work > config.cheap_work || sampling.is_as_fine_as(config.fine_error))
+}
+
+/// Joins the chains into one distribution, of no more samples than are `wanted`.
+fn pool(
+    chains: &[&[f64]],
+    mut sampling: Sampling,
+    interval: Interval,
+    wanted: Option<usize>,
+) -> (Distribution, Sampling) {
+    let mut samples = chains.concat();
+    if let Some(wanted) = wanted {
+        samples.truncate(wanted);
+    }
+    // Rounding may carry a walk just past the ends.
+    for value in &mut samples {
+        *value = value.clamp(interval.low, interval.high);
+    }
+
+    sampling.samples = samples.len();
+    sampling.effective = sampling.effective.min(samples.len() as f64);
+    (Distribution::of_samples(samples), sampling)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{A, annotated, assert_near, polytope};
+    use crate::{Config, Measure, Method};
+
+    /// Samples `a` from `a : [0.2, 0.6]` over two atoms. Its density is `x * (1 - x)` there.
+    fn sample_a(walk: Walk, stop: &(dyn Fn() -> bool + Sync)) -> (Distribution, Sampling) {
+        let fact = annotated(A, 0.2, 0.6);
+        let interval = fact.interval;
+        let options = Options {
+            measure: Measure::Worlds,
+            method: Method::Sample(walk),
+            bins: 4,
+            samples: Some(40_001),
+            seed: 0,
+            config: &Config::default(),
+            stop,
+        };
+        sample(polytope(&[fact], &A, 2), walk, interval, options)
+    }
+
+    #[test]
+    fn every_walk_follows_a_truncated_beta_distribution() {
+        let beta = |x: f64| 3.0 * x.powi(2) - 2.0 * x.powi(3);
+
+        for walk in [Walk::Auto, Walk::HitAndRun, Walk::Ball] {
+            let (distribution, sampling) = sample_a(walk, &|| false);
+
+            assert_eq!(sampling.samples, 40_001);
+            for x in [0.3, 0.4, 0.5] {
+                let wanted = (beta(x) - beta(0.2)) / (beta(0.6) - beta(0.2));
+                assert_near(distribution.cumulative(x), wanted, 0.02);
+            }
+        }
+    }
+
+    #[test]
+    fn chains_that_are_stopped_at_once_have_one_sample_each() {
+        let (_, sampling) = sample_a(Walk::Auto, &|| true);
+
+        assert_eq!(sampling.samples, 4);
+        assert!(!sampling.converged);
     }
 }

@@ -1,174 +1,236 @@
 //! Merges the worlds that no formula tells apart, without listing them.
 //!
-//! Atoms are fixed one at a time. Partial worlds that leave the same rest of every formula are merged at once.
+//! Atoms are fixed one at a time. What a partial world leaves of a formula is its *residual*.
+//! Partial worlds with the same residuals have the same future, so they are merged at once and only
+//! counted, as on one level of a decision diagram. The counts always sum to the number of
+//! assignments to the atoms so far. In the end every residual is a constant.
+//!
+//! For example, take `a & b` and `a | b`. Fixing `a` leaves `(false, b)` and `(b, true)`. Fixing
+//! `b` leaves `(false, false)` once, `(false, true)` twice, and `(true, true)` once.
 
-use pasp_syntax::annotated::{Annotated, Formula};
 use rustc_hash::FxHashMap;
 
-use crate::Error;
+use crate::{Annotated, Config, Error, Formula, Interval};
 
-const MAX_CLASSES: usize = 100_000;
-/// How many kinds of partial world there may be on the way.
-const MAX_PARTIAL: usize = 4 * MAX_CLASSES;
 /// A class's size must fit a float.
 const MAX_ATOMS: usize = 1000;
-const FALSE: u32 = 0;
-const TRUE: u32 = 1;
 
+/// Worlds that agree on every annotated formula and on the query.
+pub(crate) struct Class {
+    /// Whether they satisfy each annotated formula.
+    pub truths: Vec<bool>,
+    pub satisfies_query: bool,
+    /// How many they are.
+    pub size: f64,
+}
+
+/// All the classes, and what the program says of them.
 pub(crate) struct Classes {
-    /// For each class, whether it satisfies each annotated formula, and last the query.
-    pub truths: Vec<Vec<bool>>,
-    /// How many worlds each has.
-    pub sizes: Vec<f64>,
+    pub classes: Vec<Class>,
     /// The interval of each annotated formula.
-    pub intervals: Vec<[f64; 2]>,
+    pub intervals: Vec<Interval>,
 }
 
-/// `formula` with `atom` fixed.
-fn restrict(formula: &Formula, atom: usize, value: bool) -> Formula {
-    let constant = |value: bool| {
-        if value {
-            Formula::And(Vec::new())
-        } else {
-            Formula::Or(Vec::new())
+impl Classes {
+    /// Splits the worlds over `atom_count` atoms.
+    pub fn of(
+        annotated: &[&Annotated],
+        query: &Formula,
+        atom_count: usize,
+        config: &Config,
+    ) -> Result<Self, Error> {
+        if atom_count > MAX_ATOMS {
+            return Err(Error::TooManyAtoms(MAX_ATOMS));
         }
-    };
-    match formula {
-        Formula::Atom(own) => {
-            if *own == atom {
-                constant(value)
-            } else {
-                formula.clone()
-            }
+
+        let mut formulas: Vec<&Formula> = annotated.iter().map(|own| &own.formula).collect();
+        formulas.push(query);
+        let order = atom_order(&formulas);
+
+        let mut level = Level::first(&formulas, atom_count - order.len());
+        for atom in order {
+            level = level.fix(atom, config)?;
         }
-        Formula::Not(inner) => match restrict(inner, atom, value) {
-            rest if rest == constant(true) => constant(false),
-            rest if rest == constant(false) => constant(true),
-            rest => Formula::Not(Box::new(rest)),
-        },
-        Formula::And(parts) | Formula::Or(parts) => {
-            let neutral = matches!(formula, Formula::And(_));
-            let mut rests: Vec<Formula> = parts
-                .iter()
-                .map(|part| restrict(part, atom, value))
-                .filter(|rest| *rest != constant(neutral))
-                .collect();
-            match rests.len() {
-                _ if rests.contains(&constant(!neutral)) => constant(!neutral),
-                1 => rests.remove(0),
-                _ if neutral => Formula::And(rests),
-                _ => Formula::Or(rests),
-            }
+        if level.worlds.len() > config.max_classes {
+            return Err(Error::TooManyClasses(config.max_classes));
         }
+
+        Ok(Self {
+            classes: level.into_classes(),
+            intervals: annotated.iter().map(|own| own.interval).collect(),
+        })
     }
 }
 
-fn atoms_of(formula: &Formula, atoms: &mut Vec<usize>) {
-    match formula {
-        Formula::Atom(atom) if atoms.contains(atom) => {}
-        Formula::Atom(atom) => atoms.push(*atom),
-        Formula::Not(inner) => atoms_of(inner, atoms),
-        Formula::And(parts) | Formula::Or(parts) => {
-            parts.iter().for_each(|part| atoms_of(part, atoms))
-        }
-    }
-}
-
-/// The atoms that occur, always next those of the formula that is nearest to being decided.
+/// The atoms that occur, always next those of the formula that is nearest to being decided. A
+/// decided formula has only two residuals, so this keeps the levels narrow.
 fn atom_order(formulas: &[&Formula]) -> Vec<usize> {
     let mut order = Vec::new();
     loop {
-        let extended = formulas.iter().map(|formula| {
+        let extensions = formulas.iter().map(|formula| {
             let mut atoms = order.clone();
-            atoms_of(formula, &mut atoms);
+            formula.add_atoms(&mut atoms);
             atoms
         });
-        match extended
+        let shortest = extensions
             .filter(|atoms| atoms.len() > order.len())
-            .min_by_key(Vec::len)
-        {
+            .min_by_key(Vec::len);
+
+        match shortest {
             Some(longer) => order = longer,
             None => return order,
         }
     }
 }
 
-impl Classes {
-    pub fn of(annotated: &[&Annotated], query: &Formula, atoms: usize) -> Result<Self, Error> {
-        let too_many = || {
-            Error::TooLarge(format!(
-                "the formulas split the worlds into more than {MAX_CLASSES} classes; use fewer statements"
-            ))
-        };
-        if atoms > MAX_ATOMS {
-            return Err(Error::TooLarge(format!(
-                "the program has more than {MAX_ATOMS} atoms"
-            )));
+/// The index of a residual in its level.
+type Residual = u32;
+
+/// Numbers the distinct residuals of a level, with false and true first.
+struct Numbering(FxHashMap<Formula, Residual>);
+
+impl Numbering {
+    fn new() -> Self {
+        let mut numbering = Self(FxHashMap::default());
+        numbering.number(Formula::Constant(false));
+        numbering.number(Formula::Constant(true));
+        numbering
+    }
+
+    fn number(&mut self, residual: Formula) -> Residual {
+        let next = self.0.len() as Residual;
+        *self.0.entry(residual).or_insert(next)
+    }
+
+    fn into_residuals(self) -> Vec<Formula> {
+        let mut numbered = Vec::from_iter(self.0);
+        numbered.sort_unstable_by_key(|&(_, number)| number);
+        numbered.into_iter().map(|(residual, _)| residual).collect()
+    }
+}
+
+/// The partial worlds, once some atoms are fixed.
+struct Level {
+    residuals: Vec<Formula>,
+    /// The residual of each formula, and how many partial worlds leave just these.
+    worlds: FxHashMap<Vec<Residual>, f64>,
+}
+
+impl Level {
+    /// The level at which only the `idle_atoms` are fixed, which occur in no formula.
+    fn first(formulas: &[&Formula], idle_atoms: usize) -> Self {
+        let mut numbering = Numbering::new();
+        let whole = formulas.iter().map(|&own| numbering.number(own.clone()));
+        let worlds = FxHashMap::from_iter([(whole.collect(), (idle_atoms as f64).exp2())]);
+
+        Self {
+            residuals: numbering.into_residuals(),
+            worlds,
         }
-        let formulas: Vec<&Formula> = annotated
-            .iter()
-            .map(|annotated| &annotated.formula)
-            .chain([query])
-            .collect();
-        let order = atom_order(&formulas);
-        let constants = [Formula::Or(Vec::new()), Formula::And(Vec::new())];
-        let mut rests: Vec<Formula> = constants
-            .iter()
-            .chain(formulas.iter().copied())
-            .cloned()
-            .collect();
-        let mut partial = vec![(
-            (2..rests.len() as u32).collect::<Vec<u32>>(),
-            ((atoms - order.len()) as f64).exp2(),
-        )];
-        for atom in order {
-            let mut numbers: FxHashMap<Formula, u32> =
-                constants.iter().cloned().zip([FALSE, TRUE]).collect();
-            let mut number = |rest: Formula| {
-                let next = numbers.len() as u32;
-                *numbers.entry(rest).or_insert(next)
-            };
-            let cases: Vec<[u32; 2]> = rests
-                .iter()
-                .map(|rest| [false, true].map(|value| number(restrict(rest, atom, value))))
-                .collect();
-            let mut merged: FxHashMap<Vec<u32>, f64> = FxHashMap::default();
-            for (state, size) in &partial {
-                (0..2).for_each(|value| {
-                    *merged
-                        .entry(
-                            state
-                                .iter()
-                                .map(|&rest| cases[rest as usize][value])
-                                .collect(),
-                        )
-                        .or_default() += size
-                });
-                if merged.len() > MAX_PARTIAL {
-                    return Err(too_many());
-                }
+    }
+
+    /// The next level, at which `atom` is fixed too.
+    fn fix(self, atom: usize, config: &Config) -> Result<Self, Error> {
+        // Many worlds share each residual, so each is restricted once.
+        let mut numbering = Numbering::new();
+        let mut if_false = Vec::with_capacity(self.residuals.len());
+        let mut if_true = Vec::with_capacity(self.residuals.len());
+        for residual in &self.residuals {
+            if_false.push(numbering.number(residual.restrict(atom, false)));
+            if_true.push(numbering.number(residual.restrict(atom, true)));
+        }
+
+        let mut worlds: FxHashMap<Vec<Residual>, f64> = FxHashMap::default();
+        for (residuals, count) in &self.worlds {
+            for successors in [&if_false, &if_true] {
+                let next = residuals.iter().map(|&own| successors[own as usize]);
+                *worlds.entry(next.collect()).or_default() += count;
             }
-            partial = merged.into_iter().collect();
-            rests.resize(numbers.len(), constants[0].clone());
-            numbers
-                .into_iter()
-                .for_each(|(rest, number)| rests[number as usize] = rest);
+            if worlds.len() > config.max_partial_worlds {
+                return Err(Error::TooManyClasses(config.max_classes));
+            }
         }
-        if partial.len() > MAX_CLASSES {
-            return Err(too_many());
-        }
-        partial.sort_by(|a, b| a.0.cmp(&b.0));
-        let (truths, sizes) = partial
-            .into_iter()
-            .map(|(state, size)| (state.iter().map(|&rest| rest == TRUE).collect(), size))
-            .unzip();
+
         Ok(Self {
-            truths,
-            sizes,
-            intervals: annotated
-                .iter()
-                .map(|annotated| [annotated.low, annotated.high])
-                .collect(),
+            residuals: numbering.into_residuals(),
+            worlds,
         })
+    }
+
+    /// The classes of the last level, in the order of a truth table.
+    fn into_classes(self) -> Vec<Class> {
+        let truth = |&residual: &Residual| match self.residuals[residual as usize] {
+            Formula::Constant(truth) => truth,
+            _ => unreachable!("every atom of the formulas is fixed"),
+        };
+
+        let mut worlds = Vec::from_iter(&self.worlds);
+        worlds.sort_unstable_by_key(|&(residuals, _)| residuals);
+
+        let mut classes = Vec::with_capacity(worlds.len());
+        for (residuals, &size) in worlds {
+            let (query, annotated) = residuals.split_last().expect("the query is a formula");
+            classes.push(Class {
+                truths: annotated.iter().map(truth).collect(),
+                satisfies_query: truth(query),
+                size,
+            });
+        }
+        classes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use rand::{Rng, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::*;
+    use crate::testing::{annotated, classes};
+
+    const ATOMS: usize = 6;
+
+    fn random_formula(rng: &mut impl Rng, depth: usize) -> Formula {
+        if depth == 0 {
+            return Formula::Atom(rng.random_range(0..ATOMS));
+        }
+
+        let mut parts: Vec<Formula> = (0..2).map(|_| random_formula(rng, depth - 1)).collect();
+        match rng.random_range(0..3) {
+            0 => Formula::Not(Box::new(parts.remove(0))),
+            1 => Formula::And(parts),
+            _ => Formula::Or(parts),
+        }
+    }
+
+    fn holds(formula: &Formula, world: usize) -> bool {
+        match formula {
+            Formula::Constant(truth) => *truth,
+            Formula::Atom(atom) => world >> atom & 1 == 1,
+            Formula::Not(inner) => !holds(inner, world),
+            Formula::And(parts) => parts.iter().all(|part| holds(part, world)),
+            Formula::Or(parts) => parts.iter().any(|part| holds(part, world)),
+        }
+    }
+
+    #[test]
+    fn classes_are_the_distinct_rows_of_the_truth_table() {
+        for seed in 0..100 {
+            let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+            let facts = [1, 2, 3].map(|depth| annotated(random_formula(&mut rng, depth), 0.0, 1.0));
+            let query = random_formula(&mut rng, 2);
+
+            let mut table = BTreeMap::new();
+            for world in 0..1 << ATOMS {
+                let truths = Vec::from_iter(facts.iter().map(|fact| holds(&fact.formula, world)));
+                *table.entry((truths, holds(&query, world))).or_insert(0.0) += 1.0;
+            }
+
+            let found = classes(&facts, &query, ATOMS).classes.into_iter();
+            let rows = found.map(|class| ((class.truths, class.satisfies_query), class.size));
+            assert_eq!(Vec::from_iter(rows), Vec::from_iter(table), "seed {seed}");
+        }
     }
 }

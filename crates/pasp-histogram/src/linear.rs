@@ -1,205 +1,185 @@
-//! The linear programs over the classes, through good_lp.
+//! Linear programs with few rows and very many columns, by column generation.
+//!
+//! A program has a column for each class, but an optimum needs no more columns than there are rows.
+//! So the solver sees only some. Its *prices* for the rows say what each other column would gain
+//! beyond its cost. The most profitable ones join, until none is left, and then the optimum is that
+//! of the whole program.
 
 use std::collections::BTreeSet;
 
-use good_lp::{Expression, ProblemVariables, ResolutionError, SolverModel, variable};
+use pasp_solvers::linear::{Domain, Ending, Model, Relation, Settings, Solution};
 
-use crate::Error;
-use crate::classes::Classes;
+use crate::{Config, Error};
 
-/// How many columns join the program in each round of pricing.
-const BATCH: usize = 100;
-
-/// Equations over variables that are at least 0: first the classes, and then a slack for each inequality.
-#[derive(Clone)]
-pub(crate) struct System {
-    /// The coefficients, variable by variable.
-    pub columns: Vec<Vec<f64>>,
-    pub totals: Vec<f64>,
-}
-
-impl System {
-    pub fn of(classes: &Classes) -> Self {
-        // Each row is a formula, or all worlds, with its total and the sign of its slack.
-        let mut rows = vec![(None, 1.0, 0.0)];
-        for (formula, &[low, high]) in classes.intervals.iter().enumerate() {
-            let sides = [
-                (low == high, low, 0.0),
-                (0.0 < low && low < high, low, -1.0),
-                (low < high && high < 1.0, high, 1.0),
-            ];
-            rows.extend(
-                sides
-                    .into_iter()
-                    .filter(|side| side.0)
-                    .map(|(_, total, sign)| (Some(formula), total, sign)),
-            );
-        }
-        let class = |truths: &Vec<bool>| {
-            rows.iter()
-                .map(|row| f64::from(row.0.is_none_or(|formula| truths[formula])))
-                .collect()
-        };
-        let slack = |own: usize| {
-            rows.iter()
-                .enumerate()
-                .map(|(at, row)| if at == own { row.2 } else { 0.0 })
-                .collect()
-        };
-        let slacks = (0..rows.len()).filter(|&at| rows[at].2 != 0.0).map(slack);
-        Self {
-            columns: classes.truths.iter().map(class).chain(slacks).collect(),
-            totals: rows.iter().map(|row| row.1).collect(),
-        }
-    }
-}
+/// By how much a row may be missed, and the greatest profit that counts as none.
+const TOLERANCE: f64 = 1e-10;
 
 /// A variable of a linear program, which is at least 0.
 #[derive(Clone, Copy)]
 pub(crate) struct Column<'a> {
+    /// Its coefficient in each row.
     pub coefficients: &'a [f64],
+    /// Its coefficient in the objective.
     pub gain: f64,
 }
 
-/// The value of each column and the price of each row.
-pub(crate) struct Solved {
-    pub values: Vec<f64>,
-    pub prices: Vec<f64>,
+pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
+    debug_assert_eq!(left.len(), right.len());
+    left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
-pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter()
-        .zip(right)
-        .map(|(left, right)| left * right)
-        .sum()
+/// The coefficients of a variable that occurs in one row only.
+pub(crate) fn unit_column(row_count: usize, row: usize, coefficient: f64) -> Vec<f64> {
+    let mut coefficients = vec![0.0; row_count];
+    coefficients[row] = coefficient;
+    coefficients
 }
 
 /// Makes the total gain greatest while each row meets its total, or returns `None` if they cannot.
-fn maximize(columns: &[Column], totals: &[f64]) -> Result<Option<Solved>, Error> {
-    let mut variables = ProblemVariables::new();
-    let handles = variables.add_vector(variable().min(0), columns.len());
-    let sum = |factor: &dyn Fn(&Column) -> f64| {
-        columns
-            .iter()
-            .zip(&handles)
-            .filter(|(column, _)| factor(column) != 0.0)
-            .map(|(column, &handle)| factor(column) * handle)
-            .sum::<Expression>()
+///
+/// The solver starts from the last columns, so slacks belong there.
+pub(crate) fn maximize(
+    columns: &[Column],
+    totals: &[f64],
+    config: &Config,
+) -> Result<Option<Solution>, Error> {
+    let batch = config.pricing_batch;
+    let mut generation = Generation {
+        totals,
+        batch,
+        chosen: (0..columns.len()).rev().take(2 * batch).collect(),
     };
-    let problem = variables
-        .maximise(sum(&|column| column.gain))
-        .using(good_lp::highs);
-    let mut problem = problem
-        .set_option("presolve", "off")
-        .set_option("primal_feasibility_tolerance", 1e-10)
-        .set_option("dual_feasibility_tolerance", 1e-10);
-    for (row, &total) in totals.iter().enumerate() {
-        problem.add_constraint(sum(&|column| column.coefficients[row]).eq(total));
+
+    if generation.chosen.len() < columns.len() {
+        generation.choose_feasible(columns)?;
     }
-    match problem.solve().map(|solution| solution.into_inner()) {
-        Ok(solution) => Ok(Some(Solved {
-            values: solution.columns().to_vec(),
-            prices: solution.dual_rows().to_vec(),
-        })),
-        Err(ResolutionError::Infeasible) => Ok(None),
-        Err(error) => Err(Error::TooLarge(format!(
-            "the linear solver failed: {error}"
-        ))),
-    }
+    generation.maximize(columns, &[])
 }
 
-/// Like [`maximize`], for far more columns than rows: it starts from the last few, and prices the others in.
-pub(crate) fn maximize_wide(columns: &[Column], totals: &[f64]) -> Result<Option<Solved>, Error> {
-    let mut chosen: BTreeSet<usize> = (0..columns.len()).rev().take(2 * BATCH).collect();
-    let mut solve = |weight: f64, extra: &[Vec<f64>]| loop {
-        let own = chosen.iter().map(|&at| Column {
-            gain: weight * columns[at].gain,
-            ..columns[at]
-        });
-        let all: Vec<Column> = own
-            .chain(extra.iter().map(|coefficients| Column {
-                coefficients,
-                gain: -1.0,
-            }))
-            .collect();
-        let Some(Solved {
-            values: found,
-            prices,
-        }) = maximize(&all, totals)?
-        else {
-            return Ok(None);
-        };
-        let profits = columns
-            .iter()
-            .map(|column| weight * column.gain - dot(column.coefficients, &prices));
-        let mut offers: Vec<(f64, usize)> = profits
-            .zip(0..)
-            .filter(|(profit, at)| *profit > 1e-10 && !chosen.contains(at))
-            .collect();
-        if offers.is_empty() {
-            let mut values = vec![0.0; columns.len()];
-            chosen
-                .iter()
-                .zip(found)
-                .for_each(|(&at, value)| values[at] = value);
-            return Ok(Some(Solved { values, prices }));
+/// The columns that the solver sees.
+struct Generation<'a> {
+    totals: &'a [f64],
+    /// How many columns join in each round.
+    batch: usize,
+    chosen: BTreeSet<usize>,
+}
+
+impl Generation<'_> {
+    /// Chooses columns that can meet the totals, if any can, by letting each row miss at a cost.
+    fn choose_feasible(&mut self, columns: &[Column]) -> Result<(), Error> {
+        let row_count = self.totals.len();
+        let mut misses = Vec::with_capacity(2 * row_count);
+        for row in 0..row_count {
+            misses.push(unit_column(row_count, row, 1.0));
+            misses.push(unit_column(row_count, row, -1.0));
         }
-        offers.sort_by(|a, b| b.0.total_cmp(&a.0));
-        chosen.extend(offers.iter().take(BATCH).map(|offer| offer.1));
-    };
-    if columns.len() > 2 * BATCH {
-        // First find columns that can meet the totals at all, by letting each row miss at a cost.
-        let miss = |row: usize, sign: f64| {
-            (0..totals.len())
-                .map(|at| if at == row { sign } else { 0.0 })
-                .collect()
-        };
-        solve(
-            0.0,
-            &(0..totals.len())
-                .flat_map(|row| [miss(row, 1.0), miss(row, -1.0)])
-                .collect::<Vec<_>>(),
-        )?;
+
+        let artificial = misses.iter().map(|coefficients| Column {
+            coefficients,
+            gain: -1.0,
+        });
+        let free = columns.iter().map(|&column| Column {
+            gain: 0.0,
+            ..column
+        });
+        self.maximize(&Vec::from_iter(free), &Vec::from_iter(artificial))?;
+        Ok(())
     }
-    solve(1.0, &[])
+
+    /// Maximizes over `columns`, and over `artificial` ones whose values are not returned.
+    fn maximize(
+        &mut self,
+        columns: &[Column],
+        artificial: &[Column],
+    ) -> Result<Option<Solution>, Error> {
+        loop {
+            let chosen = self.chosen.iter().map(|&index| &columns[index]);
+            let visible = Vec::from_iter(chosen.chain(artificial).copied());
+            let Some(solution) = solve(&visible, self.totals)? else {
+                return Ok(None);
+            };
+
+            let profitable = self.most_profitable(columns, &solution.prices);
+            if profitable.is_empty() {
+                let mut values = vec![0.0; columns.len()];
+                for (&index, &value) in self.chosen.iter().zip(&solution.values) {
+                    values[index] = value;
+                }
+                return Ok(Some(Solution { values, ..solution }));
+            }
+            self.chosen.extend(profitable);
+        }
+    }
+
+    /// The next batch of columns, which gain more than they cost at `prices`.
+    fn most_profitable(&self, columns: &[Column], prices: &[f64]) -> Vec<usize> {
+        let profit = |column: &Column| column.gain - dot(column.coefficients, prices);
+        let profits = Vec::from_iter(columns.iter().map(profit));
+
+        let is_offer = |index: &usize| profits[*index] > TOLERANCE && !self.chosen.contains(index);
+        let mut offers = Vec::from_iter((0..columns.len()).filter(is_offer));
+        offers.sort_by(|&a, &b| profits[b].total_cmp(&profits[a]));
+        offers.truncate(self.batch);
+        offers
+    }
 }
 
-/// The least and greatest probability of the query, or `None` if the annotations contradict each other.
-pub(crate) fn tightest(classes: &Classes) -> Result<Option<[f64; 2]>, Error> {
-    let system = System::of(classes);
-    let satisfies = |at: usize| {
-        f64::from(
-            classes
-                .truths
-                .get(at)
-                .is_some_and(|truths| truths[truths.len() - 1]),
-        )
+/// Hands all of `columns` to the solver.
+fn solve(columns: &[Column], totals: &[f64]) -> Result<Option<Solution>, Error> {
+    let mut model = Model::default();
+    for column in columns {
+        model.add_column(Domain::NON_NEGATIVE, column.gain);
+    }
+    for (row, &total) in totals.iter().enumerate() {
+        let coefficients = columns.iter().map(|column| column.coefficients[row]);
+        model.add_row(coefficients.enumerate(), Relation::Equal, total);
+    }
+
+    let settings = Settings {
+        presolve: false,
+        primal_tolerance: TOLERANCE,
+        dual_tolerance: TOLERANCE,
+        ..Settings::default()
     };
-    let extreme = |sign: f64| {
-        let column = |(at, coefficients)| Column {
+    let outcome = model
+        .maximize(&settings)
+        .map_err(|error| Error::Solver(error.to_string()))?;
+
+    match outcome.ending {
+        Ending::Optimal => Ok(Some(outcome.solution.expect("an optimum is a solution"))),
+        Ending::Infeasible => Ok(None),
+        Ending::Stopped => Err(Error::Stopped),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_near;
+
+    /// Mixes the points 0, 0.001, .. 1 to have the given mean and the least mean square.
+    fn tightest_mixture(mean: f64) -> Option<Solution> {
+        let points = (0..=1000).map(|step| [1.0, f64::from(step) / 1000.0]);
+        let points = Vec::from_iter(points);
+        let columns = points.iter().map(|coefficients| Column {
             coefficients,
-            gain: sign * satisfies(at),
-        };
-        let values = maximize_wide(
-            &system
-                .columns
-                .iter()
-                .map(Vec::as_slice)
-                .enumerate()
-                .map(column)
-                .collect::<Vec<_>>(),
-            &system.totals,
-        )?;
-        let probability = |solved: Solved| {
-            solved
-                .values
-                .iter()
-                .enumerate()
-                .map(|(at, value)| value * satisfies(at))
-                .sum::<f64>()
-        };
-        // Twelve digits hide the solver's rounding.
-        Ok(values.map(|values| (probability(values) * 1e12).round().clamp(0.0, 1e12) / 1e12 + 0.0))
-    };
-    Ok(extreme(-1.0)?.zip(extreme(1.0)?).map(Into::into))
+            gain: -coefficients[1].powi(2),
+        });
+
+        maximize(&Vec::from_iter(columns), &[1.0, mean], &Config::default()).unwrap()
+    }
+
+    #[test]
+    fn pricing_finds_an_optimum_far_from_the_first_columns() {
+        let solution = tightest_mixture(0.25025).unwrap();
+
+        assert_near(solution.values[250], 0.75, 1e-9);
+        assert_near(solution.values[251], 0.25, 1e-9);
+        assert_near(solution.prices[1], -(0.250 + 0.251), 1e-9);
+    }
+
+    #[test]
+    fn totals_that_no_columns_can_meet_have_no_solution() {
+        assert!(tightest_mixture(1.5).is_none());
+    }
 }
