@@ -13,5 +13,6 @@ mod histogram;
 mod intervals;
 mod language;
 mod learn;
+mod limits;
 mod optimize;
 mod support;

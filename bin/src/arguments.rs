@@ -35,32 +35,36 @@ const GROUNDINGS: &[(&str, GroundingMode)] = &[
     ("plain", GroundingMode::Plain),
 ];
 
+const SEMANTICS: &[(&str, Semantics)] =
+    &[("credal", Semantics::Credal), ("maxent", Semantics::MaxEnt)];
+const DIALECTS: &[(&str, Dialect)] = &[("asp", Dialect::Asp), ("prolog", Dialect::Prolog)];
+
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|&seconds| seconds > 0.0)
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("expected a positive number of seconds")
+    const EXPECTED: &str = "expected a positive number of seconds";
+    match text.parse() {
+        Ok(seconds) if seconds > 0.0 => Duration::try_from_secs_f64(seconds).map_err(|_| EXPECTED),
+        _ => Err(EXPECTED),
+    }
 }
 
 fn bytes(text: &str) -> Result<u64, &'static str> {
+    const EXPECTED: &str = "expected a size such as 512M or 4G";
     let text = text.to_ascii_uppercase();
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let power = match unit.trim_end_matches("IB") {
-        "" => Some(2),
-        unit => ["B", "K", "M", "G", "T"].iter().position(|prefix| {
-            unit.strip_prefix(prefix)
-                .is_some_and(|rest| rest.is_empty() || rest == "B")
-        }),
+
+    let number: f64 = number.trim().parse().map_err(|_| EXPECTED)?;
+    let unit: u64 = match unit {
+        "B" => 1,
+        "K" | "KB" | "KIB" => 1 << 10,
+        "" | "M" | "MB" | "MIB" => 1 << 20,
+        "G" | "GB" | "GIB" => 1 << 30,
+        "T" | "TB" | "TIB" => 1 << 40,
+        _ => return Err(EXPECTED),
     };
-    let size = number
-        .trim()
-        .parse::<f64>()
-        .ok()
-        .zip(power)
-        .map(|(number, power)| (number * 1024f64.powi(power as i32)) as u64);
-    size.filter(|&size| size > 0)
-        .ok_or("expected a size such as 512M or 4G")
+    match (number * unit as f64) as u64 {
+        0 => Err(EXPECTED),
+        size => Ok(size),
+    }
 }
 
 #[derive(Args)]
@@ -91,7 +95,7 @@ pub struct Common {
     #[arg(long, global = true, default_value = "auto", value_parser = one_of(GROUNDINGS))]
     pub grounding: GroundingMode,
     /// How a world's mass goes to its answer sets
-    #[arg(long, global = true, default_value = "credal", value_parser = one_of(&[("credal", Semantics::Credal), ("maxent", Semantics::MaxEnt)]))]
+    #[arg(long, global = true, default_value = "credal", value_parser = one_of(SEMANTICS))]
     pub semantics: Semantics,
 }
 
@@ -102,15 +106,16 @@ pub struct Reading {
     #[arg(short = 'c', long = "const", value_name = "NAME=VALUE")]
     constants: Vec<String>,
     /// Read all files in this dialect [default: prolog for .pl and .cpl, else asp]
-    #[arg(long, value_parser = one_of(&[("asp", Dialect::Asp), ("prolog", Dialect::Prolog)]))]
+    #[arg(long, value_parser = one_of(DIALECTS))]
     dialect: Option<Dialect>,
 }
 
 impl Reading {
     pub fn read(&self, files: &[PathBuf], monitor: &Monitor) -> Result<Program, pasp::Error> {
         let mut options = ReadOptions::default();
-        (options.dialect, options.constants, options.monitor) =
-            (self.dialect, self.constants.clone(), monitor.clone());
+        options.dialect = self.dialect;
+        options.constants = self.constants.clone();
+        options.monitor = monitor.clone();
         Program::read(files, &options)
     }
 }

@@ -30,7 +30,8 @@ struct WithNotes<'a, T> {
 
 impl Context {
     pub fn start(common: Common) -> Self {
-        let (monitor, start) = (Monitor::default(), Instant::now());
+        let monitor = Monitor::default();
+        let start = Instant::now();
         Self {
             watchdog: Watchdog::start(monitor.clone(), start, common.timeout, common.max_memory),
             monitor,
@@ -41,9 +42,11 @@ impl Context {
 
     /// The settings for a task that starts now.
     pub fn settings(&self) -> Settings {
-        let (mut settings, common) = (Settings::default(), &self.common);
-        (settings.engine, settings.semantics, settings.seed) =
-            (common.engine, common.semantics, common.seed);
+        let common = &self.common;
+        let mut settings = Settings::default();
+        settings.engine = common.engine;
+        settings.semantics = common.semantics;
+        settings.seed = common.seed;
         settings.grounding = common.grounding;
         settings.threads = common.threads.map(usize::from);
         settings.timeout = common
@@ -61,24 +64,27 @@ impl Context {
         readable: impl FnOnce() -> String,
     ) -> Result<(), Failure> {
         self.watchdog.dismiss();
-        warnings
-            .iter()
-            .for_each(|warning| say(format_args!("warning: {warning}")));
+        for warning in warnings {
+            say(format_args!("warning: {warning}"));
+        }
         if !self.common.json {
             return print(&readable());
         }
-        let stats = self.common.stats.then(|| self.monitor.stages());
-        let json = serde_json::to_string(&WithNotes {
+
+        let with_notes = WithNotes {
             result,
             warnings: warnings
                 .iter()
-                .map(|warning| &warning.message[..])
+                .map(|warning| warning.message.as_str())
                 .collect(),
-            stats,
-        });
-        print(&(json.map_err(|error| Failure::new(BAD_INPUT, error))? + "\n"))
+            stats: self.common.stats.then(|| self.monitor.stages()),
+        };
+        let json =
+            serde_json::to_string(&with_notes).map_err(|error| Failure::new(BAD_INPUT, error))?;
+        print(&(json + "\n"))
     }
 
+    /// Prints the statistics and any error, and gives the exit status.
     pub fn finish(self, result: Result<(), Failure>) -> ExitCode {
         self.watchdog.dismiss();
         if self.common.stats {
@@ -89,22 +95,18 @@ impl Context {
                     stage.detail,
                 ]
             };
-            say(format_args!(
-                "{}",
-                table::table(
-                    &["stage", "seconds", "size"],
-                    self.monitor.stages().into_iter().map(row)
-                )
-                .trim_end()
-            ));
+            let rows = self.monitor.stages().into_iter().map(row);
+            let table = table::table(&["stage", "seconds", "size"], rows);
+            say(format_args!("{}", table.trim_end()));
         }
-        result.map_or_else(
-            |failure| {
+
+        match result {
+            Ok(()) => ExitCode::SUCCESS,
+            Err(failure) => {
                 say(format_args!("error: {}", failure.message));
                 ExitCode::from(failure.status)
-            },
-            |()| ExitCode::SUCCESS,
-        )
+            }
+        }
     }
 }
 

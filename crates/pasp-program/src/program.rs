@@ -17,6 +17,16 @@ pub struct Rule<'a> {
     pub threshold: Option<Threshold<'a>>,
 }
 
+impl Rule<'_> {
+    /// The head, if the rule is `head :- literals.`
+    pub fn normal_head(self) -> Option<Atom> {
+        match *self.head {
+            [head] if !self.is_choice && self.threshold.is_none() => Some(head),
+            _ => None,
+        }
+    }
+}
+
 /// The body of a weight rule holds if the weights of its true literals reach a bound.
 #[derive(Clone, Copy, Debug)]
 pub struct Threshold<'a> {
@@ -102,6 +112,17 @@ impl Program {
     /// All rules.
     pub fn rules(&self) -> impl ExactSizeIterator<Item = Rule<'_>> {
         (0..self.ends.len()).map(|index| self.rule(index))
+    }
+
+    /// For each atom, whether it is a fact.
+    pub fn facts(&self) -> Vec<bool> {
+        let mut is_fact = vec![false; self.atom_count()];
+        for rule in self.rules().filter(|rule| rule.body.is_empty()) {
+            if let Some(head) = rule.normal_head() {
+                is_fact[head.index()] = true;
+            }
+        }
+        is_fact
     }
 
     /// A new atom without a name.

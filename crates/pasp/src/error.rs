@@ -16,6 +16,8 @@ pub enum Error {
     #[error("{reason} (while {stage})")]
     #[non_exhaustive]
     Limit {
+        /// Which limit it was.
+        kind: LimitKind,
         /// The stage that was running, such as `grounding`.
         stage: &'static str,
         /// What ran out.
@@ -23,11 +25,28 @@ pub enum Error {
     },
 }
 
+/// Which limit a task reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LimitKind {
+    /// [`Settings::timeout`](crate::Settings::timeout) passed.
+    Time,
+    /// [`Monitor::interrupt`](crate::Monitor::interrupt) was called.
+    Interrupted,
+    /// The problem is larger than the chosen method takes.
+    Size,
+    /// A solver or the operating system failed, as they do when memory runs out.
+    Resource,
+}
+
 /// An [`Error`] that does not know its line or its stage yet.
 pub(crate) enum Failure {
     Input(Fault),
     NoAnswer(Fault),
+    /// A limit of size.
     Limit(String),
+    Resource(String),
+    /// The time limit or an interrupt; the task knows which.
     Stopped,
 }
 
@@ -42,7 +61,7 @@ impl From<pasp_ground::Error> for Failure {
         match error {
             pasp_ground::Error::Input(fault) => Self::Input(fault),
             pasp_ground::Error::Stopped => Self::Stopped,
-            pasp_ground::Error::Clingo(_) => Self::Limit(error.to_string()),
+            pasp_ground::Error::Clingo(_) => Self::Resource(error.to_string()),
         }
     }
 }
@@ -52,9 +71,8 @@ impl From<pasp_compile::Error> for Failure {
         match error {
             pasp_compile::Error::Unsupported(message) => Self::Input(Fault::unlocated(message)),
             pasp_compile::Error::Stopped => Self::Stopped,
-            pasp_compile::Error::Exhausted(reason) | pasp_compile::Error::Failed(reason) => {
-                Self::Limit(reason)
-            }
+            pasp_compile::Error::Exhausted(reason) => Self::Limit(reason),
+            pasp_compile::Error::Failed(reason) => Self::Resource(reason),
         }
     }
 }
@@ -63,7 +81,7 @@ impl From<pasp_optimize::Error> for Failure {
     fn from(error: pasp_optimize::Error) -> Self {
         match error {
             pasp_optimize::Error::Stopped => Self::Stopped,
-            pasp_optimize::Error::Solver(_) => Self::Limit(error.to_string()),
+            pasp_optimize::Error::Solver(_) => Self::Resource(error.to_string()),
         }
     }
 }

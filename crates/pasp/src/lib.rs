@@ -46,7 +46,7 @@ mod variables;
 
 pub use decide::{DecideOptions, Decided};
 pub use emit::{Emit, EmitOptions, Emitted};
-pub use error::Error;
+pub use error::{Error, LimitKind};
 pub use histogram::{AnnotatedProgram, Bin, Histogram, HistogramOptions, Quantile, Sampling};
 pub use learn::{HeldOut, Interpretations, LearnOptions, Learned, Parameter};
 pub use monitor::{Monitor, Stage};

@@ -31,7 +31,8 @@ pub struct Stage {
     pub name: &'static str,
     /// How long it has run.
     pub seconds: f64,
-    /// The size of what it has made, in its own unit: statements, rules, nodes, iterations or samples.
+    /// The size of what it has made, in its own unit: statements, rules, nodes, iterations or
+    /// samples.
     pub size: usize,
     /// The same in words, with the methods that were chosen.
     pub detail: String,
@@ -41,6 +42,20 @@ pub struct Stage {
 }
 
 impl Log {
+    fn begin(&mut self, name: &'static str) -> &mut Stage {
+        self.update();
+        self.since = Some(Instant::now());
+        self.stages.push(Stage {
+            name,
+            seconds: 0.0,
+            size: 0,
+            detail: String::new(),
+            is_search: false,
+        });
+        self.stages.last_mut().expect("a stage was just added")
+    }
+
+    /// Brings the time of the running stage up to date.
     fn update(&mut self) {
         if let (Some(stage), Some(since)) = (self.stages.last_mut(), self.since) {
             stage.seconds = since.elapsed().as_secs_f64();
@@ -65,24 +80,18 @@ impl Monitor {
         self.0.is_interrupted.load(Ordering::Relaxed)
     }
 
-    pub(crate) fn begin(&self, name: &'static str, is_search: bool) {
-        let mut log = self.log();
-        log.update();
-        log.stages.push(Stage {
-            name,
-            seconds: 0.0,
-            size: 0,
-            detail: String::new(),
-            is_search,
-        });
-        log.since = Some(Instant::now());
+    pub(crate) fn begin(&self, name: &'static str) {
+        self.log().begin(name);
+    }
+
+    pub(crate) fn begin_search(&self, name: &'static str) {
+        self.log().begin(name).is_search = true;
     }
 
     pub(crate) fn describe(&self, size: usize, detail: std::fmt::Arguments) {
         if let Some(stage) = self.log().stages.last_mut() {
             stage.size = size;
-            stage.detail.clear();
-            _ = std::fmt::write(&mut stage.detail, detail);
+            stage.detail = detail.to_string();
         }
     }
 

@@ -6,7 +6,8 @@ use pasp_syntax::{Document, Fault};
 
 use crate::{Dialect, Error, Monitor};
 
-/// A probabilistic answer set program that has been read but not grounded. It can be asked any number of things.
+/// A probabilistic answer set program that has been read but not grounded. It can be asked any
+/// number of things.
 #[derive(Clone, Debug)]
 pub struct Program {
     pub(crate) document: Document,
@@ -32,16 +33,17 @@ impl Program {
 
     /// Reads files as one program; `-` is standard input.
     pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Self, Error> {
-        options.monitor.begin("parsing", false);
+        options.monitor.begin("parsing");
         let program = Self::build(|document| {
-            options
-                .constants
-                .iter()
-                .try_for_each(|definition| document.define(definition))?;
-            paths
-                .iter()
-                .try_for_each(|path| document.add_file(path.as_ref(), options.dialect))
+            for definition in &options.constants {
+                document.define(definition)?;
+            }
+            for path in paths {
+                document.add_file(path.as_ref(), options.dialect)?;
+            }
+            Ok(())
         })?;
+
         let count = program.document.statements.len();
         options
             .monitor
@@ -49,7 +51,8 @@ impl Program {
         Ok(program)
     }
 
-    /// Whether the text that a task writes for this program would be read the same way under the name `path`.
+    /// Whether the text that a task writes for this program would be read the same way under the
+    /// name `path`.
     pub fn reads_alike_as(&self, path: &Path) -> bool {
         !self.document.differs_from(Dialect::of(path))
     }

@@ -14,13 +14,16 @@ pub struct Settings {
     pub grounding: GroundingMode,
     /// How a world's mass goes to its answer sets.
     pub semantics: Semantics,
-    /// The seed of everything random. The same seed gives the same result, on any number of threads.
+    /// The seed of everything random. The same seed gives the same result, on any number of
+    /// threads.
     pub seed: u64,
     /// How many threads to use; by default one for each core.
     pub threads: Option<usize>,
-    /// How long the task may take. A search then returns its best answer so far, and any other stage fails.
+    /// How long the task may take. A search then returns its best answer so far, and any other
+    /// stage fails.
     ///
-    /// Clingo notices only while it is producing rules, so a join that produces none can overrun.
+    /// Clingo notices only while it is producing rules, so a join that produces none can
+    /// overrun.
     pub timeout: Option<Duration>,
     /// Follows the task, and can interrupt it.
     pub monitor: Monitor,

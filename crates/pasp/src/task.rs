@@ -1,16 +1,20 @@
-//! What all tasks do alike: their threads, their limits, their messages, and the way from statements to a circuit.
+//! What all tasks do alike: their threads, their limits, their messages, and the way from statements
+//! to a circuit.
 
+use std::fmt;
 use std::time::Instant;
 
-use pasp_compile::{Compiled, Compiler, Engine};
-use pasp_ground::Scope;
+use pasp_circuit::Circuit;
+use pasp_compile::{Compiled, Compiler, Engine, Goal};
+use pasp_ground::{GroundingMode, Scope};
 use pasp_optimize::StopCondition;
-use pasp_program::Grounding;
+use pasp_program::{Grounding, Program};
 use pasp_syntax::core::{Core, Effect};
-use pasp_syntax::{Diagnostic, Fault, Sources, Span, Term, Vocabulary};
+use pasp_syntax::{Diagnostic, Document, Fault, OpenMeans, Sources, Span, Term, Vocabulary};
+use rustc_hash::FxHashSet;
 
 use crate::error::Failure;
-use crate::{Error, Settings};
+use crate::{Error, LimitKind, Settings};
 
 /// Diagrams and clingo's terms are walked recursively. Only the part that is used takes memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -36,8 +40,7 @@ impl<'a> Task<'a> {
         let deadline = settings
             .timeout
             .and_then(|timeout| Instant::now().checked_add(timeout));
-        let is_late = || deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        let stop = || settings.monitor.is_interrupted() || is_late();
+        let stop = || settings.monitor.is_interrupted() || has_passed(deadline);
         let mut task = Task {
             settings,
             until: StopCondition {
@@ -47,35 +50,19 @@ impl<'a> Task<'a> {
             sources: sources.clone(),
             warnings: Vec::new(),
         };
+
+        // To rayon, 0 threads are one for each core.
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(settings.threads.unwrap_or(0))
             .stack_size(STACK_BYTES)
             .build();
-        let result = pool
-            .map_err(|error| Failure::Limit(format!("cannot start threads: {error}")))
-            .and_then(|pool| pool.install(|| work(&mut task)));
-        settings.monitor.end();
-        let limit = |reason: String| Error::Limit {
-            stage: settings
-                .monitor
-                .stages()
-                .last()
-                .map_or("starting", |stage| stage.name),
-            reason,
+        let result = match pool {
+            Ok(pool) => pool.install(|| work(&mut task)),
+            Err(error) => Err(Failure::Resource(format!("cannot start threads: {error}"))),
         };
-        result.map_err(|failure| match failure {
-            Failure::Input(fault) => Error::Input(fault.locate(&task.sources)),
-            Failure::NoAnswer(fault) => Error::NoAnswer(fault.locate(&task.sources)),
-            Failure::Limit(reason) => limit(reason),
-            Failure::Stopped => limit(
-                if is_late() {
-                    "the time limit was reached"
-                } else {
-                    "interrupted"
-                }
-                .to_owned(),
-            ),
-        })
+
+        settings.monitor.end();
+        result.map_err(|failure| task.located(failure))
     }
 
     /// Adds the text of an argument, such as a query, so that messages can point into it.
@@ -94,31 +81,43 @@ impl<'a> Task<'a> {
 
     /// The warnings so far, with their lines.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        let more = self
-            .warnings
-            .len()
-            .checked_sub(MAX_WARNINGS + 1)
-            .map(|more| Fault::unlocated(format!("{} more warnings are not shown", more + 1)));
-        self.warnings
-            .iter()
-            .take(MAX_WARNINGS)
-            .cloned()
-            .chain(more)
+        let mut shown: Vec<Fault> = self.warnings.iter().take(MAX_WARNINGS).cloned().collect();
+        let hidden = self.warnings.len() - shown.len();
+        if hidden > 0 {
+            shown.push(Fault::unlocated(format!(
+                "{hidden} more warnings are not shown"
+            )));
+        }
+        shown
+            .into_iter()
             .map(|fault| fault.locate(&self.sources))
             .collect()
     }
 
     pub fn stage(&self, name: &'static str) {
-        self.settings.monitor.begin(name, false);
+        self.settings.monitor.begin(name);
     }
 
     /// Begins a stage that answers with the best so far when it is stopped.
     pub fn search_stage(&self, name: &'static str) {
-        self.settings.monitor.begin(name, true);
+        self.settings.monitor.begin_search(name);
     }
 
-    pub fn describe(&self, size: usize, detail: std::fmt::Arguments) {
+    /// Records what the current stage has made.
+    pub fn describe(&self, size: usize, detail: fmt::Arguments) {
         self.settings.monitor.describe(size, detail);
+    }
+
+    /// Begins the grounding stage by lowering the program.
+    pub fn lower<'d>(
+        &self,
+        document: &'d Document,
+        open: OpenMeans,
+    ) -> Result<(Core, Vocabulary<'d>), Failure> {
+        self.stage("grounding");
+        let vocabulary = Vocabulary::of(document);
+        let core = pasp_syntax::lower(document, &vocabulary, open)?;
+        Ok((core, vocabulary))
     }
 
     /// Grounds `core`, and warns of the predicates that it mentions but does not define.
@@ -128,33 +127,18 @@ impl<'a> Task<'a> {
         vocabulary: &Vocabulary,
         scope: Scope,
     ) -> Result<Grounding, Failure> {
-        let mut unknown = rustc_hash::FxHashSet::default();
-        for rule in &core.rules {
-            let Effect::Mention(_, atoms, _) = &rule.effect else {
-                continue;
-            };
-            let predicates = atoms
-                .iter()
-                .flat_map(Term::alternatives)
-                .filter_map(Term::signature);
-            for predicate in predicates
-                .filter(|&predicate| !vocabulary.is_defined(predicate) && unknown.insert(predicate))
-            {
-                self.warn(vocabulary.unknown(predicate, rule.span, ", so it is false"));
-            }
-        }
-        drop(unknown);
+        self.warn_of_unknown_mentions(&core, vocabulary);
+
         // Enumeration is there to check the rest, so it shares no shortcut with it.
         let mode = match self.settings.engine {
-            Engine::Enumerate => pasp_ground::GroundingMode::Plain,
+            Engine::Enumerate => GroundingMode::Plain,
             _ => self.settings.grounding,
         };
         let mut grounding = pasp_ground::ground(core, scope, mode, self.until.stop)?;
         self.warnings.append(&mut grounding.warnings);
-        let (rules, variables) = (
-            grounding.program.rules().len(),
-            grounding.program.variables.len(),
-        );
+
+        let rules = grounding.program.rules().len();
+        let variables = grounding.program.variables.len();
         self.describe(rules, format_args!("{rules} rules, {variables} variables"));
         Ok(grounding)
     }
@@ -162,25 +146,27 @@ impl<'a> Task<'a> {
     /// Begins the compiling stage. With `wants_small`, a smaller circuit is worth a longer search.
     pub fn compiler<'p>(
         &self,
-        program: &'p pasp_program::Program,
+        program: &'p Program,
         wants_small: bool,
     ) -> Result<Compiler<'p>, Failure>
     where
         'a: 'p,
     {
         self.stage("compiling");
-        let Settings {
-            engine, semantics, ..
-        } = *self.settings;
-        Ok(Compiler::new(
-            program,
-            pasp_compile::Options {
-                engine,
-                semantics,
-                wants_small,
-                stop: self.until.stop,
-            },
-        )?)
+        let options = pasp_compile::Options {
+            engine: self.settings.engine,
+            semantics: self.settings.semantics,
+            wants_small,
+            stop: self.until.stop,
+        };
+        Ok(Compiler::new(program, options)?)
+    }
+
+    /// Compiles `goals`, and records the circuit's size.
+    pub fn compile(&self, compiler: &mut Compiler, goals: &[Goal]) -> Result<Circuit, Failure> {
+        let compiled = compiler.compile(goals)?;
+        self.describe_circuit(compiled.circuit.node_count(), &compiled);
+        Ok(compiled.circuit)
     }
 
     /// Records what the compiling stage made: `nodes` in all, of which `compiled` is typical.
@@ -189,34 +175,55 @@ impl<'a> Task<'a> {
             Engine::XFirst => "x-first".to_owned(),
             other => format!("{other:?}").to_lowercase(),
         };
+        let order = compiled.order.unwrap_or("not needed");
         self.describe(
             nodes,
-            format_args!(
-                "{nodes} nodes, engine {engine}, order {}",
-                compiled.order.unwrap_or("not needed")
-            ),
+            format_args!("{nodes} nodes, engine {engine}, order {order}"),
         );
     }
 
-    /// Compiles `goals`, and records the circuit's size.
-    pub fn compile(
-        &self,
-        compiler: &mut Compiler,
-        goals: &[pasp_compile::Goal],
-    ) -> Result<pasp_circuit::Circuit, Failure> {
-        let compiled = compiler.compile(goals)?;
-        self.describe_circuit(compiled.circuit.node_count(), &compiled);
-        Ok(compiled.circuit)
+    fn warn_of_unknown_mentions(&mut self, core: &Core, vocabulary: &Vocabulary) {
+        let mut seen = FxHashSet::default();
+        for rule in &core.rules {
+            let Effect::Mention(_, atoms, _) = &rule.effect else {
+                continue;
+            };
+            for predicate in atoms
+                .iter()
+                .flat_map(Term::alternatives)
+                .filter_map(Term::signature)
+            {
+                if !vocabulary.is_defined(predicate) && seen.insert(predicate) {
+                    self.warn(vocabulary.unknown(predicate, rule.span, ", so it is false"));
+                }
+            }
+        }
     }
 
-    /// Begins the grounding stage by lowering the program.
-    pub fn lower<'d>(
-        &self,
-        document: &'d pasp_syntax::Document,
-        open: pasp_syntax::OpenMeans,
-    ) -> Result<(Core, Vocabulary<'d>), Failure> {
-        self.stage("grounding");
-        let vocabulary = Vocabulary::of(document);
-        Ok((pasp_syntax::lower(document, &vocabulary, open)?, vocabulary))
+    /// Gives a failure its line, or its stage.
+    fn located(&self, failure: Failure) -> Error {
+        let limit = |kind: LimitKind, reason: &str| {
+            let stages = self.settings.monitor.stages();
+            let stage = stages.last().map_or("starting", |stage| stage.name);
+            Error::Limit {
+                kind,
+                stage,
+                reason: reason.to_owned(),
+            }
+        };
+        match failure {
+            Failure::Input(fault) => Error::Input(fault.locate(&self.sources)),
+            Failure::NoAnswer(fault) => Error::NoAnswer(fault.locate(&self.sources)),
+            Failure::Limit(reason) => limit(LimitKind::Size, &reason),
+            Failure::Resource(reason) => limit(LimitKind::Resource, &reason),
+            Failure::Stopped if has_passed(self.until.deadline) => {
+                limit(LimitKind::Time, "the time limit was reached")
+            }
+            Failure::Stopped => limit(LimitKind::Interrupted, "interrupted"),
+        }
     }
+}
+
+fn has_passed(deadline: Option<Instant>) -> bool {
+    deadline.is_some_and(|deadline| Instant::now() >= deadline)
 }

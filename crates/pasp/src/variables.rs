@@ -8,13 +8,13 @@ use rustc_hash::FxHashMap;
 
 use crate::task::Task;
 
-/// For each variable, its number among the open ones, or else its probabilities of being true and false.
+/// The role of each variable in a task.
 pub(crate) struct Variables {
     roles: Vec<Role>,
     /// The variable with each open number.
     pub open: Vec<usize>,
     /// The atoms that are true exactly when an open variable is, each with that variable.
-    direct: FxHashMap<Atom, usize>,
+    aliases: FxHashMap<Atom, usize>,
 }
 
 impl Variables {
@@ -24,77 +24,51 @@ impl Variables {
         grounding: &Grounding,
         opens: impl Fn(&Probability) -> bool,
     ) -> Result<Self, Fault> {
-        let (mut open, mut uses_default) = (Vec::new(), None);
-        let unset: Vec<bool> = grounding
-            .parameters()
-            .iter()
-            .map(|&(family, at)| family.heads[at].start.is_none())
-            .collect();
-        let role = |(
-            index,
-            Variable {
-                probability,
-                span,
-                name,
-                ..
-            },
-        ): (usize, &Variable)| {
-            let refuse = |what: &str, command: &str| {
-                Err(Fault::new(
-                    *span,
-                    format!("`{name}` is {what}, and this task needs its probability"),
-                )
-                .help(format!("give it one, or use `pasp {command}`")))
-            };
-            match *probability {
-                _ if opens(probability) => {
-                    open.push(index);
-                    Ok(Role::Open(open.len() - 1))
-                }
-                Probability::Fixed(chances) => Ok(Role::Fixed(chances)),
-                Probability::Learnable { parameter, start } => {
-                    uses_default = uses_default
-                        .take()
-                        .or(unset[parameter].then_some((*span, name.clone())));
-                    Ok(Role::Fixed([start, 1.0 - start]))
-                }
-                Probability::Interval { .. } => refuse("an interval fact", "query"),
-                Probability::Optimizable { .. } => refuse("optimizable", "optimize"),
-                Probability::Decision => refuse("a decision", "decide"),
+        let parameters = grounding.parameters();
+        let mut roles = Vec::with_capacity(grounding.program.variables.len());
+        let mut open = Vec::new();
+        let mut first_without_value = None;
+
+        for (index, variable) in grounding.program.variables.iter().enumerate() {
+            if opens(&variable.probability) {
+                roles.push(Role::Open(open.len()));
+                open.push(index);
+                continue;
             }
-        };
-        let roles = grounding
-            .program
-            .variables
-            .iter()
-            .enumerate()
-            .map(role)
-            .collect::<Result<_, _>>()?;
-        if let Some((span, name)) = uses_default {
-            let warning = Fault::new(
-                span,
-                format!(
-                    "`{name}` is learnable and has no value yet, so all its outcomes count as equally likely"
-                ),
+            roles.push(Role::Fixed(fixed_chances(variable)?));
+            if let Probability::Learnable { parameter, .. } = variable.probability {
+                let (family, place) = parameters[parameter];
+                if family.heads[place].start.is_none() {
+                    first_without_value.get_or_insert(variable);
+                }
+            }
+        }
+
+        if let Some(Variable { name, span, .. }) = first_without_value {
+            let message = format!(
+                "`{name}` is learnable and has no value yet, so all its outcomes count as equally likely"
             );
-            task.warn(warning.help("learn it with `pasp learn --output FILE`"));
+            task.warn(
+                Fault::new(*span, message).help("learn it first, and use the learned program"),
+            );
         }
         Ok(Self {
-            direct: direct_atoms(&grounding.program, &open),
+            aliases: aliases(&grounding.program, &open),
             roles,
             open,
         })
     }
 
-    /// The goal for `literals` in an objective or a constraint. A decision or an optimizable fact stands there for
-    /// its own value, which the worlds without an answer set do not lower.
+    /// The goal for `literals` in an objective or a constraint. A decision or an optimizable fact
+    /// stands there for its own value, which the worlds without an answer set do not lower.
     pub fn goal(&self, bound: Bound, literals: &[Lit]) -> Goal {
-        match literals {
-            [lit] if lit.is_positive() && self.direct.contains_key(&lit.atom()) => {
-                Goal::Variable(self.direct[&lit.atom()])
-            }
-            _ => Goal::new(bound, literals.to_vec()),
+        if let [lit] = literals
+            && lit.is_positive()
+            && let Some(&variable) = self.aliases.get(&lit.atom())
+        {
+            return Goal::Variable(variable);
         }
+        Goal::new(bound, literals.to_vec())
     }
 
     pub fn role(&self, variable: usize) -> Role {
@@ -109,40 +83,67 @@ impl Variables {
         }
     }
 
+    /// The probabilities of a variable, in a task that opens none.
+    pub fn fixed_chances(&self, variable: usize) -> [f64; 2] {
+        self.chances(variable, |_| unreachable!("no variable is open"))
+    }
+
     /// `circuit` over the open variables alone.
     pub fn specialize(&self, circuit: &Circuit) -> Circuit {
         circuit.specialize(self.open.len(), |variable| self.roles[variable])
     }
 }
 
-/// The atoms whose only rule needs nothing but facts and one of the `open` variables.
-fn direct_atoms(program: &Program, open: &[usize]) -> FxHashMap<Atom, usize> {
-    if open.is_empty() {
-        return FxHashMap::default();
+/// The probabilities of true and false, for a variable that the task does not open.
+fn fixed_chances(variable: &Variable) -> Result<[f64; 2], Fault> {
+    let refuse = |what: &str, command: &str| {
+        let message = format!(
+            "`{}` is {what}, and this task needs its probability",
+            variable.name
+        );
+        Err(Fault::new(variable.span, message)
+            .help(format!("give it one, or use `pasp {command}`")))
+    };
+    match variable.probability {
+        Probability::Fixed(chances) => Ok(chances),
+        Probability::Learnable { start, .. } => Ok([start, 1.0 - start]),
+        Probability::Interval { .. } => refuse("an interval fact", "query"),
+        Probability::Optimizable { .. } => refuse("optimizable", "optimize"),
+        Probability::Decision => refuse("a decision", "decide"),
     }
-    let (mut rules, mut is_fact) = (
-        vec![0; program.atom_count()],
-        vec![false; program.atom_count()],
-    );
-    for rule in program.rules() {
-        rule.head.iter().for_each(|head| rules[head.index()] += 1);
-        if let ([head], [], false, None) = (rule.head, rule.body, rule.is_choice, rule.threshold) {
-            is_fact[head.index()] = true;
-        }
+}
+
+/// The atoms whose only rule needs nothing but facts and one of the `open` variables.
+fn aliases(program: &Program, open: &[usize]) -> FxHashMap<Atom, usize> {
+    let mut aliases = FxHashMap::default();
+    if open.is_empty() {
+        return aliases;
+    }
+
+    let is_fact = program.facts();
+    let mut rule_counts = vec![0; program.atom_count()];
+    for head in program.rules().flat_map(|rule| rule.head) {
+        rule_counts[head.index()] += 1;
     }
     let variables: FxHashMap<Lit, usize> = open
         .iter()
         .map(|&variable| (Lit::new(program.variables[variable].atom, true), variable))
         .collect();
-    let direct = |rule: pasp_program::Rule| {
+
+    for rule in program.rules() {
+        let Some(head) = rule.normal_head() else {
+            continue;
+        };
         let mut needs = rule
             .body
             .iter()
             .filter(|lit| !(lit.is_positive() && is_fact[lit.atom().index()]));
-        let (&[head], Some(lit), None) = (rule.head, needs.next(), needs.next()) else {
-            return None;
-        };
-        Some((head, *variables.get(lit)?)).filter(|_| rules[head.index()] == 1)
-    };
-    program.rules().filter_map(direct).collect()
+        if let (Some(lit), None) = (needs.next(), needs.next())
+            && let Some(&variable) = variables.get(lit)
+            && rule_counts[head.index()] == 1
+        {
+            aliases.insert(head, variable);
+        }
+    }
+    aliases
 }

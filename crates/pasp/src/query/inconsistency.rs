@@ -25,45 +25,58 @@ pub enum Inconsistency {
     Normalize,
 }
 
-/// Reports `mass` with a likely world from the first root of `circuit`.
+impl Inconsistency {
+    /// Acts on the `description` of the worlds without an answer set.
+    pub(super) fn apply(self, task: &mut Task, description: Fault) -> Result<(), Failure> {
+        match self {
+            Self::Warn => {
+                let help = "they count toward neither bound; `--inconsistent normalize` divides by the rest";
+                task.warn(description.help(help));
+                Ok(())
+            }
+            Self::Error => Err(Failure::NoAnswer(description)),
+            Self::Normalize => Ok(()),
+        }
+    }
+}
+
+/// Reports `mass`, which is not 0, with a likely world from the first root of `circuit`.
 pub(super) fn describe(
     grounding: &Grounding,
     circuit: &Circuit,
     mass: f64,
     chances: impl Fn(usize) -> [f64; 2],
 ) -> Fault {
+    let variables = &grounding.program.variables;
     let mut world = circuit
         .witness(circuit.roots()[0], chances)
-        .unwrap_or_default();
+        .expect("worlds with a mass exist");
+    // What is true says more than what is false.
     world.sort_by_key(|&(_, value)| !value);
-    let variables = &grounding.program.variables;
     let Some(&(first, _)) = world.first() else {
         return Fault::unlocated("no world has an answer set");
     };
-    let spelled = |&(variable, value): &(usize, bool)| {
-        format!(
-            "{}{}",
-            if value { "" } else { "not " },
-            variables[variable].name
-        )
-    };
-    let shown: Vec<String> = world.iter().take(SHOWN).map(spelled).collect();
-    let more = if world.len() > SHOWN {
-        format!(", and {} more", world.len() - SHOWN)
-    } else {
-        String::new()
-    };
-    let mass = format!("{mass:.5e}").parse::<f64>().unwrap_or(mass);
-    Fault::new(
-        variables[first].span,
-        format!(
-            "worlds with a total probability of {mass:?} have no answer set, such as any that chooses: {}{more}",
-            shown.join(", ")
-        ),
-    )
+
+    let mut shown = Vec::new();
+    for &(variable, value) in world.iter().take(SHOWN) {
+        let sign = if value { "" } else { "not " };
+        shown.push(format!("{sign}{}", variables[variable].name));
+    }
+    if world.len() > SHOWN {
+        shown.push(format!("and {} more", world.len() - SHOWN));
+    }
+
+    let six_digits: f64 = format!("{mass:.5e}").parse().expect("a float reads back");
+    let message = format!(
+        "worlds with a total probability of {six_digits:?} have no answer set, such as any that \
+         chooses: {}",
+        shown.join(", ")
+    );
+    Fault::new(variables[first].span, message)
 }
 
-/// The worlds without an answer set, for the tasks that report their mass at the parameters that they find.
+/// The worlds without an answer set, for the tasks that report their mass at the parameters that
+/// they find.
 pub(crate) struct Inconsistent(Circuit);
 
 impl Inconsistent {

@@ -1,11 +1,12 @@
 //! Bounds that range over the intervals of interval facts too.
 
-use pasp_circuit::{Circuit, Range};
+use pasp_circuit::{Circuit, Range, conditional};
 use pasp_compile::{Compiler, Goal, Stop};
 use pasp_optimize::Error;
 use pasp_optimize::interval::{Root, greatest_ratio};
 use pasp_program::{Grounding, Probability};
 
+use super::question::{Bounds, Roots};
 use crate::variables::Variables;
 
 /// The range of an interval fact or an optimizable one.
@@ -14,15 +15,13 @@ pub(crate) fn range(grounding: &Grounding, variable: usize) -> Range {
         Probability::Interval { low, high } | Probability::Optimizable { low, high, .. } => {
             Range { low, high }
         }
-        _ => Range {
-            low: 0.0,
-            high: 1.0,
-        },
+        _ => unreachable!("only these variables are opened to a range"),
     }
 }
 
-/// A circuit over the interval facts alone, and their box.
-pub(super) struct Boxed<'a> {
+/// Searches the box that the interval facts span.
+pub(super) struct IntervalSearch<'a> {
+    /// Over the interval facts alone.
     circuit: Circuit,
     limits: Vec<Range>,
     variables: &'a Variables,
@@ -31,7 +30,7 @@ pub(super) struct Boxed<'a> {
     stop: Stop<'a>,
 }
 
-impl<'a> Boxed<'a> {
+impl<'a> IntervalSearch<'a> {
     /// `circuit` has a root for each of `goals`.
     pub fn new(
         grounding: &Grounding,
@@ -41,14 +40,13 @@ impl<'a> Boxed<'a> {
         goals: &'a [Goal],
         stop: Stop<'a>,
     ) -> Self {
-        let limits = variables
-            .open
-            .iter()
-            .map(|&variable| range(grounding, variable))
-            .collect();
         Self {
             circuit: variables.specialize(circuit),
-            limits,
+            limits: variables
+                .open
+                .iter()
+                .map(|&variable| range(grounding, variable))
+                .collect(),
             variables,
             compiler,
             goals,
@@ -58,51 +56,55 @@ impl<'a> Boxed<'a> {
 
     /// The greatest probability of a goal.
     pub fn greatest(&mut self, goal: usize) -> Result<f64, Error> {
-        Ok(self.extreme([Some(goal), None])?[0])
+        let [probability, _] = self.at_greatest_ratio(Some(goal), None)?;
+        Ok(probability)
     }
 
-    /// The bounds of the question whose `count` goals begin at `first`.
-    pub fn bounds(&mut self, first: usize, count: usize) -> Result<[f64; 2], Error> {
-        if count == 2 {
-            return Ok([
-                self.extreme([None, Some(first)])?[1],
-                self.greatest(first + 1)?,
-            ]);
-        }
-        let [upper_of_not, lower] = self.extreme([Some(first + 3), Some(first)])?;
-        let [upper, lower_of_not] = self.extreme([Some(first + 1), Some(first + 2)])?;
-        let share = |own: f64, rival: f64, otherwise: f64| {
-            if own + rival > 0.0 {
-                own / (own + rival)
-            } else {
-                otherwise
-            }
+    /// The least lower and the greatest upper probability of a question.
+    pub fn bounds(&mut self, Roots { with, without }: Roots) -> Result<Bounds<f64>, Error> {
+        let Some(without) = without else {
+            let [_, lower] = self.at_greatest_ratio(None, Some(with.lower))?;
+            return Ok(Bounds {
+                lower,
+                upper: self.greatest(with.upper)?,
+            });
         };
-        Ok([
-            share(lower, upper_of_not, 1.0),
-            share(upper, lower_of_not, 0.0),
-        ])
+
+        // A conditional bound `x / (x + y)` rises with `x / y`.
+        let [upper_without, lower_with] =
+            self.at_greatest_ratio(Some(without.upper), Some(with.lower))?;
+        let [upper_with, lower_without] =
+            self.at_greatest_ratio(Some(with.upper), Some(without.lower))?;
+        Ok(Bounds {
+            lower: conditional::lower(lower_with.into(), upper_without.into()).to_f64(),
+            upper: conditional::upper(upper_with.into(), lower_without.into()).to_f64(),
+        })
     }
 
     /// The probabilities of two goals where their ratio is greatest; `None` stands for 1.
-    fn extreme(&mut self, goals: [Option<usize>; 2]) -> Result<[f64; 2], Error> {
-        let shapes = goals.map(|goal| {
-            goal.map(|goal| {
-                (
-                    goal,
-                    self.compiler
-                        .shape(&self.goals[goal], self.limits.len(), |variable| {
-                            self.variables.role(variable).open()
-                        }),
-                )
-            })
-        });
-        let sides = shapes.each_ref().map(|side| {
-            side.as_ref().map(|(goal, shape)| Root {
-                id: self.circuit.roots()[*goal],
+    fn at_greatest_ratio(
+        &mut self,
+        numerator: Option<usize>,
+        denominator: Option<usize>,
+    ) -> Result<[f64; 2], Error> {
+        let mut with_shape = |goal: usize| {
+            let number = |variable: usize| self.variables.role(variable).open();
+            let shape = self
+                .compiler
+                .shape(&self.goals[goal], self.limits.len(), number);
+            (self.circuit.roots()[goal], shape)
+        };
+        let sides = [
+            numerator.map(&mut with_shape),
+            denominator.map(&mut with_shape),
+        ];
+
+        let roots = sides.each_ref().map(|side| {
+            side.as_ref().map(|(id, shape)| Root {
+                id: *id,
                 trends: &shape.trends,
             })
         });
-        greatest_ratio(&self.circuit, sides, &self.limits, self.stop)
+        greatest_ratio(&self.circuit, roots, &self.limits, self.stop)
     }
 }

@@ -1,15 +1,16 @@
 //! Lower and upper probabilities of queries.
 
+mod assumed;
+mod exact;
 mod inconsistency;
 mod intervals;
 mod question;
 
-use pasp_circuit::semiring::{Semiring, Wide};
-use pasp_compile::Goal;
 use pasp_ground::Scope;
-use pasp_program::{Grounding, Probability};
+use pasp_program::Grounding;
 use pasp_syntax::core::Role;
-use pasp_syntax::{Fault, OpenMeans};
+use pasp_syntax::{Fault, OpenMeans, Span};
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 pub use inconsistency::Inconsistency;
@@ -17,9 +18,8 @@ pub(crate) use inconsistency::Inconsistent;
 pub(crate) use intervals::range;
 pub(crate) use question::{Question, add_arguments, refuse_evidence};
 
-use crate::error::{Failure, require};
+use crate::error::Failure;
 use crate::task::Task;
-use crate::variables::Variables;
 use crate::{Assumption, Diagnostic, Error, Program, Settings};
 
 /// What to ask.
@@ -69,21 +69,20 @@ pub struct Answers {
 }
 
 impl Program {
-    /// The probability of one ground query, such as `a, not b`. For warnings and options, see [`Program::query`].
+    /// The probability of one ground query, such as `a, not b`. For warnings and options, see
+    /// [`Program::query`].
     pub fn probability(&self, query: &str) -> Result<Answer, Error> {
-        let answers = self.query(&QueryOptions {
+        let options = QueryOptions {
             queries: vec![query.to_owned()],
             ..QueryOptions::default()
-        })?;
-        let not_one = || {
-            Error::Input(
-                Fault::unlocated(format!("`{query}` is not one ground query"))
-                    .locate(&self.document.sources),
-            )
         };
-        <[Answer; 1]>::try_from(answers.queries)
-            .map(|[answer]| answer)
-            .map_err(|_| not_one())
+        match <[Answer; 1]>::try_from(self.query(&options)?.queries) {
+            Ok([answer]) => Ok(answer),
+            Err(_) => {
+                let fault = Fault::unlocated(format!("`{query}` is not one ground query"));
+                Err(Error::Input(fault.locate(&self.document.sources)))
+            }
+        }
     }
 
     /// Answers queries.
@@ -100,19 +99,16 @@ impl Program {
             let (grounding, questions) =
                 self.questions(task, &options.queries, &options.evidence)?;
             let (queries, inconsistent) = match options.assume {
-                Some(assumption) => (assumed(task, &grounding, &questions, assumption)?, 0.0),
-                None => exact(task, &grounding, &questions, options.inconsistent)?,
+                Some(assumption) => (
+                    assumed::answers(task, &grounding, &questions, assumption)?,
+                    0.0,
+                ),
+                None => exact::answers(task, &grounding, &questions, options.inconsistent)?,
             };
-            let assumption = options.assume.map(|assumption| match assumption {
-                Assumption::ExclusiveBodies => {
-                    "the literals of a body are independent, and the bodies of an atom exclude each other"
-                }
-                _ => "the literals of a body are independent, and so are the bodies of an atom",
-            });
             Ok(Answers {
                 queries,
                 inconsistent,
-                assumption,
+                assumption: options.assume.map(assumed::in_words),
                 warnings: task.warnings(),
             })
         })
@@ -128,155 +124,29 @@ impl Program {
         let (mut core, vocabulary) = task.lower(&self.document, OpenMeans::Decision)?;
         core.retain_mentions(|role| matches!(role, Role::Query(_) | Role::Evidence));
         add_arguments(task, &mut core, queries, evidence)?;
-        let asked: Vec<_> = core
+        let asked: Vec<Span> = core
             .mentioned()
             .filter(|mention| matches!(mention.role, Role::Query(_)))
             .map(|mention| mention.span)
             .collect();
+
+        // An error in the program is more useful to hear of than a missing query.
         let grounding = task.ground(core, &vocabulary, Scope::Mentioned)?;
         if asked.is_empty() {
-            return Err(Fault::unlocated("there is no query")
-                .help("give one with `--query`, or write `query(atom).` in the program")
-                .into());
+            let help = "give one with `--query`, or write `query(atom).` in the program";
+            return Err(Fault::unlocated("there is no query").help(help).into());
         }
+
         let questions = Question::all(&grounding);
-        let answered: rustc_hash::FxHashSet<_> =
-            questions.iter().map(|question| question.span).collect();
-        asked
-            .into_iter()
-            .filter(|span| !answered.contains(span))
-            .for_each(|span| {
+        let answered: FxHashSet<Span> = questions.iter().map(|question| question.span).collect();
+        for span in asked {
+            if !answered.contains(&span) {
                 task.warn(Fault::new(
                     span,
                     "this query has no instance that can be true",
-                ))
-            });
+                ));
+            }
+        }
         Ok((grounding, questions))
     }
-}
-
-fn assumed(
-    task: &mut Task,
-    grounding: &Grounding,
-    questions: &[Question],
-    assumption: Assumption,
-) -> Result<Vec<Answer>, Failure> {
-    require(
-        questions
-            .iter()
-            .all(|question| question.evidence.is_empty()),
-        "`--assume` would take the evidence as independent of the query; leave one of them out",
-    )?;
-    let variables = Variables::new(task, grounding, |_| false)?;
-    task.stage("evaluating");
-    let weights: Vec<[f64; 2]> = (0..grounding.program.variables.len())
-        .map(|variable| variables.chances(variable, |_| 0.0))
-        .collect();
-    let queries: Vec<_> = questions
-        .iter()
-        .map(|question| question.query.clone())
-        .collect();
-    let values = pasp_compile::assume(&grounding.program, assumption, &weights, &queries)?;
-    if values.iter().any(|&value| value > 1.0 + 1e-9) {
-        task.warn(Fault::unlocated(
-            "a probability is above 1, so the assumption does not hold for this program",
-        ));
-    }
-    Ok(questions
-        .iter()
-        .zip(values)
-        .map(|(question, value)| question.answer([value; 2]))
-        .collect())
-}
-
-fn exact(
-    task: &mut Task,
-    grounding: &Grounding,
-    questions: &[Question],
-    policy: Inconsistency,
-) -> Result<(Vec<Answer>, f64), Failure> {
-    let variables = Variables::new(task, grounding, |probability| {
-        matches!(
-            probability,
-            Probability::Interval { .. } | Probability::Optimizable { .. }
-        )
-    })?;
-    // To normalize is to condition on there being an answer set.
-    let goals_of: Vec<Vec<Goal>> = questions
-        .iter()
-        .map(|question| question.goals(policy == Inconsistency::Normalize))
-        .collect();
-    let goals = [vec![Goal::Inconsistent], goals_of.concat()].concat();
-    let mut compiler = task.compiler(&grounding.program, false)?;
-    let circuit = task.compile(&mut compiler, &goals)?;
-
-    task.stage("evaluating");
-    let mut boxed = (!variables.open.is_empty()).then(|| {
-        intervals::Boxed::new(
-            grounding,
-            &variables,
-            &circuit,
-            compiler,
-            &goals,
-            task.until.stop,
-        )
-    });
-    let middle = |variable: usize| {
-        variables.chances(variable, |number| {
-            range(grounding, variables.open[number]).middle()
-        })
-    };
-    let values = circuit.probabilities(middle);
-    let inconsistent = boxed
-        .as_mut()
-        .map_or(Ok(values[0].to_f64()), |boxed| boxed.greatest(0))?;
-    if values[0] != Wide::ZERO {
-        let message = inconsistency::describe(grounding, &circuit, inconsistent, middle);
-        match policy {
-            Inconsistency::Warn => task.warn(message.help(
-                "they count toward neither bound; `--inconsistent normalize` divides by the rest",
-            )),
-            Inconsistency::Error => return Err(Failure::NoAnswer(message)),
-            Inconsistency::Normalize => {}
-        }
-    }
-    let (mut answers, mut first) = (Vec::new(), 1);
-    for (question, goals) in questions.iter().zip(&goals_of) {
-        // The middle of the box gives weight to every world that any corner does.
-        let at_middle = question
-            .bounds(&values[first..first + goals.len()])
-            .map_err(|fault| with_likely_cause(task, fault))?;
-        if at_middle
-            .iter()
-            .any(|&bound| bound != Wide::ZERO && bound.to_f64() < f64::MIN_POSITIVE)
-        {
-            let [lower, upper] = at_middle.map(Wide::ln);
-            task.warn(Fault::new(
-                question.span,
-                format!(
-                    "this is too small for a 64-bit float; the natural logarithms of its bounds are {lower} and {upper}"
-                ),
-            ));
-        }
-        let bounds = boxed
-            .as_mut()
-            .map_or(Ok(at_middle.map(Wide::to_f64)), |boxed| {
-                boxed.bounds(first, goals.len())
-            })?;
-        answers.push(question.answer(bounds.map(|bound| bound.min(1.0))));
-        first += goals.len();
-    }
-    Ok((answers, inconsistent.min(1.0)))
-}
-
-/// An error takes the warnings with it, though one of them, such as a misspelt predicate, may be its cause.
-fn with_likely_cause(task: &Task, fault: Fault) -> Failure {
-    let cause = task.warnings().into_iter().next().map(|warning| {
-        [Some(warning.message), warning.help]
-            .into_iter()
-            .flatten()
-            .collect::<Vec<_>>()
-            .join("; ")
-    });
-    Failure::NoAnswer(cause.into_iter().fold(fault, Fault::help))
 }

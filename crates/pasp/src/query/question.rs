@@ -1,9 +1,11 @@
-//! One ground query with its evidence: the goals that it needs, and its bounds from their probabilities.
+//! One ground query with its evidence: the goals that it needs, and its bounds from their
+//! probabilities.
 
+use pasp_circuit::conditional;
 use pasp_circuit::semiring::{Semiring, Wide};
 use pasp_compile::{Bound, Goal};
-use pasp_program::{Grounding, Lit, Mentioned};
-use pasp_syntax::core::{Core, Role};
+use pasp_program::{Grounding, Lit, Mentioned, Name};
+use pasp_syntax::core::{Core, Mention, Role};
 use pasp_syntax::{Fault, Span, parse_conjunction};
 
 use super::Answer;
@@ -18,139 +20,159 @@ pub(crate) struct Question {
     evidence_span: Span,
 }
 
-/// Adds the queries and evidence of the command line. Its queries replace those of the program.
+/// Something for each bound of a probability.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds<T> {
+    pub lower: T,
+    pub upper: T,
+}
+
+impl<T> Bounds<T> {
+    pub fn map<U>(self, mut change: impl FnMut(T) -> U) -> Bounds<U> {
+        Bounds {
+            lower: change(self.lower),
+            upper: change(self.upper),
+        }
+    }
+}
+
+/// Where the goals of a question stand among all goals, and so among the roots of the circuit.
+#[derive(Clone, Copy)]
+pub(super) struct Roots {
+    /// The query and the evidence hold.
+    pub with: Bounds<usize>,
+    /// For a conditional probability: the evidence holds and the query does not.
+    pub without: Option<Bounds<usize>>,
+}
+
+/// Adds the queries and evidence of the options. Those queries replace the program's own.
 pub(crate) fn add_arguments(
     task: &mut Task,
     core: &mut Core,
     queries: &[String],
     evidence: &[String],
 ) -> Result<(), Fault> {
-    core.retain_mentions(|role| queries.is_empty() || !matches!(role, Role::Query(_)));
-    for (option, text) in queries
-        .iter()
-        .map(|text| ("--query", text))
-        .chain(evidence.iter().map(|text| ("--evidence", text)))
-    {
-        let span = task.argument(option, text);
+    if !queries.is_empty() {
+        core.retain_mentions(|role| !matches!(role, Role::Query(_)));
+    }
+    for text in queries {
+        let span = task.argument("--query", text);
         let literals = parse_conjunction(&task.sources, span)?;
-        core.mention(
-            if option == "--query" {
-                Role::Query(literals.len())
-            } else {
-                Role::Evidence
-            },
-            &literals,
-            span,
-        );
+        core.mention(Role::Query(literals.len()), &literals, span);
+    }
+    for text in evidence {
+        let span = task.argument("--evidence", text);
+        let literals = parse_conjunction(&task.sources, span)?;
+        core.mention(Role::Evidence, &literals, span);
     }
     Ok(())
 }
 
 /// Fails if the program has evidence, which `task` would otherwise ignore.
 pub(crate) fn refuse_evidence(core: &Core, task: &str) -> Result<(), Fault> {
-    let evidence = core.mentioned().find(|mention| {
-        matches!(mention.role, Role::Query(count) if count < mention.signs.len())
-            || mention.role == Role::Evidence
-    });
-    evidence.map_or(Ok(()), |mention| {
-        Err(Fault::new(
+    let has_evidence = |mention: &&Mention| match mention.role {
+        Role::Query(length) => length < mention.signs.len(),
+        role => role == Role::Evidence,
+    };
+    match core.mentioned().find(has_evidence) {
+        Some(mention) => Err(Fault::new(
             mention.span,
             format!("`{task}` does not support evidence"),
-        ))
-    })
+        )),
+        None => Ok(()),
+    }
 }
 
-fn spelled(mentioned: &Mentioned) -> impl Iterator<Item = (Lit, String)> + '_ {
-    mentioned
-        .literals
-        .iter()
-        .zip(&mentioned.names)
-        .map(|(&lit, name)| {
-            (
-                lit,
-                format!("{}{name}", if lit.is_positive() { "" } else { "not " }),
-            )
-        })
+/// A conjunction as the user would write it.
+fn spelled(literals: &[Lit], names: &[Name]) -> Vec<String> {
+    let spell = |(lit, name): (&Lit, &Name)| {
+        let sign = if lit.is_positive() { "" } else { "not " };
+        format!("{sign}{name}")
+    };
+    literals.iter().zip(names).map(spell).collect()
 }
 
 impl Question {
     /// The queries of a grounding, each with all the evidence.
     pub fn all(grounding: &Grounding) -> Vec<Self> {
-        let observed: Vec<&Mentioned> = grounding
-            .mentioned
-            .iter()
-            .filter(|mentioned| mentioned.role == Role::Evidence)
-            .collect();
-        let shared: Vec<(Lit, String)> = observed.iter().copied().flat_map(spelled).collect();
-        let question = |mentioned: &Mentioned| {
-            let Role::Query(count) = mentioned.role else {
-                return None;
-            };
-            let (query, query_text): (Vec<Lit>, Vec<String>) =
-                spelled(mentioned).take(count).unzip();
-            let (evidence, evidence_text): (Vec<Lit>, Vec<String>) = spelled(mentioned)
-                .skip(count)
-                .chain(shared.iter().cloned())
-                .unzip();
-            let evidence_span = observed
-                .first()
-                .filter(|_| count == mentioned.literals.len())
-                .map_or(mentioned.span, |first| first.span);
-            Some(Self {
-                query,
-                evidence,
-                query_text: query_text.join(", "),
-                evidence_text: evidence_text.join(", "),
-                span: mentioned.span,
-                evidence_span,
-            })
-        };
-        grounding.mentioned.iter().filter_map(question).collect()
-    }
-
-    /// The lower and upper bound of the query with its evidence. For a conditional, those of its negation follow.
-    pub fn goals(&self, is_conditional: bool) -> Vec<Goal> {
-        let both = [Bound::Lower, Bound::Upper];
-        let holds = both.map(|bound| Goal::new(bound, [&self.query[..], &self.evidence].concat()));
-        let fails = both.map(|bound| Goal::Event {
-            bound,
-            all: self.evidence.clone(),
-            unless: Some(self.query.clone()),
-        });
-        if is_conditional || !self.evidence.is_empty() {
-            [holds, fails].concat()
-        } else {
-            holds.into()
+        let is_evidence = |mentioned: &&Mentioned| mentioned.role == Role::Evidence;
+        let mut shared = Vec::new();
+        let mut shared_texts = Vec::new();
+        let mut shared_span = None;
+        for observed in grounding.mentioned.iter().filter(is_evidence) {
+            shared.extend(&observed.literals);
+            shared_texts.extend(spelled(&observed.literals, &observed.names));
+            shared_span.get_or_insert(observed.span);
         }
-    }
 
-    /// The lower and upper probability, given those of the [goals](Self::goals).
-    pub fn bounds(&self, values: &[Wide]) -> Result<[Wide; 2], Fault> {
-        let &[lower, upper, lower_of_not, upper_of_not] = values else {
-            return Ok([values[0], values[1]]);
-        };
-        if upper.plus(upper_of_not) == Wide::ZERO {
-            return Err(match self.evidence_text.as_str() {
-                "" => Fault::unlocated(
-                    "no world has an answer set, so there is no mass to normalize by",
-                ),
-                text => Fault::new(
-                    self.evidence_span,
-                    format!("the evidence `{text}` is impossible: no answer set satisfies it"),
-                ),
+        let mut questions = Vec::new();
+        for mentioned in &grounding.mentioned {
+            let Role::Query(length) = mentioned.role else {
+                continue;
+            };
+            let (query, own_evidence) = mentioned.literals.split_at(length);
+            let texts = spelled(&mentioned.literals, &mentioned.names);
+            questions.push(Self {
+                query: query.to_vec(),
+                evidence: [own_evidence, &shared].concat(),
+                query_text: texts[..length].join(", "),
+                evidence_text: [&texts[length..], &shared_texts].concat().join(", "),
+                span: mentioned.span,
+                evidence_span: match shared_span {
+                    Some(span) if own_evidence.is_empty() => span,
+                    _ => mentioned.span,
+                },
             });
         }
-        let share = |own: Wide, rival: Wide, otherwise: Wide| {
-            if own.plus(rival) == Wide::ZERO {
-                otherwise
-            } else {
-                own.over(own.plus(rival))
-            }
+        questions
+    }
+
+    /// The lower and upper bound of the query with its evidence. For a conditional, those of its
+    /// negation follow.
+    pub fn goals(&self, is_conditional: bool) -> Vec<Goal> {
+        let mut goals = Vec::new();
+        self.add_goals(is_conditional, &mut goals);
+        goals
+    }
+
+    /// Adds the [goals](Self::goals) to others, and tells where they stand.
+    pub(super) fn add_goals(&self, is_conditional: bool, goals: &mut Vec<Goal>) -> Roots {
+        let mut add = |all: Vec<Lit>, unless: Option<Vec<Lit>>| {
+            let bounds = Bounds {
+                lower: Bound::Lower,
+                upper: Bound::Upper,
+            };
+            bounds.map(|bound| {
+                goals.push(Goal::Event {
+                    bound,
+                    all: all.clone(),
+                    unless: unless.clone(),
+                });
+                goals.len() - 1
+            })
         };
-        Ok([
-            share(lower, upper_of_not, Wide::ONE),
-            share(upper, lower_of_not, Wide::ZERO),
-        ])
+
+        let with = add([&self.query[..], &self.evidence].concat(), None);
+        let without = (is_conditional || !self.evidence.is_empty())
+            .then(|| add(self.evidence.clone(), Some(self.query.clone())));
+        Roots { with, without }
+    }
+
+    /// The lower and upper probability, given the `values` of all roots.
+    pub(super) fn bounds(&self, roots: Roots, values: &[Wide]) -> Result<Bounds<Wide>, Fault> {
+        let with = roots.with.map(|root| values[root]);
+        let Some(without) = roots.without else {
+            return Ok(with);
+        };
+        let without = without.map(|root| values[root]);
+
+        if with.upper.plus(without.upper) == Wide::ZERO {
+            return Err(self.impossible_evidence());
+        }
+        Ok(Bounds {
+            lower: conditional::lower(with.lower, without.upper),
+            upper: conditional::upper(with.upper, without.lower),
+        })
     }
 
     pub fn answer(&self, [lower, upper]: [f64; 2]) -> Answer {
@@ -160,5 +182,18 @@ impl Question {
             lower,
             upper,
         }
+    }
+
+    fn impossible_evidence(&self) -> Fault {
+        if self.evidence.is_empty() {
+            return Fault::unlocated(
+                "no world has an answer set, so there is no mass to normalize by",
+            );
+        }
+        let message = format!(
+            "the evidence `{}` is impossible: no answer set satisfies it",
+            self.evidence_text
+        );
+        Fault::new(self.evidence_span, message)
     }
 }

@@ -1,0 +1,102 @@
+//! Exact answers, from a circuit with a root for each goal of each question.
+
+use pasp_circuit::semiring::{Semiring, Wide};
+use pasp_compile::Goal;
+use pasp_program::{Grounding, Probability};
+use pasp_syntax::Fault;
+
+use super::intervals::{IntervalSearch, range};
+use super::question::{Bounds, Question};
+use super::{Answer, Inconsistency, inconsistency};
+use crate::error::Failure;
+use crate::task::Task;
+use crate::variables::Variables;
+
+/// The root of the worlds without an answer set.
+const INCONSISTENT: usize = 0;
+
+/// The answers, and the mass of the worlds without an answer set.
+pub(super) fn answers(
+    task: &mut Task,
+    grounding: &Grounding,
+    questions: &[Question],
+    policy: Inconsistency,
+) -> Result<(Vec<Answer>, f64), Failure> {
+    let has_range = |probability: &Probability| {
+        matches!(
+            probability,
+            Probability::Interval { .. } | Probability::Optimizable { .. }
+        )
+    };
+    let variables = Variables::new(task, grounding, has_range)?;
+
+    // To normalize is to condition on there being an answer set.
+    let is_conditional = policy == Inconsistency::Normalize;
+    let mut goals = vec![Goal::Inconsistent];
+    let mut roots = Vec::with_capacity(questions.len());
+    for question in questions {
+        roots.push(question.add_goals(is_conditional, &mut goals));
+    }
+    let mut compiler = task.compiler(&grounding.program, false)?;
+    let circuit = task.compile(&mut compiler, &goals)?;
+
+    task.stage("evaluating");
+    let stop = task.until.stop;
+    let mut search = (!variables.open.is_empty())
+        .then(|| IntervalSearch::new(grounding, &variables, &circuit, compiler, &goals, stop));
+    // The middle of the intervals gives weight to every world that any of their points does.
+    let middle =
+        |variable: usize| variables.chances(variable, |_| range(grounding, variable).middle());
+    let values = circuit.probabilities(middle);
+
+    let inconsistent = match &mut search {
+        Some(search) => search.greatest(INCONSISTENT)?,
+        None => values[INCONSISTENT].to_f64(),
+    };
+    if values[INCONSISTENT] != Wide::ZERO {
+        policy.apply(
+            task,
+            inconsistency::describe(grounding, &circuit, inconsistent, middle),
+        )?;
+    }
+
+    let mut answers = Vec::with_capacity(questions.len());
+    for (question, roots) in questions.iter().zip(roots) {
+        let at_middle = question
+            .bounds(roots, &values)
+            .map_err(|fault| with_likely_cause(task, fault))?;
+        warn_of_underflow(task, question, at_middle);
+
+        let bounds = match &mut search {
+            Some(search) => search.bounds(roots)?,
+            None => at_middle.map(Wide::to_f64),
+        };
+        // Rounding can leave a sum of probabilities a hair above 1.
+        answers.push(question.answer([bounds.lower.min(1.0), bounds.upper.min(1.0)]));
+    }
+    Ok((answers, inconsistent.min(1.0)))
+}
+
+fn warn_of_underflow(task: &mut Task, question: &Question, bounds: Bounds<Wide>) {
+    let underflows = |bound: Wide| bound != Wide::ZERO && bound.to_f64() < f64::MIN_POSITIVE;
+    if underflows(bounds.lower) || underflows(bounds.upper) {
+        let Bounds { lower, upper } = bounds.map(Wide::ln);
+        let message = format!(
+            "this is too small for a 64-bit float; the natural logarithms of its bounds are \
+             {lower} and {upper}"
+        );
+        task.warn(Fault::new(question.span, message));
+    }
+}
+
+/// An error takes the warnings with it, though the first, such as a misspelt predicate, may be its
+/// cause.
+fn with_likely_cause(task: &Task, fault: Fault) -> Failure {
+    let Some(warning) = task.warnings().into_iter().next() else {
+        return Failure::NoAnswer(fault);
+    };
+    Failure::NoAnswer(fault.help(match warning.help {
+        Some(help) => format!("{}; {help}", warning.message),
+        None => warning.message,
+    }))
+}
