@@ -2,8 +2,8 @@
 
 use pasp_program::{Atom, ChoiceEncoder, ChoiceValues, Grounding, Lit, Name, Program, Rule};
 use pasp_syntax::ast::{Literal, Sign};
-use pasp_syntax::core::{self, Choice, Effect, Mention, Weight};
-use pasp_syntax::{Fault, Number, Term};
+use pasp_syntax::core::{self, Choice, Effect, Mention, Outcome, Weight};
+use pasp_syntax::{Fault, Number};
 use rustc_hash::FxHashMap;
 
 use crate::clingo::{ExternalValue, Symbol, SymbolicAtom};
@@ -138,7 +138,7 @@ impl Assembly {
 
             // A learnable rule that never fires still has its parameters.
             let WrittenChoice { choice, span } = written;
-            let mut weights = choice.outcomes.iter().map(|(_, weight)| weight);
+            let mut weights = choice.outcomes.iter().map(|outcome| &outcome.weight);
             if choice.per.is_empty() && weights.any(|weight| matches!(weight, Weight::Learnable(_)))
             {
                 let available = core::leftover(&written_probabilities(choice), *span)?;
@@ -240,7 +240,7 @@ impl Assembly {
 
 /// The probabilities that stand as numbers, and 0 for the other outcomes.
 fn written_probabilities(choice: &Choice) -> Vec<Number> {
-    let probability = |(_, weight): &(Term, Weight)| match weight {
+    let probability = |outcome: &Outcome| match &outcome.weight {
         Weight::Given(term) => term.constant().unwrap_or(Number::ZERO),
         _ => Number::ZERO,
     };

@@ -14,7 +14,7 @@
 use std::fmt::{self, Write};
 
 use pasp_syntax::ast::{Head, Literal, Sign};
-use pasp_syntax::core::{Choice, Effect, Rule, Weight};
+use pasp_syntax::core::{Choice, Effect, Outcome, Rule, Weight};
 use pasp_syntax::{Body, Conjunction, Joined, Span, Term};
 use rustc_hash::FxHashMap;
 
@@ -74,15 +74,20 @@ impl Text {
                 head.terms_mut(&mut |_, term| encode(term));
                 self.line(span, format_args!("{head}{body}."));
             }
-            Effect::External(atom, value) => {
+            Effect::External { atom, value } => {
                 let atom = encoded(atom);
                 let condition = Conjunction(&rule.body);
+                let value = value.name();
                 self.line(
                     span,
                     format_args!("#external {atom} : {condition}. [{value}]"),
                 );
             }
-            Effect::Mention(index, atoms, value) => {
+            Effect::Mention {
+                index,
+                atoms,
+                value,
+            } => {
                 let parts = vec![Term::Int(index as i32), Term::tuple(atoms), value];
                 let mention = encoded(Helper::Mention.atom(0, parts));
                 self.line(span, format_args!("{mention}{body}."));
@@ -119,7 +124,7 @@ impl Text {
 
         let mut probabilities = Vec::new();
         let mut atoms = Vec::new();
-        for (atom, weight) in &choice.outcomes {
+        for Outcome { atom, weight } in &choice.outcomes {
             atoms.push(atom.clone());
             probabilities.push(match weight {
                 Weight::Given(term) => term.clone(),
@@ -140,7 +145,7 @@ impl Text {
 
     /// Derives an outcome by matching it in the choice's atom, so that its arithmetic is done once.
     fn add_outcome(&mut self, choice: &Choice, number: usize, outcome: usize, span: Span) {
-        let mut head = choice.outcomes[outcome].0.clone();
+        let mut head = choice.outcomes[outcome].atom.clone();
         let mut position = 0;
         head.for_arguments(&mut |argument| {
             position += 1;

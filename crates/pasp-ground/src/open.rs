@@ -216,7 +216,10 @@ fn is_range(term: &Term) -> bool {
 /// Whether `rule` can derive or ask for an atom with a value that the program does not spell.
 fn computes_values(rule: &Rule) -> bool {
     let mut atoms = rule.defined();
-    if let Effect::Mention(_, mentioned, _) = &rule.effect {
+    if let Effect::Mention {
+        atoms: mentioned, ..
+    } = &rule.effect
+    {
         atoms.extend(mentioned);
     }
     atoms.extend(rule.tested().into_iter().flat_map(atoms_in));

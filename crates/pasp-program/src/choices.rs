@@ -4,8 +4,9 @@
 //! the first true one. Each variable has its outcome's share of what the earlier outcomes leave.
 //! So `0.2::a; 0.4::b.` is `a :- x.  b :- not x, y.` with 0.2 for `x` and 0.5 for `y`.
 
-use pasp_syntax::core::{Choice, Weight, leftover};
-use pasp_syntax::{Fault, Number, Span, Term};
+use pasp_syntax::ast::Interval;
+use pasp_syntax::core::{Choice, Outcome, Weight, leftover};
+use pasp_syntax::{Binding, Fault, Number, Span, Term};
 use rustc_hash::FxHashMap;
 
 use crate::{Family, Instance, Learnable, Lit, Name, Probability, Program, Variable};
@@ -80,8 +81,8 @@ impl ChoiceEncoder {
         }
 
         let mut heads = Vec::new();
-        for (head, (_, weight)) in choice.outcomes.iter().enumerate() {
-            if let Weight::Learnable(start) = *weight {
+        for (head, outcome) in choice.outcomes.iter().enumerate() {
+            if let Weight::Learnable(start) = outcome.weight {
                 heads.push(Learnable { head, start });
             }
         }
@@ -110,11 +111,11 @@ impl ChoiceEncoder {
     /// The variables of the outcomes whose probability is not given.
     fn open_links(&mut self, choice: &Choice, values: &ChoiceValues, rest: Number) -> Vec<Link> {
         let mut links = Vec::new();
-        for (outcome, (_, weight)) in choice.outcomes.iter().enumerate() {
+        for (outcome, Outcome { weight, .. }) in choice.outcomes.iter().enumerate() {
             let probability = match *weight {
                 Weight::Given(_) => continue,
-                Weight::Interval(low, high) => Probability::Interval { low, high },
-                Weight::Optimizable(low, high) => Probability::Optimizable {
+                Weight::Interval(Interval { low, high }) => Probability::Interval { low, high },
+                Weight::Optimizable(Interval { low, high }) => Probability::Optimizable {
                     low,
                     high,
                     instance: Box::new(Instance {
@@ -146,7 +147,7 @@ fn given_links(choice: &Choice, values: &ChoiceValues, rest: Number) -> Vec<Link
     // Going backwards, the mass of the later outcomes is a sum, and nothing is subtracted.
     let mut later = rest;
     let mut links = Vec::with_capacity(choice.outcomes.len());
-    for (outcome, (_, weight)) in choice.outcomes.iter().enumerate().rev() {
+    for (outcome, Outcome { weight, .. }) in choice.outcomes.iter().enumerate().rev() {
         if !matches!(weight, Weight::Given(_)) {
             continue;
         }
@@ -168,7 +169,9 @@ fn given_links(choice: &Choice, values: &ChoiceValues, rest: Number) -> Vec<Link
     links
 }
 
-fn binding(variables: &[Term], values: &[Name]) -> Vec<(Term, Term)> {
-    let values = values.iter().map(Name::term);
-    variables.iter().cloned().zip(values).collect()
+fn binding(variables: &[Term], values: &[Name]) -> Binding {
+    Binding {
+        variables: variables.to_vec(),
+        values: values.iter().map(Name::term).collect(),
+    }
 }

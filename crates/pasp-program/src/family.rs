@@ -78,7 +78,7 @@ mod tests {
             instance: Instance {
                 statement: 0,
                 copy: None,
-                binding: Vec::new(),
+                binding: Default::default(),
             },
             available: 0.625,
             first: 0,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use pasp_syntax::{Span, Term};
+use pasp_syntax::{Binding, Span};
 
 use crate::{Atom, Name};
 
@@ -73,6 +73,6 @@ pub struct Instance {
     pub statement: usize,
     /// The one atom of a pool in the head, or else all.
     pub copy: Option<usize>,
-    /// Variables, each with its value.
-    pub binding: Vec<(Term, Term)>,
+    /// The values of its variables.
+    pub binding: Binding,
 }

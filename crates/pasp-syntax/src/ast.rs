@@ -22,7 +22,12 @@ pub enum Kind {
         body: Vec<Literal>,
     },
     /// A probabilistic fact, rule or annotated disjunction.
-    Annotated(Vec<Alternative>, Vec<Literal>),
+    Annotated {
+        /// The atoms, of which at most one is chosen.
+        heads: Vec<Alternative>,
+        /// The literals after `:-`.
+        body: Vec<Literal>,
+    },
     /// `(atom | condition)[low, high].`
     Statistical(Box<Statistical>),
     /// `#query(query | evidence)`.
@@ -203,8 +208,8 @@ impl Sign {
 pub enum Literal {
     /// An atom.
     Atom(Sign, Term),
-    /// A comparison, or a chain of them.
-    Compare(Sign, Term, Vec<(Relation, Term)>),
+    /// A comparison, or a chain of them: the first term, and the others.
+    Compare(Sign, Term, Vec<Comparand>),
     /// `#true` or `#false`.
     Bool(bool),
     /// `literal : condition`.
@@ -218,8 +223,24 @@ pub enum Literal {
 impl Literal {
     /// `left relation right`.
     pub fn comparison(left: Term, relation: Relation, right: Term) -> Self {
-        Self::Compare(Sign::Positive, left, vec![(relation, right)])
+        Self::Compare(
+            Sign::Positive,
+            left,
+            vec![Comparand {
+                relation,
+                term: right,
+            }],
+        )
     }
+}
+
+/// A term of a comparison other than the first: the `< Y` or the `<= 3` of `X < Y <= 3`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Comparand {
+    /// How the term before it relates to this one.
+    pub relation: Relation,
+    /// The term.
+    pub term: Term,
 }
 
 /// How two terms compare. The first six relations are clingo's, and lowering leaves no others.
@@ -297,14 +318,85 @@ impl Relation {
 /// `left #function { elements } right`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Aggregate {
-    /// `#count`, `#sum`, `#sum+`, `#min`, `#max`, or empty for plain braces.
-    pub function: &'static str,
+    /// What is computed from the elements.
+    pub function: AggregateFunction,
     /// The guard before the braces.
-    pub left: Option<(Term, Relation)>,
+    pub left: Option<Guard>,
     /// The elements.
     pub elements: Vec<Element>,
     /// The guard after the braces.
-    pub right: Option<(Relation, Term)>,
+    pub right: Option<Guard>,
+}
+
+impl Aggregate {
+    /// `{ atom }`.
+    pub fn free_choice(atom: Term) -> Self {
+        let element = Element {
+            terms: Vec::new(),
+            literal: Some(Literal::Atom(Sign::Positive, atom)),
+            condition: Vec::new(),
+        };
+        Self {
+            function: AggregateFunction::Cardinality,
+            left: None,
+            elements: vec![element],
+            right: None,
+        }
+    }
+
+    /// The guards, from left to right.
+    pub fn guards(&self) -> impl Iterator<Item = &Guard> {
+        self.left.iter().chain(&self.right)
+    }
+
+    /// The guards from left to right, to change.
+    pub fn guards_mut(&mut self) -> impl Iterator<Item = &mut Guard> {
+        self.left.iter_mut().chain(&mut self.right)
+    }
+}
+
+/// What an aggregate computes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AggregateFunction {
+    /// Plain braces, which count literals and have no tuples.
+    Cardinality,
+    /// `#count`.
+    Count,
+    /// `#sum`.
+    Sum,
+    /// `#sum+`, which leaves out negative weights.
+    SumPlus,
+    /// `#min`.
+    Min,
+    /// `#max`.
+    Max,
+}
+
+impl AggregateFunction {
+    /// The functions that have a keyword.
+    pub(crate) const NAMED: [Self; 5] =
+        [Self::Count, Self::Sum, Self::SumPlus, Self::Min, Self::Max];
+
+    /// What stands before the braces.
+    pub(crate) fn keyword(self) -> &'static str {
+        match self {
+            Self::Cardinality => "",
+            Self::Count => "#count",
+            Self::Sum => "#sum",
+            Self::SumPlus => "#sum+",
+            Self::Min => "#min",
+            Self::Max => "#max",
+        }
+    }
+}
+
+/// A bound on an aggregate.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Guard {
+    /// The relation as it is written, so that both guards of `1 <= { .. } <= 2` have `<=`.
+    pub relation: Relation,
+    /// What the aggregate is compared with.
+    pub bound: Term,
 }
 
 /// `terms : literal : condition`, of which each kind of aggregate uses a part.
@@ -358,8 +450,13 @@ pub enum Aim<T> {
     Maximize,
     /// Make it least.
     Minimize,
-    /// Keep it from a minimum to a maximum.
-    Within(Option<T>, Option<T>),
+    /// Keep it within bounds.
+    Within {
+        /// The least value that is allowed.
+        minimum: Option<T>,
+        /// The greatest value that is allowed.
+        maximum: Option<T>,
+    },
 }
 
 /// `literal => value :- body.`

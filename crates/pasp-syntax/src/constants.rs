@@ -70,7 +70,7 @@ impl Constants {
 /// As in clingo, two of the same priority are an error, unless a higher one came before them. The
 /// caller's come first, and of those the last one counts.
 fn effective_definitions(document: &Document) -> Result<Vec<Located<'_>>> {
-    let of_caller = (document.overrides.iter()).map(|(definition, span)| (definition, *span));
+    let of_caller = (document.overrides.iter()).map(|own| (&own.value, own.span));
     let of_program = (document.statements.iter()).filter_map(|statement| match &statement.kind {
         Kind::Const(definition) => Some((definition, statement.span)),
         _ => None,

@@ -4,8 +4,9 @@
 //! it asks the grounder for the ground instances of the atoms that a task is about, such as a query
 //! or a reward.
 
-use crate::ast::{Aim, GoalLiteral, Head, Literal, Optimization, Sign};
+use crate::ast::{Aim, GoalLiteral, Head, Interval, Literal, Optimization, Sign};
 use crate::constants::Constants;
+use crate::visit::HeadPart;
 use crate::{Fault, Fresh, Place, Span, Term};
 
 pub use crate::probability::leftover;
@@ -45,12 +46,51 @@ pub struct Rule {
 pub enum Effect {
     /// Derives an ordinary head.
     Derive(Head),
-    /// Declares an external atom with a value.
-    External(Term, String),
+    /// Declares an external atom.
+    External {
+        /// The atom.
+        atom: Term,
+        /// Its truth where no rule derives it.
+        value: ExternalValue,
+    },
     /// Makes one random choice among atoms for each ground instance.
     Choose(Choice),
     /// Reports each possible instance of some atoms and of a number.
-    Mention(usize, Vec<Term>, Term),
+    Mention {
+        /// The index in [`Core::mentions`].
+        index: usize,
+        /// The atoms.
+        atoms: Vec<Term>,
+        /// The number, such as a reward.
+        value: Term,
+    },
+}
+
+/// The truth of an external atom.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ExternalValue {
+    /// False.
+    False,
+    /// True.
+    True,
+    /// Either, as if it stood in a choice rule.
+    Free,
+    /// False, and no longer external.
+    Release,
+}
+
+impl ExternalValue {
+    pub(crate) const ALL: [Self; 4] = [Self::False, Self::True, Self::Free, Self::Release];
+
+    /// How clingo spells the value.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::False => "false",
+            Self::True => "true",
+            Self::Free => "free",
+            Self::Release => "release",
+        }
+    }
 }
 
 /// A probabilistic head.
@@ -65,7 +105,16 @@ pub struct Choice {
     /// The terms whose values tell the learnable parameters apart.
     pub per: Vec<Term>,
     /// The atoms, of which at most one is chosen.
-    pub outcomes: Vec<(Term, Weight)>,
+    pub outcomes: Vec<Outcome>,
+}
+
+/// One atom of a choice.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// The atom.
+    pub atom: Term,
+    /// How likely it is to be chosen.
+    pub weight: Weight,
 }
 
 /// How likely an outcome is.
@@ -74,11 +123,11 @@ pub enum Weight {
     /// A number, or a term that grounds to one.
     Given(Term),
     /// Unknown within a range.
-    Interval(f64, f64),
+    Interval(Interval<f64>),
     /// To be learned, from an optional start value.
     Learnable(Option<f64>),
     /// To be optimized within a range.
-    Optimizable(f64, f64),
+    Optimizable(Interval<f64>),
     /// To be decided.
     Decision,
 }
@@ -142,7 +191,11 @@ impl Core {
                 .map(|literal| literal.atom.clone())
                 .collect();
             self.rules.push(Rule {
-                effect: Effect::Mention(index, atoms, value.clone()),
+                effect: Effect::Mention {
+                    index,
+                    atoms,
+                    value: value.clone(),
+                },
                 body,
                 span,
                 strict: false,
@@ -154,7 +207,7 @@ impl Core {
     /// branch.
     pub fn mentioned(&self) -> impl Iterator<Item = &Mention> {
         self.rules.iter().filter_map(|rule| match rule.effect {
-            Effect::Mention(index, ..) => Some(&self.mentions[index]),
+            Effect::Mention { index, .. } => Some(&self.mentions[index]),
             _ => None,
         })
     }
@@ -162,7 +215,7 @@ impl Core {
     /// Drops the mentions that a task does not need, so that they are not grounded.
     pub fn retain_mentions(&mut self, keep: impl Fn(Role) -> bool) {
         self.rules.retain(|rule| match rule.effect {
-            Effect::Mention(index, ..) => keep(self.mentions[index].role),
+            Effect::Mention { index, .. } => keep(self.mentions[index].role),
             _ => true,
         });
     }
@@ -203,9 +256,13 @@ impl Rule {
     pub fn defined(&self) -> Vec<&Term> {
         match &self.effect {
             Effect::Derive(head) => head.atoms(),
-            Effect::External(atom, _) => vec![atom],
-            Effect::Choose(choice) => choice.outcomes.iter().map(|(atom, _)| atom).collect(),
-            Effect::Mention(..) => Vec::new(),
+            Effect::External { atom, .. } => vec![atom],
+            Effect::Choose(choice) => choice
+                .outcomes
+                .iter()
+                .map(|outcome| &outcome.atom)
+                .collect(),
+            Effect::Mention { .. } => Vec::new(),
         }
     }
 
@@ -214,7 +271,7 @@ impl Rule {
     pub fn tested(&self) -> Vec<&Literal> {
         let mut literals: Vec<&Literal> = self.body.iter().collect();
         if let Effect::Derive(head) = &self.effect {
-            for (literal, condition) in head.parts() {
+            for HeadPart { literal, condition } in head.parts() {
                 literals.extend(condition);
                 if !matches!(literal, Literal::Atom(Sign::Positive, _)) {
                     literals.push(literal);
@@ -248,19 +305,19 @@ impl Effect {
         const ATOM: Place = Place::Atom(Sign::Positive);
         match self {
             Self::Derive(head) => head.terms_mut(visit),
-            Self::External(atom, _) => visit(ATOM, atom),
+            Self::External { atom, .. } => visit(ATOM, atom),
             Self::Choose(choice) => {
                 for term in choice.key.iter_mut().chain(&mut choice.per) {
                     visit(Place::Value, term);
                 }
-                for (atom, weight) in &mut choice.outcomes {
+                for Outcome { atom, weight } in &mut choice.outcomes {
                     visit(ATOM, atom);
                     if let Weight::Given(term) = weight {
                         visit(Place::Value, term);
                     }
                 }
             }
-            Self::Mention(_, atoms, value) => {
+            Self::Mention { atoms, value, .. } => {
                 for atom in atoms {
                     visit(ATOM, atom);
                 }

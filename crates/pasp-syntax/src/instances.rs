@@ -81,6 +81,40 @@ impl Fresh {
     }
 }
 
+/// The values that one ground instance gives to some variables.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Binding {
+    /// The variables.
+    pub variables: Vec<Term>,
+    /// The value of each.
+    pub values: Vec<Term>,
+}
+
+impl Binding {
+    /// Whether no variable has a value.
+    pub fn is_empty(&self) -> bool {
+        self.variables.is_empty()
+    }
+
+    /// The value of `variable`, if it has one.
+    pub(crate) fn value_of(&self, variable: &Term) -> Option<&Term> {
+        debug_assert_eq!(self.variables.len(), self.values.len());
+        let position = self.variables.iter().position(|other| other == variable)?;
+        Some(&self.values[position])
+    }
+
+    /// Replaces the variables of `term` that have a value.
+    pub fn substitute(&self, term: &mut Term) {
+        term.rewrite(&mut |term| {
+            if matches!(term, Term::Var(_))
+                && let Some(value) = self.value_of(term)
+            {
+                *term = value.clone();
+            }
+        });
+    }
+}
+
 /// The named variables of `terms`, each once, in the order of their names.
 pub fn distinct_variables<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Term> {
     let mut names: Vec<&str> = terms.into_iter().flat_map(Term::variables).collect();

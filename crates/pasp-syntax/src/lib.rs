@@ -37,7 +37,7 @@ mod visit;
 mod vocabulary;
 
 pub use diagnostic::{Diagnostic, Fault, Location};
-pub use instances::{Fresh, distinct_variables};
+pub use instances::{Binding, Fresh, distinct_variables};
 pub use lexer::Dialect;
 pub use limits::Limits;
 pub use load::Document;
@@ -45,7 +45,7 @@ pub use lower::{OpenMeans, lower};
 pub use number::Number;
 pub use parser::{parse_comparison, parse_conjunction, parse_expression};
 pub use print::{Body, Conjunction, Joined};
-pub use source::{FileId, Sources, Span};
+pub use source::{FileId, Sources, Span, Spanned};
 pub use term::{BinaryOp, Signature, Term, UnaryOp};
 pub use visit::Place;
 pub use vocabulary::Vocabulary;

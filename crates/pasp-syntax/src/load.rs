@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ast::{Definition, Kind, Priority, Statement};
 use crate::parser::{Parser, parse_program};
-use crate::{Dialect, Fault, FileId, Limits, Result, Sources, Span, Term, cplint};
+use crate::{Dialect, Fault, FileId, Limits, Result, Sources, Span, Spanned, Term, cplint};
 
 /// The statements of a program and the texts that they came from.
 #[derive(Clone, Debug, Default)]
@@ -25,8 +25,8 @@ pub struct Document {
     pub(crate) roots: Vec<FileId>,
     /// Each `#include` that was followed.
     pub(crate) includes: Vec<Inclusion>,
-    /// The caller's definitions of constants, each with its text.
-    pub(crate) overrides: Vec<(Definition, Span)>,
+    /// The caller's definitions of constants.
+    pub(crate) overrides: Vec<Spanned<Definition>>,
     /// What looked like a slip while reading.
     pub(crate) warnings: Vec<Fault>,
     dialects: FxHashMap<FileId, Dialect>,
@@ -91,9 +91,9 @@ impl Document {
         self.add_statements(file, dialect, Path::new(""), inherited)
     }
 
-    /// Overrides a constant, given as `name=term`.
-    pub fn define(&mut self, definition: &str) -> Result<()> {
-        let file = self.sources.add("--const", definition);
+    /// Overrides a constant, given as `name=term`. Messages call that text `origin`.
+    pub fn define(&mut self, origin: &str, definition: &str) -> Result<()> {
+        let file = self.sources.add(origin, definition);
         let span = self.sources.whole(file);
         let text = self.sources.text(file);
         let Some((name, value)) = text.split_once('=') else {
@@ -106,7 +106,10 @@ impl Document {
             value: Parser::whole(&self.sources, value_span, Parser::term)?,
             priority: Priority::Caller,
         };
-        self.overrides.push((definition, span));
+        self.overrides.push(Spanned {
+            value: definition,
+            span,
+        });
         Ok(())
     }
 

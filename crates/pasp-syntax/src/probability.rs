@@ -40,6 +40,16 @@ pub(crate) fn check_range(range: Interval<Number>, span: Span) -> Result<()> {
     Ok(())
 }
 
+impl Interval<Number> {
+    /// The nearest floats of both ends.
+    pub(crate) fn to_f64(self) -> Interval<f64> {
+        Interval {
+            low: self.low.to_f64(),
+            high: self.high.to_f64(),
+        }
+    }
+}
+
 fn check_probability(value: Number, span: Span) -> Result<()> {
     if value.is_probability() {
         return Ok(());

@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use crate::ast::{Alternative, Annotation, Kind, Literal, Sign};
 use crate::constants::Constants;
 use crate::lower::product;
-use crate::{Document, FileId, Fresh, Number, Span, Term, distinct_variables};
+use crate::{Binding, Document, FileId, Fresh, Number, Span, Term, distinct_variables};
 
 /// A new probability for one annotated head.
 #[derive(Clone, Debug)]
@@ -25,7 +25,7 @@ pub struct Assignment {
     /// The one atom of a pool in the head that it holds for, or else all.
     pub copy: Option<usize>,
     /// The values of variables that it holds for; empty for all.
-    pub binding: Vec<(Term, Term)>,
+    pub binding: Binding,
     /// The probability.
     pub probability: f64,
 }
@@ -33,28 +33,6 @@ pub struct Assignment {
 impl Assignment {
     fn term(&self) -> Term {
         Term::number(Number::float(self.probability))
-    }
-}
-
-/// The values of some variables.
-struct Binding(Vec<(Term, Term)>);
-
-impl Binding {
-    fn value_of(&self, variable: &Term) -> Option<&Term> {
-        let (_, value) = self.0.iter().find(|(name, _)| name == variable)?;
-        Some(value)
-    }
-
-    /// Replaces the variables that have a value, and gives the others names that can be read.
-    fn substitute(&self, term: &mut Term) {
-        term.rewrite(&mut |term| {
-            if let Term::Var(name) = &*term {
-                *term = match self.value_of(term) {
-                    Some(value) => value.clone(),
-                    None => Term::Var(name.replace('#', "_V")),
-                };
-            }
-        });
     }
 }
 
@@ -95,7 +73,7 @@ fn edits(document: &Document, assignments: &[Assignment]) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (index, assignments) in by_statement {
         let statement = &document.statements[index];
-        let Kind::Annotated(heads, body) = &statement.kind else {
+        let Kind::Annotated { heads, body } = &statement.kind else {
             unreachable!("only annotated statements have probabilities");
         };
 
@@ -146,7 +124,7 @@ fn instance(
         constants.apply_to_atom(&mut head.atom);
     }
     let ranges = Fresh::name_instances(heads.iter_mut().map(|head| &mut head.atom), &mut body);
-    let mut binding = Binding(shared.binding.clone());
+    let mut binding = shared.binding.clone();
     keep_own_branches(&heads, &ranges, &mut body, &mut binding);
     for range in ranges {
         if binding.value_of(range.global_terms()[0]).is_none() {
@@ -158,15 +136,25 @@ fn instance(
         heads[assignment.head].annotation = Annotation::Probability(assignment.term());
     }
     for head in &mut heads {
-        binding.substitute(&mut head.atom);
+        instantiate(&mut head.atom, &binding);
         if let Annotation::Probability(term) = &mut head.annotation {
-            binding.substitute(term);
+            instantiate(term, &binding);
         }
     }
     for literal in &mut body {
-        literal.terms_mut(&mut |_, term| binding.substitute(term));
+        literal.terms_mut(&mut |_, term| instantiate(term, &binding));
     }
-    Kind::Annotated(heads, body)
+    Kind::Annotated { heads, body }
+}
+
+/// Replaces the variables that `binding` has, and gives the others names that can be read.
+fn instantiate(term: &mut Term, binding: &Binding) {
+    binding.substitute(term);
+    term.rewrite(&mut |term| {
+        if let Term::Var(name) = term {
+            *name = name.replace('#', "_V");
+        }
+    });
 }
 
 /// Drops the branches of `body` that make other instances than that of `binding`.
@@ -180,8 +168,11 @@ fn keep_own_branches(
     body: &mut Vec<Literal>,
     binding: &mut Binding,
 ) {
-    let Some(&(Term::Int(_), Term::Int(index))) = binding.0.last() else {
+    let Some(Term::Int(_)) = binding.variables.last() else {
         return;
+    };
+    let Some(Term::Int(index)) = binding.values.pop() else {
+        unreachable!("the index of a branch grounds to itself");
     };
 
     // A variable that only a negated atom has is local to it.
@@ -199,12 +190,13 @@ fn keep_own_branches(
     let own = &variables[index as usize];
 
     let all = distinct_variables(variables.iter().flatten());
-    let values = binding.0.iter().map(|(_, value)| value.clone());
-    binding.0 = all
-        .into_iter()
-        .zip(values)
-        .filter(|(name, _)| own.contains(name))
-        .collect();
+    let values = std::mem::take(binding).values;
+    for (variable, value) in all.into_iter().zip(values) {
+        if own.contains(&variable) {
+            binding.variables.push(variable);
+            binding.values.push(value);
+        }
+    }
 
     branches.retain(|branch| variables_of(branch) == *own);
     *body = vec![Literal::Group(Sign::Positive, branches)];

@@ -57,6 +57,15 @@ impl Span {
     }
 }
 
+/// A value, and where it is written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Spanned<T> {
+    /// The value.
+    pub value: T,
+    /// Its text.
+    pub span: Span,
+}
+
 #[derive(Debug)]
 struct Source {
     name: String,

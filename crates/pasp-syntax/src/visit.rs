@@ -1,7 +1,7 @@
 //! Walks over the atoms and terms of literals and heads.
 
 use crate::Term;
-use crate::ast::{Aggregate, Element, Head, Kind, Literal, Sign};
+use crate::ast::{Aggregate, Comparand, Element, Guard, Head, Kind, Literal, Sign};
 
 /// Where a top-level term stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +25,7 @@ macro_rules! walks {
                     Self::Atom(sign, atom) => visit(Place::Atom(*sign), atom),
                     Self::Compare(_, first, rest) => {
                         visit(Place::Value, first);
-                        for (_, term) in rest {
+                        for Comparand { term, .. } in rest {
                             visit(Place::Value, term);
                         }
                     }
@@ -53,10 +53,10 @@ macro_rules! walks {
                 &'a $($mutable)? self,
                 visit: &mut dyn FnMut(Place, &'a $($mutable)? Term),
             ) {
-                if let Some((bound, _)) = &$($mutable)? self.left {
+                if let Some(Guard { bound, .. }) = &$($mutable)? self.left {
                     visit(Place::Value, bound);
                 }
-                if let Some((_, bound)) = &$($mutable)? self.right {
+                if let Some(Guard { bound, .. }) = &$($mutable)? self.right {
                     visit(Place::Value, bound);
                 }
 
@@ -102,8 +102,7 @@ impl Literal {
         match self {
             Self::Atom(..) | Self::Compare(..) => self.terms(&mut |_, term| terms.push(term)),
             Self::Aggregate(_, aggregate) => {
-                terms.extend(aggregate.left.iter().map(|(bound, _)| bound));
-                terms.extend(aggregate.right.iter().map(|(_, bound)| bound));
+                terms.extend(aggregate.guards().map(|guard| &guard.bound));
             }
             Self::Bool(_) | Self::Conditional(..) | Self::Group(..) => {}
         }
@@ -116,12 +115,18 @@ impl Kind {
     pub(crate) fn head_atoms(&self) -> Vec<&Term> {
         match self {
             Self::Rule { head, .. } => head.atoms(),
-            Self::Annotated(heads, _) => heads.iter().map(|head| &head.atom).collect(),
+            Self::Annotated { heads, .. } => heads.iter().map(|head| &head.atom).collect(),
             Self::Statistical(statistical) => vec![&statistical.atom],
             Self::External(external) => vec![&external.atom],
             _ => Vec::new(),
         }
     }
+}
+
+/// One literal of a head, with its condition.
+pub(crate) struct HeadPart<'a> {
+    pub literal: &'a Literal,
+    pub condition: &'a [Literal],
 }
 
 impl Head {
@@ -138,8 +143,8 @@ impl Head {
     /// The atoms that the head can make true.
     pub(crate) fn atoms(&self) -> Vec<&Term> {
         let mut atoms = Vec::new();
-        for (literal, _) in self.parts() {
-            if let Literal::Atom(Sign::Positive, atom) = literal {
+        for part in self.parts() {
+            if let Literal::Atom(Sign::Positive, atom) = part.literal {
                 atoms.push(atom);
             }
         }
@@ -158,19 +163,27 @@ impl Head {
     }
 
     /// The literals of the head, each with its condition.
-    pub fn parts(&self) -> Vec<(&Literal, &[Literal])> {
+    pub(crate) fn parts(&self) -> Vec<HeadPart<'_>> {
         match self {
             Self::Disjunction(literals) => literals
                 .iter()
                 .map(|literal| match literal {
-                    Literal::Conditional(literal, condition) => (&**literal, &condition[..]),
-                    _ => (literal, &[][..]),
+                    Literal::Conditional(literal, condition) => HeadPart { literal, condition },
+                    _ => HeadPart {
+                        literal,
+                        condition: &[],
+                    },
                 })
                 .collect(),
             Self::Aggregate(aggregate) => aggregate
                 .elements
                 .iter()
-                .filter_map(|element| Some((element.literal.as_ref()?, &element.condition[..])))
+                .filter_map(|element| {
+                    Some(HeadPart {
+                        literal: element.literal.as_ref()?,
+                        condition: &element.condition,
+                    })
+                })
                 .collect(),
         }
     }

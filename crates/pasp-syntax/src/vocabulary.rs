@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::ast::{Head, Kind, Literal, Sign};
 use crate::core::{Effect, Rule};
+use crate::visit::HeadPart;
 use crate::{Document, Fault, Place, Result, Signature, Span, Term};
 
 /// Built-ins of Prolog and ProbLog that nobody means as an empty predicate.
@@ -48,7 +49,7 @@ impl<'a> Vocabulary<'a> {
     fn add_statement(&mut self, kind: &'a Kind) {
         match kind {
             Kind::Rule { head, body } => {
-                for (literal, condition) in head.parts() {
+                for HeadPart { literal, condition } in head.parts() {
                     if let Literal::Atom(Sign::Positive, atom) = literal {
                         self.add_head(atom, if body.is_empty() { condition } else { body });
                     } else {
@@ -58,7 +59,7 @@ impl<'a> Vocabulary<'a> {
                 }
                 self.add_tested(body);
             }
-            Kind::Annotated(heads, body) => {
+            Kind::Annotated { heads, body } => {
                 for head in heads {
                     self.add_head(&head.atom, body);
                 }
@@ -148,8 +149,8 @@ impl<'a> Vocabulary<'a> {
                 }
 
                 // An open query tests its own atom, and the task that asks it warns of that.
-                let is_only_asked =
-                    matches!(rule.effect, Effect::Mention(..)) && !self.tested.contains(&predicate);
+                let is_only_asked = matches!(rule.effect, Effect::Mention { .. })
+                    && !self.tested.contains(&predicate);
                 if !is_only_asked && reported.insert(predicate) {
                     warnings.push(self.unknown(predicate, rule.span, ", so it is false"));
                 }
@@ -194,8 +195,9 @@ fn annotates_head(predicate: Signature, rule: &Rule) -> bool {
     let Effect::Derive(head @ Head::Disjunction(_)) = &rule.effect else {
         return false;
     };
-    head.parts().into_iter().any(|(_, condition)| {
-        matches!(condition, [Literal::Atom(Sign::Positive, atom)] if atom.signature() == Some(predicate))
+    head.parts().iter().any(|part| match part.condition {
+        [Literal::Atom(Sign::Positive, atom)] => atom.signature() == Some(predicate),
+        _ => false,
     })
 }
 

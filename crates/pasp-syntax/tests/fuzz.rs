@@ -18,7 +18,8 @@ P :: up ( X ) :- link ( X , P ) , X \= 'It''s' , between ( 1 , 3 , X ) , \+ ( a 
 optimizable [ 0.3 , 0.8 ] :: a . optimizable :: b .
 query ( p ( _ ) ) . evidence ( \+ a , true ) . #query ( a | b , not c )
 #const n = 2 ** 3 - | - 4 | * ( 1 + ~ 2 ) . #external e ( X ) : n ( X ) . [ free ]
-1 { a ( X ) : b ( X ) ; c } 2 :- 1 <= #sum { - 1 , X : b ( X ) , not not c } < 3 , d ( X ) : e ( X ) ; f .
+1 { a ( X ) : b ( X ) ; c } 2 :- 1 <= #sum { - 1 , X : b ( X ) , not not c } < 3 .
+:- 1 { a } , d ( X ) : e ( X ) ; f .
 a ( X ) : b ( X ) | c :- X = ( 1 , ) , 1 < Y <= #sup , not #false .
 #count { X : a ( X ) : b ( X ) } = 1 . :- a , b . #show a / 1 .
 1e-3 :: - - b ( 1 ; 2 , 3 ) . - - - c . d : optimizable :- ( not e ) = 1 ; f : .
@@ -89,7 +90,7 @@ fn kinds(document: &Document) -> Vec<Kind> {
     for statement in &document.statements {
         let mut kind = statement.kind.clone();
         match &mut kind {
-            Kind::Annotated(heads, _) => {
+            Kind::Annotated { heads, .. } => {
                 for head in heads {
                     head.span = Span::default();
                     head.atom_span = Span::default();

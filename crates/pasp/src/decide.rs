@@ -72,7 +72,7 @@ struct Aims {
 impl Aims {
     fn of(core: &Core) -> Result<Self, Fault> {
         let sums: Vec<Aim<f64>> = core.sums.iter().map(|(aim, _)| *aim).collect();
-        if sums.iter().any(|aim| !matches!(aim, Aim::Within(..))) {
+        if sums.iter().any(|aim| !matches!(aim, Aim::Within { .. })) {
             return Ok(Self {
                 sums,
                 fallback: None,
@@ -138,7 +138,7 @@ impl Aims {
                 Aim::Minimize => sums
                     .objective
                     .extend(sum.into_iter().map(|(goal, reward)| (goal, -reward))),
-                Aim::Within(minimum, maximum) => sums.constraints.push((sum, minimum, maximum)),
+                Aim::Within { minimum, maximum } => sums.constraints.push((sum, minimum, maximum)),
             }
         }
         Ok(sums)

@@ -36,7 +36,7 @@ impl Program {
         options.monitor.begin("parsing");
         let program = Self::build(|document| {
             for definition in &options.constants {
-                document.define(definition)?;
+                document.define("--const", definition)?;
             }
             for path in paths {
                 document.add_file(path.as_ref(), options.dialect)?;

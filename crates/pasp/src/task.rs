@@ -185,7 +185,7 @@ impl<'a> Task<'a> {
     fn warn_of_unknown_mentions(&mut self, core: &Core, vocabulary: &Vocabulary) {
         let mut seen = FxHashSet::default();
         for rule in &core.rules {
-            let Effect::Mention(_, atoms, _) = &rule.effect else {
+            let Effect::Mention { atoms, .. } = &rule.effect else {
                 continue;
             };
             for predicate in atoms

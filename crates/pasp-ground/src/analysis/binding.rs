@@ -96,10 +96,8 @@ impl Bindings {
         match literal {
             Literal::Atom(Sign::Positive, _) => positions.push(0),
             Literal::Aggregate(Sign::Positive, aggregate) => {
-                let left = aggregate.left.iter().map(|(_, relation)| *relation);
-                let right = aggregate.right.iter().map(|(relation, _)| *relation);
-                for (position, relation) in left.chain(right).enumerate() {
-                    if relation == Relation::Equal {
+                for (position, guard) in aggregate.guards().enumerate() {
+                    if guard.relation == Relation::Equal {
                         positions.push(position);
                     }
                 }
@@ -143,13 +141,13 @@ pub(crate) fn written_links(literal: &Literal) -> Vec<Link<'_>> {
     };
     let mut left = first;
     let mut links = Vec::with_capacity(rest.len());
-    for (relation, right) in rest {
+    for next in rest {
         links.push(Link {
             left,
-            relation: *relation,
-            right,
+            relation: next.relation,
+            right: &next.term,
         });
-        left = right;
+        left = &next.term;
     }
     links
 }
@@ -197,7 +195,7 @@ pub(crate) fn is_assigned(variable: &str, body: &[Literal]) -> bool {
 
 /// `left = right`.
 pub(crate) fn equation(left: Term, right: Term) -> Literal {
-    Literal::Compare(Sign::Positive, left, vec![(Relation::Equal, right)])
+    Literal::comparison(left, Relation::Equal, right)
 }
 
 #[cfg(test)]

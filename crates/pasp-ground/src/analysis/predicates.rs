@@ -1,7 +1,7 @@
 //! The predicate dependency graph, and what follows from it for each predicate.
 
 use pasp_syntax::ast::{Literal, Sign};
-use pasp_syntax::core::{Effect, Mention, Role, Rule, Weight};
+use pasp_syntax::core::{Effect, ExternalValue, Mention, Role, Rule, Weight};
 use pasp_syntax::{Place, Signature, Term};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
@@ -124,7 +124,7 @@ impl Predicates {
             match &rule.effect {
                 Effect::Derive(head) if head.as_atom().is_some() => {}
                 Effect::Choose(choice) => {
-                    let mut weights = choice.outcomes.iter().map(|(_, weight)| weight);
+                    let mut weights = choice.outcomes.iter().map(|outcome| &outcome.weight);
                     predicate.is_reported |=
                         weights.any(|weight| !matches!(weight, Weight::Given(_)));
                     predicate.is_uncertain = true;
@@ -284,8 +284,12 @@ fn enumerated_atoms<'r>(rule: &'r Rule, mentions: &[Mention]) -> Vec<&'r Term> {
     let tested = rule.body.iter().flat_map(atoms_in);
     match &rule.effect {
         // An atom is external if its condition is possible and no rule for it is.
-        Effect::External(atom, value) if value != "false" => tested.chain([atom]).collect(),
-        Effect::Mention(index, own, _) => {
+        Effect::External { atom, value } if *value != ExternalValue::False => {
+            tested.chain([atom]).collect()
+        }
+        Effect::Mention {
+            index, atoms: own, ..
+        } => {
             let mention = &mentions[*index];
             match mention.role {
                 Role::Query(_) | Role::Listed(_) => Vec::new(),

@@ -3,7 +3,7 @@
 //! A variable that occurs outside all of them is global. Any other belongs to each scope apart.
 
 use pasp_syntax::Term;
-use pasp_syntax::ast::{Aggregate, Element, Head, Literal};
+use pasp_syntax::ast::{Aggregate, AggregateFunction, Element, Head, Literal};
 use pasp_syntax::core::{Effect, Rule};
 
 use super::binding::Bindings;
@@ -12,8 +12,8 @@ use super::binding::Bindings;
 pub(crate) struct Nested {
     /// Its position in the body, unless it is in the head.
     pub position: Option<usize>,
-    /// `#sum` or the like; empty for braces and for a conditional literal.
-    pub function: &'static str,
+    /// What it computes; `None` for a conditional literal.
+    pub function: Option<AggregateFunction>,
     /// Its scopes. The condition of each has all that binds its variables.
     pub elements: Vec<Element>,
 }
@@ -39,7 +39,7 @@ fn nested(literal: &Literal, position: Option<usize>) -> Option<Nested> {
         Literal::Aggregate(_, aggregate) => Some(of_aggregate(aggregate, position)),
         Literal::Conditional(inner, condition) => Some(Nested {
             position,
-            function: "",
+            function: None,
             elements: vec![Element {
                 terms: Vec::new(),
                 literal: Some((**inner).clone()),
@@ -60,7 +60,7 @@ fn of_aggregate(aggregate: &Aggregate, position: Option<usize>) -> Nested {
     }
     Nested {
         position,
-        function: aggregate.function,
+        function: Some(aggregate.function),
         elements,
     }
 }

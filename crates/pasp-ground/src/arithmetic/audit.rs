@@ -12,7 +12,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pasp_syntax::ast::{Element, Head, Literal};
+use pasp_syntax::ast::{AggregateFunction, Element, Head, Literal};
 use pasp_syntax::core::{Effect, Rule};
 use pasp_syntax::{Fault, Term, distinct_variables};
 
@@ -163,7 +163,11 @@ impl<'a, 'r> Audit<'a, 'r> {
         let mut rules = Vec::new();
         for rule in &self.sites.rules {
             for part in nested_parts(rule) {
-                if part.function.starts_with("#sum") && !has_small_sum(&part) {
+                let is_sum = matches!(
+                    part.function,
+                    Some(AggregateFunction::Sum | AggregateFunction::SumPlus)
+                );
+                if is_sum && !has_small_sum(&part) {
                     rules.extend(self.sum_witnesses(rule, &part, spans.len()));
                     spans.push(rule.span);
                 }

@@ -121,8 +121,8 @@ fn replace(literal: &mut Literal) {
         Literal::Aggregate(_, aggregate) => replace_in_aggregate(aggregate),
         Literal::Compare(sign, first, rest) if is_ordering => {
             let mut chain = vec![first.clone()];
-            for (relation, term) in rest {
-                chain.extend([Term::Int(*relation as i32), term.clone()]);
+            for next in rest {
+                chain.extend([Term::Int(next.relation as i32), next.term.clone()]);
             }
             let wanted = i32::from(*sign != Sign::Not);
             *literal = equation(Function::Holds.call(chain), Term::Int(wanted));

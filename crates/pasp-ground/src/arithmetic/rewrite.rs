@@ -5,7 +5,7 @@
 //! | `p(2*X+1)`             | `p(V), X = @solution(V,2,1), V = @sum(@product(2,X),1)` |
 //! | `0 < X, 10-X > 5`      | `0 < X, @difference(10,X) > 5, X = 0..5`               |
 
-use pasp_syntax::ast::{Aggregate, Head, Literal, Relation, Sign};
+use pasp_syntax::ast::{Aggregate, AggregateFunction, Head, Literal, Relation, Sign};
 use pasp_syntax::core::{Effect, Rule};
 use pasp_syntax::{BinaryOp, Fault, Number, Place, Term};
 
@@ -76,7 +76,7 @@ fn has_value(rule: &Rule, test: fn(&Term) -> bool) -> bool {
             head.terms(&mut visit);
             found
         }
-        Effect::Mention(_, atoms, _) => found || atoms.iter().any(in_atom),
+        Effect::Mention { atoms, .. } => found || atoms.iter().any(in_atom),
         _ => found || rule.defined().into_iter().any(in_atom),
     }
 }
@@ -189,7 +189,7 @@ impl Rewriter {
                     element.condition.splice(0..0, element.literal.take());
                 }
                 self.aggregate(aggregate, outer);
-                if aggregate.function.is_empty() {
+                if aggregate.function == AggregateFunction::Cardinality {
                     for element in &mut aggregate.elements {
                         element.literal = Some(element.condition.remove(0));
                     }
@@ -200,18 +200,11 @@ impl Rewriter {
     }
 
     fn aggregate(&mut self, aggregate: &mut Aggregate, outer: &Outer) {
-        let left = aggregate
-            .left
-            .iter_mut()
-            .map(|(term, relation)| (term, *relation));
-        let right = aggregate
-            .right
-            .iter_mut()
-            .map(|(relation, term)| (term, *relation));
-        for (limit, relation) in left.chain(right) {
-            let is_assigned = relation == Relation::Equal && matches!(limit, Term::Var(_));
+        for guard in aggregate.guards_mut() {
+            let is_assigned =
+                guard.relation == Relation::Equal && matches!(guard.bound, Term::Var(_));
             if !is_assigned {
-                self.require_whole(limit);
+                self.require_whole(&mut guard.bound);
             }
         }
 
@@ -221,7 +214,7 @@ impl Rewriter {
                 outer.comparisons,
                 &mut outer.bindings.clone(),
             );
-            if aggregate.function != "#count"
+            if aggregate.function != AggregateFunction::Count
                 && let Some(weight) = element.terms.first_mut()
             {
                 self.require_whole(weight);

@@ -15,7 +15,7 @@
 //! Clingo also adds the constraint between `p` and `-p` only for atoms that it has parsed.
 
 use pasp_program::Atom;
-use pasp_syntax::ast::{Aggregate, Element, Head, Literal, Sign};
+use pasp_syntax::ast::{Aggregate, Head, Literal, Sign};
 use pasp_syntax::core::{Choice, Effect, Rule, Weight};
 use pasp_syntax::{Signature, Span, Term};
 use rustc_hash::FxHashSet;
@@ -57,7 +57,7 @@ impl Rules {
                         && choice
                             .outcomes
                             .iter()
-                            .all(|(atom, weight)| can_hide(atom) && is_known(weight))
+                            .all(|outcome| can_hide(&outcome.atom) && is_known(&outcome.weight))
                 }
                 _ => false,
             };
@@ -135,16 +135,7 @@ fn declaration(predicate: Signature, span: Span) -> Rule {
         .map(|at| Term::Var(format!("A{at}")))
         .collect();
     let atom = Term::func(predicate.name, variables.clone());
-    let choice = Aggregate {
-        function: "",
-        left: None,
-        elements: vec![Element {
-            terms: Vec::new(),
-            literal: Some(Literal::Atom(Sign::Positive, atom)),
-            condition: Vec::new(),
-        }],
-        right: None,
-    };
+    let choice = Aggregate::free_choice(atom);
     Rule {
         effect: Effect::Derive(Head::Aggregate(Box::new(choice))),
         body: vec![Literal::Atom(

@@ -47,9 +47,9 @@ pub(crate) fn pad_rule(rule: &mut Rule) {
             }
         }
         Effect::Derive(Head::Aggregate(aggregate)) => pad_elements(aggregate, &joining),
-        Effect::External(atom, _) => pad(atom),
+        Effect::External { atom, .. } => pad(atom),
         // Their atoms stand as terms within a helper atom.
-        Effect::Choose(_) | Effect::Mention(..) => {}
+        Effect::Choose(_) | Effect::Mention { .. } => {}
     }
 }
 

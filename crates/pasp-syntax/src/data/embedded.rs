@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Data, Draft, Id};
+use super::{Data, Draft, Id, RowLiteral};
 use crate::ast::{Kind, Observation, Statement};
-use crate::{BinaryOp, Fault, Result, Span, Term};
+use crate::{BinaryOp, Fault, Result, Span, Spanned, Term};
 
 impl Data {
     /// Adds the interpretations among `statements`.
@@ -41,12 +41,13 @@ impl Data {
             self.push(draft, span);
         }
 
-        self.rows[row].literals.push((atom, literal.positive));
+        let value = literal.positive;
+        self.rows[row].literals.push(RowLiteral { atom, value });
         Ok(())
     }
 
     /// The ids that `terms` stand for.
-    fn listed_ids(&self, terms: &[Term], span: Span) -> Result<Vec<(Id, Span)>> {
+    fn listed_ids(&self, terms: &[Term], span: Span) -> Result<Vec<Spanned<Id>>> {
         let limit = self.limits.listed_ids;
         let mut ids = Vec::new();
         for term in terms {
@@ -63,6 +64,9 @@ impl Data {
                 return Err(Fault::new(span, message));
             }
         }
-        Ok(ids.into_iter().map(|id| (id, span)).collect())
+        Ok(ids
+            .into_iter()
+            .map(|value| Spanned { value, span })
+            .collect())
     }
 }

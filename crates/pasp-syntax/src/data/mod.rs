@@ -12,7 +12,9 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::parser::{Parser, parse_program};
-use crate::{BinaryOp, Dialect, Fault, FileId, Limits, Result, Sources, Span, Term, Vocabulary};
+use crate::{
+    BinaryOp, Dialect, Fault, FileId, Limits, Result, Sources, Span, Spanned, Term, Vocabulary,
+};
 
 /// What an interpretation is called: its `id`, or else its position from 1.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
@@ -47,25 +49,34 @@ impl fmt::Display for Id {
 pub struct Row {
     /// Its name.
     pub id: Id,
-    /// Indices into [`Data::atoms`], with the observed values.
-    pub literals: Vec<(u32, bool)>,
+    /// What was observed.
+    pub literals: Vec<RowLiteral>,
     /// How many times it counts.
     pub weight: f64,
     /// Where it is written.
     pub span: Span,
 }
 
+/// The truth of one atom in one interpretation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct RowLiteral {
+    /// An index into [`Data::atoms`].
+    pub atom: u32,
+    /// Whether the atom was true.
+    pub value: bool,
+}
+
 /// A set of interpretations.
 #[derive(Clone, Debug, Default)]
 pub struct Data {
     /// The observed atoms, each with a place where it is written.
-    pub atoms: Vec<(Term, Span)>,
+    pub atoms: Vec<Spanned<Term>>,
     /// The interpretations.
     pub rows: Vec<Row>,
     /// The ids under `#train`, each with its place.
-    pub train: Vec<(Id, Span)>,
+    pub train: Vec<Spanned<Id>>,
     /// The ids under `#test`, each with its place.
-    pub test: Vec<(Id, Span)>,
+    pub test: Vec<Spanned<Id>>,
     /// What was skipped.
     pub warnings: Vec<Fault>,
     /// How large the files' parts may be.
@@ -77,7 +88,7 @@ pub struct Data {
 /// A row while it is read.
 struct Draft {
     id: Option<Id>,
-    literals: Vec<(u32, bool)>,
+    literals: Vec<RowLiteral>,
     weight: f64,
 }
 
@@ -93,7 +104,7 @@ impl Draft {
 
     fn observe(&mut self, atom: u32, truth: Truth) {
         match truth {
-            Truth::Observed(value) => self.literals.push((atom, value)),
+            Truth::Observed(value) => self.literals.push(RowLiteral { atom, value }),
             Truth::Unobserved => {}
         }
     }
@@ -198,7 +209,10 @@ impl Data {
         let next = self.atoms.len() as u32;
         let index = *self.spellings.entry(atom.to_string()).or_insert(next);
         if index == next {
-            self.atoms.push((atom.clone(), span));
+            self.atoms.push(Spanned {
+                value: atom.clone(),
+                span,
+            });
         }
         Ok(index)
     }

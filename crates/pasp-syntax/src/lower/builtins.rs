@@ -3,7 +3,7 @@
 //! What clingo cannot compute becomes a [`Term::Call`], which the grounder evaluates.
 
 use super::Lowering;
-use crate::ast::{Aggregate, Head, Literal, Relation, Sign};
+use crate::ast::{Aggregate, Comparand, Head, Literal, Relation, Sign};
 use crate::{BinaryOp, Dialect, Number, Result, Term};
 
 impl Lowering<'_> {
@@ -40,9 +40,9 @@ impl Lowering<'_> {
                 }
             }
             Literal::Compare(_, left, rest) => {
-                if let [(relation, right)] = rest.as_mut_slice() {
-                    self.comparison(left, relation, right);
-                } else if !rest.iter().all(|(relation, _)| relation.is_clingo()) {
+                if let [right] = rest.as_mut_slice() {
+                    self.comparison(left, &mut right.relation, &mut right.term);
+                } else if !rest.iter().all(|next| next.relation.is_clingo()) {
                     let fault = self.fault("Prolog's comparisons cannot be chained");
                     return Err(fault.help("separate them with commas"));
                 }
@@ -158,7 +158,10 @@ fn is_function(name: &str, arity: usize) -> bool {
 
 /// `between(low, high, value)` as a comparison.
 fn between(sign: Sign, low: &Term, high: &Term, value: &Term) -> Literal {
-    let at_most = |term: &Term| (Relation::AtMost, term.clone());
+    let at_most = |term: &Term| Comparand {
+        relation: Relation::AtMost,
+        term: term.clone(),
+    };
     if matches!(high.as_name(), Some("inf" | "infinite")) {
         return Literal::Compare(sign, low.clone(), vec![at_most(value)]);
     }

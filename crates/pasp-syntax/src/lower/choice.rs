@@ -7,7 +7,7 @@
 
 use super::{Lowering, OpenMeans};
 use crate::ast::{Alternative, Annotation, Interval, Literal};
-use crate::core::{Choice, Effect, Weight, leftover};
+use crate::core::{Choice, Effect, Outcome, Weight, leftover};
 use crate::{BinaryOp, Fault, Fresh, Number, Result, Span, Term, distinct_variables};
 
 /// The range of `optimizable::a.`
@@ -21,7 +21,10 @@ impl Lowering<'_> {
     pub(super) fn annotated(&mut self, heads: &[Alternative], body: &[Literal]) -> Result<()> {
         let mut outcomes = Vec::with_capacity(heads.len());
         for head in heads {
-            outcomes.push((head.atom.clone(), self.weight(head)?));
+            outcomes.push(Outcome {
+                atom: head.atom.clone(),
+                weight: self.weight(head)?,
+            });
         }
         check_heads(heads, &outcomes)?;
 
@@ -33,7 +36,7 @@ impl Lowering<'_> {
         // Only a lone head can be a pool, and then it stands for a statement for each atom.
         for (copy, atom) in heads[0].atom.alternatives().iter().enumerate() {
             let mut outcomes = outcomes.clone();
-            outcomes[0].0 = atom.clone();
+            outcomes[0].atom = atom.clone();
             let choice = Choice {
                 statement: self.index,
                 copy,
@@ -49,11 +52,11 @@ impl Lowering<'_> {
     /// Adds `choice` for each branch of `body`, with that branch's key.
     fn push_instances(&mut self, mut choice: Choice, body: &[Literal]) -> Result<()> {
         // A constant may stand for an interval, which then makes instances too.
-        for (atom, _) in &mut choice.outcomes {
-            self.core.constants.apply_to_atom(atom);
+        for outcome in &mut choice.outcomes {
+            self.core.constants.apply_to_atom(&mut outcome.atom);
         }
         let mut body = body.to_vec();
-        let atoms = choice.outcomes.iter_mut().map(|(atom, _)| atom);
+        let atoms = choice.outcomes.iter_mut().map(|outcome| &mut outcome.atom);
         let ranges = Fresh::name_instances(atoms, &mut body);
         body.extend(ranges);
 
@@ -76,20 +79,15 @@ impl Lowering<'_> {
         Ok(match &head.annotation {
             Annotation::Probability(term) => Weight::Given(self.probability(term, head.span)?),
             Annotation::Interval(ends) => {
-                let Interval { low, high } = self.range(ends)?;
-                if low == high {
-                    Weight::Given(Term::number(low))
+                let range = self.range(ends)?;
+                if range.low == range.high {
+                    Weight::Given(Term::number(range.low))
                 } else {
-                    Weight::Interval(low.to_f64(), high.to_f64())
+                    Weight::Interval(range.to_f64())
                 }
             }
-            Annotation::Optimizable(None) => {
-                Weight::Optimizable(DEFAULT_RANGE.low, DEFAULT_RANGE.high)
-            }
-            Annotation::Optimizable(Some(ends)) => {
-                let Interval { low, high } = self.range(ends)?;
-                Weight::Optimizable(low.to_f64(), high.to_f64())
-            }
+            Annotation::Optimizable(None) => Weight::Optimizable(DEFAULT_RANGE),
+            Annotation::Optimizable(Some(ends)) => Weight::Optimizable(self.range(ends)?.to_f64()),
             Annotation::Learnable { start, .. } => {
                 Weight::Learnable(self.optional_number(start.as_ref(), "a start value")?)
             }
@@ -118,10 +116,10 @@ impl Lowering<'_> {
 
 /// The variables whose values tell apart the instances of `choice` that one plain body gives.
 fn instance_variables(choice: &Choice, body: &[Literal]) -> Vec<Term> {
-    let atoms = choice.outcomes.iter().map(|(atom, _)| atom);
+    let atoms = choice.outcomes.iter().map(|outcome| &outcome.atom);
 
     // A decision is about its atom, however many ways the body holds.
-    if matches!(choice.outcomes[0].1, Weight::Decision) {
+    if matches!(choice.outcomes[0].weight, Weight::Decision) {
         return distinct_variables(atoms);
     }
     distinct_variables(atoms.chain(body.iter().flat_map(Literal::global_terms)))
@@ -154,10 +152,10 @@ fn keys(variables: Vec<Vec<Term>>) -> Vec<Vec<Term>> {
 }
 
 /// Checks the probabilities that are known already, and what may be a head of a disjunction.
-fn check_heads(heads: &[Alternative], outcomes: &[(Term, Weight)]) -> Result<()> {
+fn check_heads(heads: &[Alternative], outcomes: &[Outcome]) -> Result<()> {
     let known: Vec<Number> = outcomes
         .iter()
-        .filter_map(|(_, weight)| match weight {
+        .filter_map(|outcome| match &outcome.weight {
             Weight::Given(term) => term.constant(),
             Weight::Learnable(start) => start.map(Number::float),
             _ => None,
@@ -168,8 +166,8 @@ fn check_heads(heads: &[Alternative], outcomes: &[(Term, Weight)]) -> Result<()>
     if heads.len() == 1 {
         return Ok(());
     }
-    for (head, (_, weight)) in heads.iter().zip(outcomes) {
-        if !matches!(weight, Weight::Given(_) | Weight::Learnable(_)) {
+    for (head, outcome) in heads.iter().zip(outcomes) {
+        if !matches!(outcome.weight, Weight::Given(_) | Weight::Learnable(_)) {
             let message = "the heads of a disjunction must have fixed or learnable probabilities";
             return Err(Fault::new(head.span, message));
         }

@@ -22,14 +22,11 @@ pub(crate) use body::product;
 
 use crate::ast::{External, Head, Interval, Kind, Literal, Relation};
 use crate::constants::Constants;
-use crate::core::{Core, Effect, Role, Rule};
+use crate::core::{Core, Effect, ExternalValue, Role, Rule};
 use crate::probability::check_range;
 use crate::{
     Dialect, Document, Fault, Limits, Number, Result, Span, Term, UnaryOp, Vocabulary, cplint,
 };
-
-/// The values that an external atom can be given.
-const EXTERNAL_VALUES: [&str; 4] = ["false", "true", "free", "release"];
 
 /// What `?::` stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,7 +80,7 @@ impl Lowering<'_> {
     fn statement(&mut self, kind: &Kind) -> Result<()> {
         match kind {
             Kind::Rule { head, body } => self.rule(head, body)?,
-            Kind::Annotated(heads, body) => self.annotated(heads, body)?,
+            Kind::Annotated { heads, body } => self.annotated(heads, body)?,
             Kind::Statistical(statistical) => self.statistical(statistical)?,
             Kind::External(external) => self.external(external)?,
             Kind::Sum(sum) => self.sum(sum)?,
@@ -126,11 +123,14 @@ impl Lowering<'_> {
 
     /// Lowers an external declaration. One whose value has variables becomes one for each value.
     fn external(&mut self, external: &External) -> Result<()> {
-        let declare = |value: &str| Effect::External(external.atom.clone(), value.to_owned());
+        let declare = |value| Effect::External {
+            atom: external.atom.clone(),
+            value,
+        };
 
         if !external.value.is_ground() {
-            for value in EXTERNAL_VALUES {
-                let name = Term::func(value, Vec::new());
+            for value in ExternalValue::ALL {
+                let name = Term::func(value.name(), Vec::new());
                 let mut body = external.body.clone();
                 body.push(Literal::comparison(
                     external.value.clone(),
@@ -144,11 +144,12 @@ impl Lowering<'_> {
 
         let mut value = external.value.clone();
         self.core.constants.apply(&mut value);
-        match value.as_name() {
-            Some(name) if EXTERNAL_VALUES.contains(&name) => {
-                self.push_for_each_branch(declare(name), &external.body)
-            }
-            _ => Err(self.fault(format!(
+        match ExternalValue::ALL
+            .into_iter()
+            .find(|known| value.as_name() == Some(known.name()))
+        {
+            Some(known) => self.push_for_each_branch(declare(known), &external.body),
+            None => Err(self.fault(format!(
                 "an external is `true`, `false`, `free` or `release`, and not `{value}`"
             ))),
         }

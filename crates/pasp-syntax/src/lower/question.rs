@@ -77,10 +77,10 @@ impl Lowering<'_> {
         let aim = match &sum.aim {
             Aim::Maximize => Aim::Maximize,
             Aim::Minimize => Aim::Minimize,
-            Aim::Within(minimum, maximum) => Aim::Within(
-                self.optional_number(minimum.as_ref(), "a bound")?,
-                self.optional_number(maximum.as_ref(), "a bound")?,
-            ),
+            Aim::Within { minimum, maximum } => Aim::Within {
+                minimum: self.optional_number(minimum.as_ref(), "a bound")?,
+                maximum: self.optional_number(maximum.as_ref(), "a bound")?,
+            },
         };
 
         let role = Role::Reward(self.core.sums.len());

@@ -11,14 +11,15 @@
 //! ```
 
 use super::Lowering;
-use crate::ast::{Aggregate, Element, Head, Literal, Relation, Sign, Statistical};
+use crate::ast::{
+    Aggregate, AggregateFunction, Element, Guard, Head, Literal, Relation, Sign, Statistical,
+};
 use crate::core::Effect;
 use crate::{Fresh, Number, Result, Term, distinct_variables};
 
 /// The instances that one atom of a statistical statement counts.
 struct Population {
-    /// The atom, as a literal.
-    chosen: Literal,
+    atom: Term,
     condition: Vec<Literal>,
     /// The terms whose values tell the instances apart.
     key: Vec<Term>,
@@ -37,7 +38,11 @@ impl Lowering<'_> {
             if atoms.len() > 1 {
                 population.key.push(Term::Int(index as i32));
             }
-            self.push(population.free_choice(), population.condition.clone())?;
+            let choice = Box::new(Aggregate::free_choice(population.atom.clone()));
+            self.push(
+                Effect::Derive(Head::Aggregate(choice)),
+                population.condition.clone(),
+            )?;
             populations.push(population);
         }
 
@@ -62,7 +67,7 @@ impl Lowering<'_> {
         }
 
         Ok(Population {
-            chosen: Literal::Atom(Sign::Positive, atom),
+            atom,
             key: distinct_variables(condition.iter().flat_map(Literal::global_terms)),
             condition,
         })
@@ -88,16 +93,20 @@ impl Lowering<'_> {
         let mut elements = Vec::new();
         for population in populations {
             let mut chosen = population.each_instance(denominator);
-            chosen.condition.insert(0, population.chosen.clone());
+            let atom = Literal::Atom(Sign::Positive, population.atom.clone());
+            chosen.condition.insert(0, atom);
             elements.push(chosen);
             elements.push(population.each_instance(-numerator));
         }
 
         let sum = Aggregate {
-            function: "#sum",
+            function: AggregateFunction::Sum,
             left: None,
             elements,
-            right: Some((relation, Term::Int(0))),
+            right: Some(Guard {
+                relation,
+                bound: Term::Int(0),
+            }),
         };
         let body = vec![Literal::Aggregate(Sign::Positive, Box::new(sum))];
         self.push(Effect::Derive(Head::Disjunction(Vec::new())), body)
@@ -105,21 +114,6 @@ impl Lowering<'_> {
 }
 
 impl Population {
-    /// `{ atom }`.
-    fn free_choice(&self) -> Effect {
-        let element = Element {
-            terms: Vec::new(),
-            literal: Some(self.chosen.clone()),
-            condition: Vec::new(),
-        };
-        Effect::Derive(Head::Aggregate(Box::new(Aggregate {
-            function: "",
-            left: None,
-            elements: vec![element],
-            right: None,
-        })))
-    }
-
     /// The element of a `#sum` that adds `weight` for each instance.
     fn each_instance(&self, weight: i32) -> Element {
         Element {

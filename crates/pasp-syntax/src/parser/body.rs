@@ -1,11 +1,11 @@
 //! Bodies, literals and aggregates.
 
 use super::{Brackets, Parser};
-use crate::ast::{Aggregate, Element, GoalLiteral, Literal, Relation, Sign};
+use crate::ast::{
+    Aggregate, AggregateFunction, Comparand, Element, GoalLiteral, Guard, Literal, Relation, Sign,
+};
 use crate::lexer::Class;
-use crate::{Dialect, Fault, Result, Term};
-
-const FUNCTIONS: [&str; 5] = ["#count", "#sum", "#sum+", "#min", "#max"];
+use crate::{Dialect, Fault, Result};
 
 /// The spellings of default negation.
 pub(super) const NOT: [&str; 2] = ["not", "\\+"];
@@ -129,7 +129,10 @@ impl Parser<'_> {
 
         let mut next_relation = self.relation();
         if position != Position::Condition && self.sees_aggregate() {
-            let left = (first, next_relation.unwrap_or(Relation::AtMost));
+            let left = Guard {
+                relation: next_relation.unwrap_or(Relation::AtMost),
+                bound: first,
+            };
             return Ok(Literal::Aggregate(
                 sign,
                 self.aggregate(Some(left), position)?,
@@ -138,7 +141,8 @@ impl Parser<'_> {
 
         let mut rest = Vec::new();
         while let Some(relation) = next_relation {
-            rest.push((relation, self.term()?));
+            let term = self.term()?;
+            rest.push(Comparand { relation, term });
             next_relation = self.relation();
         }
         if !rest.is_empty() {
@@ -186,29 +190,22 @@ impl Parser<'_> {
     }
 
     fn sees_aggregate(&mut self) -> bool {
-        self.sees("{") || self.sees_any(&FUNCTIONS)
+        self.sees("{") || self.sees_any(&AggregateFunction::NAMED.map(AggregateFunction::keyword))
     }
 
     /// An aggregate from its function or its brace on.
-    fn aggregate(
-        &mut self,
-        left: Option<(Term, Relation)>,
-        position: Position,
-    ) -> Result<Box<Aggregate>> {
+    fn aggregate(&mut self, left: Option<Guard>, position: Position) -> Result<Box<Aggregate>> {
         let start = self.peek().span;
-        let function = FUNCTIONS
-            .into_iter()
-            .find(|function| self.eat(function))
-            .unwrap_or("");
+        let function = self.aggregate_function();
         let elements =
             self.enclosed(Brackets::CURLY, |parser| parser.element(function, position))?;
         let right = self.right_guard()?;
 
-        let mut relations = left
+        if !left
             .iter()
-            .map(|guard| guard.1)
-            .chain(right.iter().map(|guard| guard.0));
-        if !relations.all(Relation::is_clingo) {
+            .chain(&right)
+            .all(|guard| guard.relation.is_clingo())
+        {
             let message = "an aggregate is compared with =, !=, <, <=, > or >=";
             return Err(Fault::new(self.since(start), message));
         }
@@ -220,10 +217,20 @@ impl Parser<'_> {
         }))
     }
 
+    /// Takes the keyword before an aggregate's braces, if there is one.
+    fn aggregate_function(&mut self) -> AggregateFunction {
+        for function in AggregateFunction::NAMED {
+            if self.eat(function.keyword()) {
+                return function;
+            }
+        }
+        AggregateFunction::Cardinality
+    }
+
     /// `literal : condition` in plain braces. After a function it is `terms : condition` in a body,
     /// and `terms : literal : condition` in a head.
-    fn element(&mut self, function: &str, position: Position) -> Result<Element> {
-        let has_tuple = !function.is_empty();
+    fn element(&mut self, function: AggregateFunction, position: Position) -> Result<Element> {
+        let has_tuple = function != AggregateFunction::Cardinality;
         let mut terms = Vec::new();
         if has_tuple && !self.sees(":") {
             terms = self.separated(&[","], Self::term)?;
@@ -245,12 +252,13 @@ impl Parser<'_> {
     }
 
     /// The guard after the braces, if there is one. A bound without a relation is an upper one.
-    fn right_guard(&mut self) -> Result<Option<(Relation, Term)>> {
+    fn right_guard(&mut self) -> Result<Option<Guard>> {
         // Here `is` can only be a constant.
         if !self.sees("is")
             && let Some(relation) = self.relation()
         {
-            return Ok(Some((relation, self.term()?)));
+            let bound = self.term()?;
+            return Ok(Some(Guard { relation, bound }));
         }
 
         let starts_term = match self.peek().class {
@@ -261,7 +269,10 @@ impl Parser<'_> {
         if !starts_term {
             return Ok(None);
         }
-        Ok(Some((Relation::AtMost, self.term()?)))
+        Ok(Some(Guard {
+            relation: Relation::AtMost,
+            bound: self.term()?,
+        }))
     }
 
     /// An atom or its negation.

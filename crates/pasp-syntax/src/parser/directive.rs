@@ -160,7 +160,10 @@ impl Parser<'_> {
         self.expect(")")?;
 
         fact.span = self.since(start);
-        Ok(Kind::Annotated(vec![fact], Vec::new()))
+        Ok(Kind::Annotated {
+            heads: vec![fact],
+            body: Vec::new(),
+        })
     }
 
     fn observation(&mut self, keyword: Token) -> Result<Kind> {

@@ -50,7 +50,10 @@ impl Parser<'_> {
             "decision" if word_follows => {
                 self.advance();
                 let decision = self.annotated_atom(Annotation::Decision, first.span)?;
-                Ok(Kind::Annotated(vec![decision], self.optional_body()?))
+                Ok(Kind::Annotated {
+                    heads: vec![decision],
+                    body: self.optional_body()?,
+                })
             }
             "(" if self.statement_holds("[") && !self.statement_holds("::") => self.statistical(),
             _ if self.sees_optimization() => self.optimization(),
@@ -88,7 +91,8 @@ impl Parser<'_> {
             };
             heads.push(alternative);
         }
-        Ok(Kind::Annotated(heads, self.optional_body()?))
+        let body = self.optional_body()?;
+        Ok(Kind::Annotated { heads, body })
     }
 
     /// A head without probabilities.

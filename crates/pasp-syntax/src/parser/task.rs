@@ -83,7 +83,7 @@ impl Parser<'_> {
             let help = "put a minimum before the braces or a maximum after them";
             return Err(Fault::new(self.since(start), "this sum has no bound").help(help));
         }
-        let aim = Aim::Within(minimum, maximum);
+        let aim = Aim::Within { minimum, maximum };
         Ok(Kind::Sum(Box::new(Sum { aim, rewards })))
     }
 

@@ -7,7 +7,10 @@ mod term;
 use std::fmt::{self, Display, Formatter};
 
 use crate::Term;
-use crate::ast::{Aggregate, Element, GoalLiteral, Head, Literal, Relation, Sign};
+use crate::ast::{
+    Aggregate, AggregateFunction, Comparand, Element, GoalLiteral, Guard, Head, Literal, Relation,
+    Sign,
+};
 
 /// Displays items with a separator between them.
 pub struct Joined<'a, T>(pub &'a [T], pub &'a str);
@@ -87,7 +90,7 @@ impl Display for Literal {
             Self::Atom(sign, atom) => write!(f, "{sign}{atom}"),
             Self::Compare(sign, first, rest) => {
                 write!(f, "{sign}{}", leading(first))?;
-                for (relation, term) in rest {
+                for Comparand { relation, term } in rest {
                     write!(f, " {relation} {term}")?;
                 }
                 Ok(())
@@ -107,11 +110,11 @@ impl Display for Literal {
 
 impl Display for Aggregate {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        if let Some((bound, relation)) = &self.left {
+        if let Some(Guard { relation, bound }) = &self.left {
             write!(f, "{} {relation} ", leading(bound))?;
         }
 
-        write!(f, "{}{{ ", self.function)?;
+        write!(f, "{}{{ ", self.function.keyword())?;
         for (index, element) in self.elements.iter().enumerate() {
             if index > 0 {
                 f.write_str("; ")?;
@@ -120,7 +123,7 @@ impl Display for Aggregate {
         }
         f.write_str(" }")?;
 
-        if let Some((relation, bound)) = &self.right {
+        if let Some(Guard { relation, bound }) = &self.right {
             write!(f, " {relation} {bound}")?;
         }
         Ok(())
@@ -131,7 +134,9 @@ impl Aggregate {
     fn write_element(&self, f: &mut Formatter<'_>, element: &Element) -> fmt::Result {
         write!(f, "{}", Joined(&element.terms, ","))?;
         match &element.literal {
-            Some(literal) if self.function.is_empty() => write!(f, "{literal}")?,
+            Some(literal) if self.function == AggregateFunction::Cardinality => {
+                write!(f, "{literal}")?
+            }
             Some(literal) => write!(f, " : {literal}")?,
             None => {}
         }

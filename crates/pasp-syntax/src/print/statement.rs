@@ -14,7 +14,7 @@ impl Display for Kind {
         match self {
             Self::Rule { head, body } if head.is_empty() && body.is_empty() => f.write_str(":- ."),
             Self::Rule { head, body } => write!(f, "{head}{}.", Body(body)),
-            Self::Annotated(heads, body) => write!(f, "{}{}.", Joined(heads, "; "), Body(body)),
+            Self::Annotated { heads, body } => write!(f, "{}{}.", Joined(heads, "; "), Body(body)),
             Self::Statistical(statistical) => statistical.fmt(f),
             Self::Query { query, evidence } => {
                 write!(f, "#query({}", Joined(query, ", "))?;
@@ -136,7 +136,7 @@ impl Display for Sum {
         match &self.aim {
             Aim::Maximize => write!(f, "#maximize {{ {rewards} }}."),
             Aim::Minimize => write!(f, "#minimize {{ {rewards} }}."),
-            Aim::Within(minimum, maximum) => {
+            Aim::Within { minimum, maximum } => {
                 if let Some(minimum) = minimum {
                     write!(f, "{minimum} ")?;
                 }

@@ -3,8 +3,8 @@
 
 use pasp_program::{Atom, Grounding, Lit};
 use pasp_syntax::core::Role;
-use pasp_syntax::data::{Data, Row};
-use pasp_syntax::{Fault, Span, Vocabulary};
+use pasp_syntax::data::{Data, Row, RowLiteral};
+use pasp_syntax::{Fault, Span, Spanned, Vocabulary};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -197,7 +197,7 @@ impl Observed {
 
     /// Atoms of predicates that the program lacks have had their warning while grounding.
     fn warn_of_underivable(&self, task: &mut Task, data: &Data, vocabulary: &Vocabulary) {
-        for ((atom, span), &ground) in data.atoms.iter().zip(&self.atoms) {
+        for (Spanned { value: atom, span }, &ground) in data.atoms.iter().zip(&self.atoms) {
             if ground == Atom::FALSE
                 && let Some(predicate) = atom.signature()
                 && vocabulary.is_defined(predicate)
@@ -210,7 +210,8 @@ impl Observed {
 
     /// The conjunction that `row` observes, in a form that equal ones share.
     fn event(&self, row: &Row) -> Vec<Lit> {
-        let ground = |&(atom, value): &(u32, bool)| Lit::new(self.atoms[atom as usize], value);
+        let ground =
+            |&RowLiteral { atom, value }: &RowLiteral| Lit::new(self.atoms[atom as usize], value);
         let mut literals = Vec::from_iter(row.literals.iter().map(ground));
         literals.extend(&self.evidence);
 
@@ -224,10 +225,11 @@ impl Observed {
 fn warn_of_contradictions(task: &mut Task, data: &Data) {
     for row in &data.rows {
         let mut neighbours = row.literals.iter().zip(row.literals.iter().skip(1));
-        let clash = neighbours.find(|&(&(atom, value), &next)| next == (atom, !value));
+        let clash =
+            neighbours.find(|(first, next)| first.atom == next.atom && first.value != next.value);
 
-        if let Some((&(atom, _), _)) = clash {
-            let (atom, _) = &data.atoms[atom as usize];
+        if let Some((first, _)) = clash {
+            let atom = &data.atoms[first.atom as usize].value;
             let id = &row.id;
             let message = format!("interpretation {id} has `{atom}` both true and false");
             task.warn(Fault::new(row.span, message));
@@ -252,18 +254,18 @@ fn training_rows(task: &mut Task, data: &Data, test: &[usize]) -> Result<Vec<usi
 }
 
 /// The rows with one of `ids`, with a warning for an id that none has.
-fn listed(task: &mut Task, rows: &[Row], ids: &[(Id, Span)]) -> Vec<usize> {
+fn listed(task: &mut Task, rows: &[Row], ids: &[Spanned<Id>]) -> Vec<usize> {
     if ids.is_empty() {
         return Vec::new();
     }
 
     let known = FxHashSet::from_iter(rows.iter().map(|row| &row.id));
-    if let Some((id, span)) = ids.iter().find(|(id, _)| !known.contains(id)) {
+    if let Some(Spanned { value: id, span }) = ids.iter().find(|id| !known.contains(&id.value)) {
         let message = format!("there is no interpretation {id}");
         task.warn(Fault::new(*span, message).on(id.to_string()));
     }
 
-    let wanted = FxHashSet::from_iter(ids.iter().map(|(id, _)| id));
+    let wanted = FxHashSet::from_iter(ids.iter().map(|id| &id.value));
     (0..rows.len())
         .filter(|&row| wanted.contains(&rows[row].id))
         .collect()

@@ -157,12 +157,12 @@ fn ground(
     data: &Data,
 ) -> Result<Grounding, Failure> {
     core.retain_mentions(|role| role == Role::Evidence);
-    for (index, (atom, span)) in data.atoms.iter().enumerate() {
+    for (index, atom) in data.atoms.iter().enumerate() {
         let literal = GoalLiteral {
-            atom: atom.clone(),
+            atom: atom.value.clone(),
             positive: true,
         };
-        core.mention(Role::Listed(index), &[literal], *span);
+        core.mention(Role::Listed(index), &[literal], atom.span);
     }
 
     let grounding = task.ground(core, vocabulary, Scope::Mentioned)?;

@@ -2,9 +2,9 @@
 
 use pasp_learn::Fit;
 use pasp_program::Family;
+use pasp_syntax::Document;
 use pasp_syntax::ast::Kind;
 use pasp_syntax::rewrite::{Assignment, with_probabilities};
-use pasp_syntax::{Document, Term};
 use serde::Serialize;
 
 use crate::{Diagnostic, Id};
@@ -87,7 +87,7 @@ pub(super) fn write_out(document: &Document, families: &[Family], fit: &Fit) -> 
     for family in families {
         let statement = family.instance.statement;
         let binding = &family.instance.binding;
-        let Kind::Annotated(heads, _) = &document.statements[statement].kind else {
+        let Kind::Annotated { heads, .. } = &document.statements[statement].kind else {
             unreachable!("only an annotated statement has learnable heads");
         };
 
@@ -98,7 +98,9 @@ pub(super) fn write_out(document: &Document, families: &[Family], fit: &Fit) -> 
             let name = if binding.is_empty() {
                 document.sources.slice(head.atom_span).to_owned()
             } else {
-                substitute(&head.atom, binding).to_string()
+                let mut atom = head.atom.clone();
+                binding.substitute(&mut atom);
+                atom.to_string()
             };
 
             parameters.push(Parameter {
@@ -120,15 +122,4 @@ pub(super) fn write_out(document: &Document, families: &[Family], fit: &Fit) -> 
         parameters,
         program: with_probabilities(document, &assignments),
     }
-}
-
-/// `atom` with each variable of `binding` replaced by its value.
-fn substitute(atom: &Term, binding: &[(Term, Term)]) -> Term {
-    let mut atom = atom.clone();
-    atom.rewrite(&mut |term: &mut Term| {
-        if let Some((_, value)) = binding.iter().find(|(variable, _)| variable == term) {
-            *term = value.clone();
-        }
-    });
-    atom
 }

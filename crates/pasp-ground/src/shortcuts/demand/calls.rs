@@ -99,7 +99,7 @@ pub(super) fn calls<'r>(
     for atom in waiting.into_iter().chain(in_head).flat_map(atoms_in) {
         passing.call(atom);
     }
-    if let Effect::Mention(_, atoms, _) = &rule.effect {
+    if let Effect::Mention { atoms, .. } = &rule.effect {
         for atom in atoms {
             passing.call(atom);
         }

@@ -268,7 +268,7 @@ impl<'a> Plan<'a> {
 
 /// Whether a rule is more than a ground fact, which needs no demand and makes none.
 fn is_caller(rule: &Rule) -> bool {
-    matches!(rule.effect, Effect::Mention(..))
+    matches!(rule.effect, Effect::Mention { .. })
         || !rule.tested().is_empty()
         || !rule.defined().iter().all(|atom| atom.is_ground())
 }
