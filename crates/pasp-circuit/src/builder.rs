@@ -26,14 +26,19 @@ impl Builder {
 
     /// A number.
     pub fn constant(&mut self, value: Wide) -> NodeId {
-        if value == Wide::ZERO || value == Wide::ONE {
-            return NodeId(u32::from(value == Wide::ONE));
+        if value == Wide::ZERO {
+            return NodeId::ZERO;
         }
+        if value == Wide::ONE {
+            return NodeId::ONE;
+        }
+
         self.constants.push(value);
         NodeId(CONSTANT | (self.constants.len() as u32 - 1))
     }
 
-    /// One of two `branches`, chosen by `conditions` that are each other's negation and share no variable with them.
+    /// One of two `branches`, chosen by `conditions` that are each other's negation and share no
+    /// variable with them.
     pub fn decision(&mut self, conditions: [NodeId; 2], branches: [NodeId; 2]) -> NodeId {
         let node = Node {
             conditions,
@@ -58,51 +63,113 @@ impl Builder {
     }
 
     fn push(&mut self, node: Node) -> NodeId {
+        let index = self.first_inner() + self.nodes.len();
+        debug_assert!(
+            index < CONSTANT as usize,
+            "a node's id would read as a constant"
+        );
         self.nodes.push(node);
-        NodeId((1 + 2 * self.variables + self.nodes.len()) as u32)
+        NodeId(index as u32)
+    }
+
+    /// The first id after 0, 1 and the literals.
+    fn first_inner(&self) -> usize {
+        NodeId::literal(self.variables, true).index()
     }
 
     /// The circuit of `roots`, without anything that they do not use.
     pub fn finish(mut self, mut roots: Vec<NodeId>) -> Circuit {
-        let (leaves, constants) = (2 + 2 * self.variables, self.constants.len());
-        let slot = |id: NodeId| match id.index() {
-            _ if id.0 & CONSTANT != 0 => leaves + (id.0 ^ CONSTANT) as usize,
-            at if at < leaves => at,
-            at => at + constants,
+        let slots = Slots {
+            first_constant: self.first_inner(),
+            constants: self.constants.len(),
         };
-        // First 1 for what is used, and then its new id.
-        let mut ids = vec![0u32; leaves + constants + self.nodes.len()];
-        ids[..leaves].fill(1);
-        roots.iter().for_each(|&root| ids[slot(root)] = 1);
-        for (at, node) in self.nodes.iter().enumerate().rev() {
-            if ids[leaves + constants + at] == 1 {
-                node.inputs().iter().for_each(|&input| ids[slot(input)] = 1);
-            }
-        }
-        ids.iter_mut()
-            .filter(|id| **id == 1)
-            .zip(0..)
-            .for_each(|(id, next)| *id = next);
-        let mut is_used = ids[leaves..].iter().map(|&id| id != 0);
+        let ids = self.final_ids(slots, &roots);
+        let final_id = |id: NodeId| NodeId(ids[slots.of(id)]);
+
+        // The vectors are compacted in place, since a circuit can fill most of the memory.
+        let mut is_used = ids[slots.first_constant..].iter().map(|&id| id != UNUSED);
         self.constants.retain(|_| is_used.next() == Some(true));
-        self.nodes.retain_mut(|node| {
-            *node = node.map(|input| NodeId(ids[slot(input)]));
-            is_used.next() == Some(true)
-        });
-        roots
-            .iter_mut()
-            .for_each(|root| *root = NodeId(ids[slot(*root)]));
-        let runs = self
-            .nodes
-            .chunk_by(|a, b| a.conditions == b.conditions)
-            .map(|run| run.len() as u32)
-            .collect();
+        self.nodes.retain(|_| is_used.next() == Some(true));
+        for node in &mut self.nodes {
+            *node = node.map(final_id);
+        }
+        for root in &mut roots {
+            *root = final_id(*root);
+        }
+
+        let runs = self.nodes.chunk_by(|a, b| a.conditions == b.conditions);
         Circuit {
+            runs: runs.map(|run| run.len() as u32).collect(),
             variables: self.variables,
             constants: self.constants,
             nodes: self.nodes,
-            runs,
             roots,
         }
+    }
+
+    /// For each slot, its id in the circuit of `roots`, or else [`UNUSED`]. All literals stay.
+    fn final_ids(&self, slots: Slots, roots: &[NodeId]) -> Vec<u32> {
+        const USED: u32 = 0;
+
+        let first_node = slots.first_constant + slots.constants;
+        let mut ids = vec![UNUSED; first_node + self.nodes.len()];
+        ids[..slots.first_constant].fill(USED);
+        for &root in roots {
+            ids[slots.of(root)] = USED;
+        }
+        for (at, node) in self.nodes.iter().enumerate().rev() {
+            if ids[first_node + at] == USED {
+                for input in node.inputs() {
+                    ids[slots.of(input)] = USED;
+                }
+            }
+        }
+
+        for (id, next) in ids.iter_mut().filter(|id| **id == USED).zip(0..) {
+            *id = next;
+        }
+        ids
+    }
+}
+
+/// Stands for the id of a constant or a node that no root uses.
+const UNUSED: u32 = u32::MAX;
+
+/// Numbers a builder's ids as a circuit does: the constants between the literals and the nodes.
+#[derive(Clone, Copy)]
+struct Slots {
+    first_constant: usize,
+    constants: usize,
+}
+
+impl Slots {
+    fn of(self, id: NodeId) -> usize {
+        if id.0 & CONSTANT != 0 {
+            self.first_constant + (id.0 ^ CONSTANT) as usize
+        } else if id.index() < self.first_constant {
+            id.index()
+        } else {
+            id.index() + self.constants
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finishing_drops_what_no_root_uses() {
+        let mut builder = Builder::new(2);
+        let unused = builder.constant(0.125.into());
+        builder.product(NodeId::literal(0, true), unused);
+        let used = builder.constant(0.5.into());
+        let root = builder.product(NodeId::literal(1, false), used);
+        let circuit = builder.finish(vec![root]);
+
+        assert_eq!(circuit.node_count(), 1);
+        assert_eq!(circuit.constants, [Wide::from(0.5)]);
+        assert_eq!(circuit.support(circuit.roots()), [1]);
+        assert_eq!(circuit.evaluate(|_| [0.25, 0.75]), [0.375]);
     }
 }

@@ -1,8 +1,9 @@
 //! The circuit: one flat array of nodes that all have the same form.
 
-use crate::semiring::Wide;
+use crate::semiring::{Semiring, Wide};
 
-/// A leaf or a node. Ids run through 0, 1, the literals, the constants and the nodes, each after what it uses.
+/// A leaf or a node. Ids run through 0, 1, the literals, the constants and the nodes, each after
+/// what it uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(pub(crate) u32);
 
@@ -11,10 +12,12 @@ impl NodeId {
     pub const ZERO: Self = Self(0);
     /// True, or 1.
     pub const ONE: Self = Self(1);
+    /// The index of the first literal. Each variable has two, the true one first.
+    pub(crate) const FIRST_LITERAL: usize = 2;
 
     /// The leaf where `variable` has `value`.
     pub fn literal(variable: usize, value: bool) -> Self {
-        Self(2 + 2 * variable as u32 + u32::from(!value))
+        Self((Self::FIRST_LITERAL + 2 * variable + usize::from(!value)) as u32)
     }
 
     /// The leaves where `variable` is true and where it is false.
@@ -31,8 +34,9 @@ impl NodeId {
 
 /// `conditions[0] * branches[0] + conditions[1] * branches[1]`.
 ///
-/// In a decision the conditions are each other's negation. In a product the second term is zero. In a sum of exclusive
-/// branches both conditions are one. One form for all three keeps branches out of the evaluation loop.
+/// In a decision the conditions are each other's negation. In a product the second term is zero.
+/// In a sum of exclusive branches both conditions are one. One form for all three keeps jumps out
+/// of the evaluation loop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Node {
     /// The conditions.
@@ -76,10 +80,10 @@ pub enum Leaf {
     Constant(Wide),
 }
 
-/// A deterministic, decomposable circuit with any number of roots.
+/// A d-DNNF circuit with any number of roots.
 ///
-/// It is smooth up to weights that sum to one: a variable that a branch does not mention counts as a factor 1.
-/// [`Circuit::smoothed`] makes that explicit.
+/// It is smooth up to weights that sum to one: a variable that a branch does not mention counts as
+/// a factor 1. [`Circuit::smoothed`] makes that explicit, which gives an sd-DNNF.
 #[derive(Clone, Debug, Default)]
 pub struct Circuit {
     pub(crate) variables: usize,
@@ -133,25 +137,32 @@ impl Circuit {
 
     /// The leaf with this id, unless it is a node.
     pub fn leaf(&self, id: NodeId) -> Option<Leaf> {
-        match id.index() {
-            at @ (0 | 1) => Some(Leaf::Constant(Wide::from(at as f64))),
-            at if at < self.first_constant() => Some(Leaf::Literal(at / 2 - 1, at % 2 == 0)),
-            at => self
-                .constants
-                .get(at - self.first_constant())
-                .map(|&value| Leaf::Constant(value)),
+        match id {
+            NodeId::ZERO => Some(Leaf::Constant(Wide::ZERO)),
+            NodeId::ONE => Some(Leaf::Constant(Wide::ONE)),
+            _ if id.index() < self.first_constant() => {
+                let literal = id.index() - NodeId::FIRST_LITERAL;
+                Some(Leaf::Literal(literal / 2, literal.is_multiple_of(2)))
+            }
+            _ => {
+                let constant = self.constants.get(id.index() - self.first_constant())?;
+                Some(Leaf::Constant(*constant))
+            }
         }
     }
 
     /// For each id, whether one of `roots` uses it.
     pub fn cone(&self, roots: &[NodeId]) -> Vec<bool> {
         let mut used = vec![false; self.size()];
-        roots.iter().for_each(|root| used[root.index()] = true);
+        for root in roots {
+            used[root.index()] = true;
+        }
+
         for (id, node) in self.nodes().rev() {
             if used[id.index()] {
-                node.inputs()
-                    .iter()
-                    .for_each(|input| used[input.index()] = true);
+                for input in node.inputs() {
+                    used[input.index()] = true;
+                }
             }
         }
         used
@@ -160,17 +171,20 @@ impl Circuit {
     /// The variables that `roots` use.
     pub fn support(&self, roots: &[NodeId]) -> Vec<usize> {
         let used = self.cone(roots);
-        (0..self.variables)
-            .filter(|&variable| {
-                NodeId::literals(variable)
-                    .iter()
-                    .any(|leaf| used[leaf.index()])
-            })
-            .collect()
+        let is_used = |&variable: &usize| {
+            let [yes, no] = NodeId::literals(variable);
+            used[yes.index()] || used[no.index()]
+        };
+        (0..self.variables).filter(is_used).collect()
+    }
+
+    /// The indices of the literals.
+    pub(crate) fn literal_indices(&self) -> std::ops::Range<usize> {
+        NodeId::FIRST_LITERAL..self.first_constant()
     }
 
     pub(crate) fn first_constant(&self) -> usize {
-        2 + 2 * self.variables
+        NodeId::FIRST_LITERAL + 2 * self.variables
     }
 
     pub(crate) fn first_node(&self) -> usize {

@@ -1,6 +1,7 @@
-//! Checks of the structural properties that evaluation relies on. They are slow, and meant for tests of engines.
+//! Checks of the structural properties that evaluation relies on. They are slow, and meant for
+//! tests of engines.
 
-use crate::{Circuit, Evaluator, NodeId, TwoLevel};
+use crate::{Circuit, Evaluator, Leaf, Node, NodeId, TwoLevel};
 
 /// Whether the two factors of every product share no variable.
 pub fn is_decomposable(circuit: &Circuit) -> bool {
@@ -22,58 +23,58 @@ pub fn is_smooth(circuit: &Circuit) -> bool {
     })
 }
 
-/// Whether the two terms of a sum never hold together. Unless the conditions are opposite literals, this tries every
-/// assignment.
+/// Whether the two terms of a sum never hold together. Unless the conditions are opposite
+/// literals, this tries every assignment.
 pub fn is_deterministic(circuit: &Circuit) -> bool {
-    let is_evident = |conditions: [NodeId; 2]| {
-        conditions[1] == NodeId::ZERO
-            || conditions[0].index() < circuit.first_constant()
-                && conditions[0].0 ^ conditions[1].0 == 1
+    let is_evident = |node: &Node| match node.conditions.map(|id| circuit.leaf(id)) {
+        [
+            Some(Leaf::Literal(first, yes)),
+            Some(Leaf::Literal(second, no)),
+        ] => first == second && yes != no,
+        _ => node.terms().count() < 2,
     };
-    let doubtful: Vec<_> = circuit
+    let doubtful: Vec<&Node> = circuit
         .nodes
         .iter()
-        .filter(|node| !is_evident(node.conditions))
+        .filter(|node| !is_evident(node))
         .collect();
+    if doubtful.is_empty() {
+        return true;
+    }
+
     let mut evaluator = Evaluator::<f64>::new(circuit);
-    doubtful.is_empty()
-        || (0..1u64 << circuit.variables).all(|world| {
-            evaluator.forward(|variable| {
-                if world >> variable & 1 == 1 {
-                    [1.0, 0.0]
-                } else {
-                    [0.0, 1.0]
-                }
-            });
-            doubtful.iter().all(|node| {
-                node.inputs()
-                    .iter()
-                    .any(|&input| evaluator.value(input) == 0.0)
-            })
-        })
+    for world in 0..1u64 << circuit.variables {
+        evaluator.forward(|variable| {
+            let bit = (world >> variable & 1) as f64;
+            [bit, 1.0 - bit]
+        });
+        let holds = |input: NodeId| evaluator.value(input) != 0.0;
+        if doubtful
+            .iter()
+            .any(|node| node.inputs().into_iter().all(holds))
+        {
+            return false;
+        }
+    }
+    true
 }
 
-/// Whether every product has two pure factors, or else a mixed one and one of outer variables only.
+/// Whether the circuit is X-first: every product has two pure factors, or else a mixed one and
+/// one of outer variables only.
 pub fn is_outer_first(two_level: &TwoLevel) -> bool {
-    let scopes = two_level.circuit.scopes();
+    let TwoLevel { circuit, outer } = two_level;
+    let scopes = circuit.scopes();
     let has_outer = |id: NodeId| {
         scopes[id.index()]
             .first()
-            .is_some_and(|&least| least < two_level.outer)
+            .is_some_and(|least| least < outer)
     };
-    let has_inner = |id: NodeId| {
-        scopes[id.index()]
-            .last()
-            .is_some_and(|&greatest| greatest >= two_level.outer)
-    };
+    let has_inner = |id: NodeId| scopes[id.index()].last().is_some_and(|last| last >= outer);
     let clashes =
         |mixed: NodeId, other: NodeId| has_outer(mixed) && has_inner(mixed) && has_inner(other);
-    two_level
-        .circuit
-        .nodes
-        .iter()
-        .flat_map(|node| node.terms())
-        .all(|[condition, branch]| !clashes(condition, branch) && !clashes(branch, condition))
+
+    let mut products = circuit.nodes.iter().flat_map(|node| node.terms());
+    products.all(|[condition, branch]| !clashes(condition, branch) && !clashes(branch, condition))
 }
 
 #[cfg(test)]
@@ -92,12 +93,12 @@ mod tests {
 
     #[test]
     fn each_check_finds_its_fault() {
-        assert!(!is_decomposable(&circuit(
-            |builder, [a, ..]| builder.product(a, a)
-        )));
-        assert!(!is_deterministic(&circuit(
-            |builder, [a, b, _]| builder.sum(a, b)
-        )));
+        let square = circuit(|builder, [a, ..]| builder.product(a, a));
+        assert!(!is_decomposable(&square));
+
+        let overlapping = circuit(|builder, [a, b, _]| builder.sum(a, b));
+        assert!(!is_deterministic(&overlapping));
+
         let inner_first = circuit(|builder, [outer, inner, other]| {
             let mixed = builder.product(outer, inner);
             builder.product(other, mixed)
@@ -110,15 +111,14 @@ mod tests {
 
     #[test]
     fn smoothing_makes_a_model_counter() {
-        let either =
+        let a_or_b =
             circuit(|builder, [_, b, _]| builder.decision(NodeId::literals(0), [NodeId::ONE, b]));
-        let smooth = either.smoothed();
-        assert!(
-            !is_smooth(&either)
-                && is_smooth(&smooth)
-                && is_decomposable(&smooth)
-                && is_deterministic(&smooth)
-        );
+        assert!(!is_smooth(&a_or_b));
+
+        let smooth = a_or_b.smoothed();
+        assert!(is_smooth(&smooth));
+        assert!(is_decomposable(&smooth));
+        assert!(is_deterministic(&smooth));
         assert_eq!(smooth.evaluate(|_| [1.0, 1.0]), [6.0]);
     }
 }

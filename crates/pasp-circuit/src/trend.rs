@@ -1,6 +1,7 @@
 //! What the compiler can prove about how a root responds to its variables.
 
-/// Which ways a value can move when a variable turns true.
+/// Which ways a value can move when a variable turns true. Unless it can move both ways, it is
+/// *unate* in that variable.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Trend {
     /// It can rise.
@@ -10,9 +11,16 @@ pub struct Trend {
 }
 
 impl Trend {
+    /// Nothing is known: it can rise and it can fall.
+    pub const BINATE: Self = Self {
+        rises: true,
+        falls: true,
+    };
+
     /// The trend of the value times `factor`.
     pub fn scaled(self, factor: f64) -> Self {
-        let (keeps, flips) = (factor > 0.0, factor < 0.0);
+        let keeps = factor > 0.0;
+        let flips = factor < 0.0;
         Self {
             rises: keeps && self.rises || flips && self.falls,
             falls: keeps && self.falls || flips && self.rises,
@@ -33,6 +41,7 @@ impl Trend {
 pub struct Shape {
     /// The trend in each of them.
     pub trends: Vec<Trend>,
-    /// In every world the root is a disjunction of some of them, so its probability has diminishing returns.
+    /// In every world the root is a disjunction of some of them, so its probability is a coverage
+    /// function, which is submodular.
     pub is_coverage: bool,
 }

@@ -4,7 +4,8 @@ use super::{Semiring, Wide};
 
 /// How many answer sets satisfy a goal, and how many do not.
 ///
-/// The second count is not the total, so that "all of them satisfy it" is an exact test against zero.
+/// The second count is not the total, so that "all of them satisfy it" is an exact test against
+/// zero.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Counts {
     /// Those that satisfy the goal.
@@ -44,6 +45,7 @@ impl Semiring for Counts {
     }
 
     fn times(self, other: Self) -> Self {
+        // Two parts of an answer set violate the goal together if either does.
         let violating = self
             .satisfying
             .times(other.violating)

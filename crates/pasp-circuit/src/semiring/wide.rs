@@ -41,6 +41,7 @@ impl Wide {
 
     /// The nearest float, which may be 0 or infinite.
     pub fn to_f64(self) -> f64 {
+        // Three steps take any mantissa out of the range of floats.
         let step = if self.scale < 0 { 1.0 / STEP } else { STEP };
         (0..self.scale.unsigned_abs().min(3)).fold(self.mantissa, |value, _| value * step)
     }
@@ -58,12 +59,14 @@ impl Wide {
 
 impl From<f64> for Wide {
     fn from(value: f64) -> Self {
+        // The smallest and the largest floats are two steps away from a mantissa.
         let once = Self::normalized(value, 0);
         Self::normalized(once.mantissa, once.scale)
     }
 }
 
 impl Semiring for Wide {
+    // The scale is below any other, and far enough from the end to be added to itself.
     const ZERO: Self = Self {
         mantissa: 0.0,
         scale: i64::MIN / 4,
@@ -83,6 +86,7 @@ impl Semiring for Wide {
         match large.scale - small.scale {
             0 => Self::normalized(large.mantissa + small.mantissa, large.scale),
             1 => Self::normalized(large.mantissa + small.mantissa / STEP, large.scale),
+            // The smaller one is below the last digit of the larger.
             _ => large,
         }
     }
@@ -105,10 +109,8 @@ mod tests {
     fn products_leave_the_range_of_floats_and_come_back() {
         let power = |base: f64| (0..5000).fold(Wide::ONE, |product, _| product.times(base.into()));
         assert!((power(0.1).ln() / (5000.0 * 0.1f64.ln()) - 1.0).abs() < 1e-14);
-        assert_eq!(
-            (power(0.1).to_f64(), power(10.0).to_f64()),
-            (0.0, f64::INFINITY)
-        );
+        assert_eq!(power(0.1).to_f64(), 0.0);
+        assert_eq!(power(10.0).to_f64(), f64::INFINITY);
         assert!((power(0.1).plus(power(0.1)).times(power(10.0)).to_f64() - 2.0).abs() < 1e-11);
         assert!(Wide::ZERO < power(0.1) && power(0.1) < power(0.2));
     }
