@@ -1,8 +1,9 @@
-//! How the atoms of a ground program depend on each other.
+//! The dependency graph of a ground program, and its strongly connected components.
 
-use pasp_program::{Atom, Program, Rule};
-use petgraph::graph::DiGraph;
+use pasp_program::{Atom, Lit, Program, Rule};
+use petgraph::graph::{DiGraph, NodeIndex};
 
+/// The rules of a program, indexed by their heads.
 pub(crate) struct Dependencies<'p> {
     program: &'p Program,
     /// For each atom, where its rules start in `rules`.
@@ -12,12 +13,16 @@ pub(crate) struct Dependencies<'p> {
 
 impl<'p> Dependencies<'p> {
     pub fn of(program: &'p Program) -> Self {
+        // A counting sort. Each entry first says where the atom's rules end, and moves down to
+        // their start as they are filled in.
         let mut starts = vec![0u32; program.atom_count() + 1];
-        program
-            .rules()
-            .flat_map(|rule| rule.head)
-            .for_each(|head| starts[head.index()] += 1);
-        (1..starts.len()).for_each(|atom| starts[atom] += starts[atom - 1]);
+        for head in program.rules().flat_map(|rule| rule.head) {
+            starts[head.index()] += 1;
+        }
+        for atom in 1..starts.len() {
+            starts[atom] += starts[atom - 1];
+        }
+
         let mut rules = vec![0; starts[program.atom_count()] as usize];
         for (index, rule) in program.rules().enumerate() {
             for head in rule.head {
@@ -25,6 +30,7 @@ impl<'p> Dependencies<'p> {
                 rules[starts[head.index()] as usize] = index as u32;
             }
         }
+
         Self {
             program,
             starts,
@@ -34,34 +40,43 @@ impl<'p> Dependencies<'p> {
 
     /// The rules with `atom` in their head.
     pub fn rules(&self, atom: Atom) -> impl Iterator<Item = Rule<'p>> + Clone + '_ {
-        let indices =
-            &self.rules[self.starts[atom.index()] as usize..self.starts[atom.index() + 1] as usize];
-        indices
-            .iter()
-            .map(|&index| self.program.rule(index as usize))
+        let start = self.starts[atom.index()] as usize;
+        let end = self.starts[atom.index() + 1] as usize;
+        let indices = self.rules[start..end].iter();
+        indices.map(|&index| self.program.rule(index as usize))
     }
 
-    /// The strongly connected components, each after those that it depends on. The heads of a disjunction are in one.
+    /// The literals in the bodies of the rules of `atom`.
+    pub fn body_literals(&self, atom: Atom) -> impl Iterator<Item = Lit> + '_ {
+        self.rules(atom).flat_map(|rule| rule.body).copied()
+    }
+
+    /// The strongly connected components, each after those that it depends on.
     pub fn components(&self) -> Vec<Vec<Atom>> {
-        let edges = self.program.rules().flat_map(|rule| {
-            let uses = rule.head.iter().flat_map(move |head| {
-                rule.body
-                    .iter()
-                    .map(|lit| (head.index(), lit.atom().index()))
-            });
-            let ring = rule
-                .head
-                .iter()
-                .zip(rule.head.iter().cycle().skip(1))
-                .filter(move |_| is_disjunction(rule));
-            uses.chain(ring.map(|(head, next)| (head.index(), next.index())))
-        });
-        components(self.program.atom_count(), edges, Atom::at)
+        let mut graph = Graph::new(self.program.atom_count());
+        for rule in self.program.rules() {
+            for head in rule.head {
+                for lit in rule.body {
+                    graph.add_edge(head.index(), lit.atom().index());
+                }
+            }
+
+            // Each head of a disjunction depends on the others. A ring is enough to join them.
+            if is_disjunction(rule) {
+                for (head, next) in rule.head.iter().zip(rule.head.iter().cycle().skip(1)) {
+                    graph.add_edge(head.index(), next.index());
+                }
+            }
+        }
+        graph.components(Atom::at)
     }
 
     /// Whether a component is one atom that does not depend on itself.
     pub fn is_acyclic(&self, component: &[Atom]) -> bool {
-        matches!(*component, [atom] if self.rules(atom).flat_map(|rule| rule.body).all(|lit| lit.atom() != atom))
+        match *component {
+            [atom] => self.body_literals(atom).all(|lit| lit.atom() != atom),
+            _ => false,
+        }
     }
 }
 
@@ -70,23 +85,30 @@ pub(crate) fn is_disjunction(rule: Rule) -> bool {
     !rule.is_choice && rule.head.iter().any(|&head| head != rule.head[0])
 }
 
-/// The strongly connected components of a graph, each after those that it has edges to.
-pub(crate) fn components<T>(
-    count: usize,
-    edges: impl Iterator<Item = (usize, usize)>,
-    name: impl Fn(usize) -> T,
-) -> Vec<Vec<T>> {
-    let mut graph = DiGraph::<(), ()>::with_capacity(count, 0);
-    (0..count).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(edges.map(|(from, to)| (from as u32, to as u32)));
-    let members = |component: Vec<petgraph::graph::NodeIndex>| {
-        component
-            .into_iter()
-            .map(|node| name(node.index()))
-            .collect()
-    };
-    petgraph::algo::kosaraju_scc(&graph)
-        .into_iter()
-        .map(members)
-        .collect()
+/// A directed graph on numbered vertices.
+pub(crate) struct Graph(DiGraph<(), ()>);
+
+impl Graph {
+    pub fn new(vertices: usize) -> Self {
+        let mut graph = DiGraph::with_capacity(vertices, 0);
+        for _ in 0..vertices {
+            graph.add_node(());
+        }
+        Self(graph)
+    }
+
+    pub fn add_edge(&mut self, from: usize, to: usize) {
+        self.0
+            .add_edge(NodeIndex::new(from), NodeIndex::new(to), ());
+    }
+
+    /// The strongly connected components, each after those that it has edges to.
+    pub fn components<T>(&self, name: impl Fn(usize) -> T) -> Vec<Vec<T>> {
+        let named = |component: Vec<NodeIndex>| {
+            let vertices = component.into_iter();
+            vertices.map(|vertex| name(vertex.index())).collect()
+        };
+        let components = petgraph::algo::kosaraju_scc(&self.0);
+        components.into_iter().map(named).collect()
+    }
 }

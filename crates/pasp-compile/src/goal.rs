@@ -43,7 +43,10 @@ impl Goal {
 
     /// Whether an answer set satisfies the event.
     pub(crate) fn is_satisfied(&self, holds: &dyn Fn(Lit) -> bool) -> bool {
-        let each = |literals: &Vec<Lit>| literals.iter().all(|&lit| holds(lit));
-        matches!(self, Self::Event { all, unless, .. } if each(all) && !unless.as_ref().is_some_and(each))
+        let Self::Event { all, unless, .. } = self else {
+            return false;
+        };
+        let all_hold = |literals: &[Lit]| literals.iter().all(|&lit| holds(lit));
+        all_hold(all) && !unless.as_deref().is_some_and(all_hold)
     }
 }

@@ -1,25 +1,37 @@
-//! A ground program and its goals to one circuit, with a root for each goal.
+//! Knowledge compilation: a ground program and its goals to one d-DNNF circuit, with a root for
+//! each goal.
 //!
-//! The program is first [translated](translate) to a [formula](formula) over its random variables and some guesses.
-//! Each engine then turns the formulas of the goals into a circuit in its own way.
+//! 1. `translate` turns the program into a `formula` over its random variables and some guesses.
+//! 2. An `engine` turns the formulas of the goals into a circuit. The usual one builds binary
+//!    decision diagrams (`bdd`) in the variable orders that `order` proposes.
+//!
+//! `fixpoint` and `running_sum` reduce positive loops and weight rules to conjunctions, in a
+//! formula or in a BDD alike. `docs/compilation.md` has the overview.
 //!
 //! This crate is internal to pasp; the stable interface is the `pasp` crate.
 
 mod algebra;
 mod assume;
+mod bdd;
 mod cnf;
+mod config;
 mod dependencies;
-mod diagram;
 mod engine;
+mod fixpoint;
 mod formula;
 mod goal;
 mod order;
-mod recursion;
+mod running_sum;
+#[cfg(test)]
+mod testing;
 mod translate;
 
 pub use assume::{Assumption, assume};
+pub use bdd::Construction;
+pub use config::Config;
 pub use engine::{Compiled, Compiler, Engine, Options, Semantics};
 pub use goal::{Bound, Goal};
+pub use order::VariableOrder;
 
 /// Why a program was not compiled.
 #[derive(Debug, thiserror::Error)]

@@ -1,14 +1,14 @@
-//! The `enumerate` engine: clingo counts the answer sets of each world. It is the oracle for the others.
+//! The `enumerate` engine: clingo counts the answer sets of each world, and the circuit is a
+//! decision tree. It uses no translation, which makes it an oracle for the other engines.
 
 use pasp_circuit::semiring::Counts;
-use pasp_circuit::{Builder, Circuit, NodeId};
+use pasp_circuit::{Builder, NodeId};
 use pasp_ground::Solver;
-use pasp_program::Program;
+use pasp_program::Lit;
 
-use super::{Options, transform};
+use super::transform::{indicator, transform};
+use super::{Compiled, Context, Engine, Options};
 use crate::{Error, Goal};
-
-const MAX_VARIABLES: usize = 24;
 
 struct Enumeration<'a> {
     solver: Solver,
@@ -22,60 +22,65 @@ fn failed(error: pasp_ground::Error) -> Error {
     Error::Failed(error.to_string())
 }
 
-pub(super) fn compile(
-    program: &Program,
-    goals: &[Goal],
-    options: Options,
-) -> Result<Circuit, Error> {
-    let count = program.variables.len();
-    if count > MAX_VARIABLES {
+pub(super) fn compile(context: &Context, goals: &[Goal]) -> Result<Compiled, Error> {
+    let count = context.program.variables.len();
+    let most = context.config.enumerate_max_variables;
+    if count > most {
         return Err(Error::Exhausted(format!(
-            "the enumerate engine takes at most {MAX_VARIABLES} random variables, and this program has {count}"
+            "the enumerate engine takes at most {most} random variables, and this program has \
+             {count}"
         )));
     }
-    let solver = Solver::new(program, None).map_err(failed)?;
+
     let mut enumeration = Enumeration {
-        solver,
+        solver: Solver::new(context.program, None).map_err(failed)?,
         builder: Builder::new(count),
         goals,
-        options,
+        options: context.options,
         world: vec![false; count],
     };
-    let roots = enumeration.worlds(0)?;
-    Ok(enumeration.builder.finish(roots))
+    let roots = enumeration.trees(0)?;
+    Ok(Compiled::new(
+        enumeration.builder.finish(roots),
+        Engine::Enumerate,
+        None,
+    ))
 }
 
 impl Enumeration<'_> {
     /// A decision tree for each goal, over the variables from `variable` on.
-    fn worlds(&mut self, variable: usize) -> Result<Vec<NodeId>, Error> {
+    fn trees(&mut self, variable: usize) -> Result<Vec<NodeId>, Error> {
         if variable == self.world.len() {
-            return self.world();
+            return self.leaves();
         }
-        let mut branch = |value: bool| {
-            self.world[variable] = value;
-            self.worlds(variable + 1)
-        };
-        let branches = branch(true)?.into_iter().zip(branch(false)?);
-        let decide = |(then, otherwise)| {
-            if then == otherwise {
+
+        self.world[variable] = true;
+        let if_true = self.trees(variable + 1)?;
+        self.world[variable] = false;
+        let if_false = self.trees(variable + 1)?;
+
+        let mut trees = Vec::with_capacity(self.goals.len());
+        for (then, otherwise) in if_true.into_iter().zip(if_false) {
+            trees.push(if then == otherwise {
                 then
             } else {
                 self.builder
                     .decision(NodeId::literals(variable), [then, otherwise])
-            }
-        };
-        Ok(branches.map(decide).collect())
+            });
+        }
+        Ok(trees)
     }
 
-    fn world(&mut self) -> Result<Vec<NodeId>, Error> {
-        let (mut satisfying, mut total, stop) =
-            (vec![0u64; self.goals.len()], 0, self.options.stop);
-        let count = |holds: &dyn Fn(pasp_program::Lit) -> bool| {
+    /// For each goal, its share of the present world.
+    fn leaves(&mut self) -> Result<Vec<NodeId>, Error> {
+        let stop = self.options.stop;
+        let mut total = 0u64;
+        let mut satisfying = vec![0u64; self.goals.len()];
+        let count = |holds: &dyn Fn(Lit) -> bool| {
             total += 1;
-            satisfying
-                .iter_mut()
-                .zip(self.goals)
-                .for_each(|(count, goal)| *count += u64::from(goal.is_satisfied(holds)));
+            for (count, goal) in satisfying.iter_mut().zip(self.goals) {
+                *count += u64::from(goal.is_satisfied(holds));
+            }
             !stop()
         };
         self.solver
@@ -84,21 +89,19 @@ impl Enumeration<'_> {
         if stop() {
             return Err(Error::Stopped);
         }
-        let share = |(goal, satisfying): (&Goal, u64)| {
-            if let Goal::Variable(variable) = *goal {
-                return if self.world[variable] {
-                    NodeId::ONE
-                } else {
-                    NodeId::ZERO
-                };
-            }
-            let counts = Counts {
-                satisfying: (satisfying as f64).into(),
-                violating: ((total - satisfying) as f64).into(),
+
+        let mut leaves = Vec::with_capacity(self.goals.len());
+        for (goal, satisfying) in self.goals.iter().zip(satisfying) {
+            let share = match *goal {
+                Goal::Inconsistent => indicator(total == 0),
+                Goal::Variable(variable) => indicator(self.world[variable]),
+                Goal::Event { bound, .. } => transform(bound, self.options.semantics)(Counts {
+                    satisfying: (satisfying as f64).into(),
+                    violating: ((total - satisfying) as f64).into(),
+                }),
             };
-            self.builder
-                .constant(transform(goal, self.options.semantics)(counts))
-        };
-        Ok(self.goals.iter().zip(satisfying).map(share).collect())
+            leaves.push(self.builder.constant(share));
+        }
+        Ok(leaves)
     }
 }

@@ -1,20 +1,26 @@
 //! The engines, behind one [`Compiler`].
+//!
+//! An engine is a module with a function `compile`, which takes the [`Context`], the goals and, if
+//! it wants one, the program's [`Translation`], and returns a [`Compiled`]. To add one, give it a
+//! variant of [`Engine`] and an arm of [`Compiler::compile`].
 
 mod d4;
 mod diagram;
 mod enumerate;
+mod export;
+mod transform;
 mod x_first;
 
-use pasp_circuit::semiring::{Counts, Semiring, Wide};
-use pasp_circuit::{Circuit, Shape, TwoLevel};
-use pasp_program::{Probability, Program};
+use std::sync::Arc;
+
+use pasp_circuit::{Circuit, Shape, Trend, TwoLevel};
+use pasp_program::Program;
 use rayon::prelude::*;
 
-use crate::algebra::Edge;
+use crate::bdd::Origin;
 use crate::cnf::Cnf;
-use crate::diagram::Race;
 use crate::translate::{Encoding, Translation};
-use crate::{Bound, Error, Goal, Stop};
+use crate::{Config, Construction, Error, Goal, Stop};
 
 /// How a program is compiled. All engines give the same answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,7 +29,8 @@ pub enum Engine {
     /// `Diagram`, or `XFirst` for the maximum-entropy semantics.
     #[default]
     Auto,
-    /// Decision diagrams, with the answer sets quantified away and independent parts compiled apart.
+    /// Binary decision diagrams, with the answer sets quantified away and independent parts
+    /// compiled apart.
     Diagram,
     /// A two-level circuit that counts the answer sets of each world.
     XFirst,
@@ -60,158 +67,164 @@ pub struct Options<'a> {
 /// A circuit over the program's variables, with a root for each goal.
 #[derive(Debug)]
 pub struct Compiled {
-    /// The circuit. With the `Diagram` engine, no product has two sides that both depend on decisions, unless one
-    /// is a decision itself: the single mixed path property.
+    /// The circuit. With the `Diagram` engine, no product has two sides that both depend on
+    /// decisions, unless one is a decision itself: the single mixed path property.
     pub circuit: Circuit,
     /// The engine that ran.
     pub engine: Engine,
-    /// The heuristic that ordered the largest diagram, if there was one.
+    /// The [name](crate::VariableOrder::name) of the heuristic that ordered the costliest BDD, if
+    /// there was one.
     pub order: Option<&'static str>,
+    /// How that BDD was built.
+    pub construction: Option<Construction>,
 }
 
-/// A translated program.
+impl Compiled {
+    fn new(circuit: Circuit, engine: Engine, costliest_bdd: Option<Origin>) -> Self {
+        Self {
+            circuit,
+            engine,
+            order: costliest_bdd.map(|origin| origin.order.name()),
+            construction: costliest_bdd.map(|origin| origin.construction),
+        }
+    }
+}
+
+/// What every engine is given.
+#[derive(Clone)]
+struct Context<'a> {
+    program: &'a Program,
+    /// Its engine is not `Auto`.
+    options: Options<'a>,
+    config: Arc<Config>,
+}
+
+/// Compiles goals of one program.
 #[derive(Clone)]
 pub struct Compiler<'a> {
-    program: &'a Program,
-    options: Options<'a>,
-    translation: Translation,
+    context: Context<'a>,
+    /// It is made when it is first needed, and grows with each goal.
+    translation: Option<Translation>,
 }
 
-/// The share of a world's mass that `goal` gets, from its counts of answer sets.
-fn transform(goal: &Goal, semantics: Semantics) -> fn(Counts) -> Wide {
-    fn indicator(holds: bool) -> Wide {
-        if holds { Wide::ONE } else { Wide::ZERO }
+impl Engine {
+    /// The engine that runs when this one is asked for.
+    fn resolve(self, semantics: Semantics) -> Result<Self, Error> {
+        match (self, semantics) {
+            (Self::Auto, Semantics::Credal) => Ok(Self::Diagram),
+            (Self::Auto, Semantics::MaxEnt) => Ok(Self::XFirst),
+            (Self::Diagram | Self::D4, Semantics::MaxEnt) => Err(Error::Unsupported(
+                "the maxent semantics counts answer sets, which needs the x-first or the enumerate \
+                 engine"
+                    .to_owned(),
+            )),
+            (engine, _) => Ok(engine),
+        }
     }
-    match (goal, semantics) {
-        (Goal::Inconsistent, _) => |counts| indicator(counts == Counts::ZERO),
-        (_, Semantics::MaxEnt) => |counts| {
-            if counts == Counts::ZERO {
-                Wide::ZERO
-            } else {
-                counts.satisfying.over(counts.total())
-            }
-        },
-        (
-            Goal::Event {
-                bound: Bound::Upper,
-                ..
-            },
-            _,
-        ) => |counts| indicator(counts.satisfying != Wide::ZERO),
-        _ => |counts| indicator(counts.satisfying != Wide::ZERO && counts.violating == Wide::ZERO),
+
+    fn encoding(self) -> Encoding {
+        match self {
+            Self::XFirst => Encoding::Counting,
+            _ => Encoding::Existence,
+        }
     }
 }
 
 impl<'a> Compiler<'a> {
-    /// Translates `program`.
+    /// A compiler for `program`, with the default configuration.
     pub fn new(program: &'a Program, mut options: Options<'a>) -> Result<Self, Error> {
-        options.engine = match (options.engine, options.semantics) {
-            (Engine::Auto, Semantics::Credal) => Engine::Diagram,
-            (Engine::Auto, Semantics::MaxEnt) => Engine::XFirst,
-            (Engine::Diagram | Engine::D4, Semantics::MaxEnt) => {
-                return Err(Error::Unsupported(
-                    "the maxent semantics counts answer sets, which needs the x-first or the enumerate engine"
-                        .to_owned(),
-                ));
-            }
-            (engine, _) => engine,
-        };
-        let encoding = if options.engine == Engine::XFirst {
-            Encoding::Counting
-        } else {
-            Encoding::Existence
-        };
+        options.engine = options.engine.resolve(options.semantics)?;
         Ok(Self {
-            program,
-            options,
-            translation: Translation::new(program, encoding),
+            context: Context {
+                program,
+                options,
+                config: Arc::default(),
+            },
+            translation: None,
         })
+    }
+
+    /// The same compiler with another configuration.
+    #[must_use]
+    pub fn with_config(mut self, config: Config) -> Self {
+        self.context.config = Arc::new(config.clamped());
+        self.translation = None;
+        self
     }
 
     /// Compiles `goals` to one circuit.
     pub fn compile(&mut self, goals: &[Goal]) -> Result<Compiled, Error> {
-        let (engine, mut order) = (self.options.engine, None);
-        let circuit = match engine {
-            Engine::Enumerate => enumerate::compile(self.program, goals, self.options)?,
-            Engine::XFirst => self.x_first(goals, &mut order)?,
-            Engine::D4 => self.d4(goals)?,
-            Engine::Auto | Engine::Diagram => {
-                return Ok(self.diagram(goals, usize::MAX)?.swap_remove(0));
-            }
-        };
-        Ok(Compiled {
-            circuit,
-            engine,
-            order,
-        })
+        let context = &self.context.clone();
+        match context.options.engine {
+            Engine::Auto => unreachable!("`new` resolves it"),
+            Engine::Diagram => diagram::compile(context, self.translation(), goals),
+            Engine::XFirst => x_first::compile(context, self.translation(), goals),
+            Engine::D4 => d4::compile(context, self.translation(), goals),
+            Engine::Enumerate => enumerate::compile(context, goals),
+        }
     }
 
     /// Compiles each `size` of the `goals` to a circuit of their own, on all threads.
     pub fn compile_shards(&mut self, goals: &[Goal], size: usize) -> Result<Vec<Compiled>, Error> {
-        if self.options.engine == Engine::Diagram {
-            return self.diagram(goals, size);
+        let context = &self.context.clone();
+        // Translating before the compiler is cloned does it once for all shards.
+        let translation = self.translation();
+        if context.options.engine == Engine::Diagram {
+            return diagram::compile_shards(context, translation, goals, size);
         }
-        goals
-            .par_chunks(size)
-            .map(|goals| self.clone().compile(goals))
-            .collect()
+
+        let shards = goals.par_chunks(size);
+        shards.map(|goals| self.clone().compile(goals)).collect()
     }
 
-    /// The two-level circuit of `goals`, before its inner level is counted. The engine must be `XFirst`.
+    /// The two-level circuit of `goals`, before its inner level is counted. The engine must be
+    /// `XFirst`.
     pub fn two_level(&mut self, goals: &[Goal]) -> Result<TwoLevel, Error> {
-        self.flagged_circuit(goals, &mut None)
+        let context = &self.context.clone();
+        debug_assert_eq!(context.options.engine, Engine::XFirst);
+        let (two_level, _) = x_first::two_level(context, self.translation(), goals)?;
+        Ok(two_level)
     }
 
-    /// The worlds of `goal` as a DIMACS file. Its first variables are the program's, and define all others.
+    /// The worlds of `goal` as a DIMACS file. Its first variables are the program's, and define
+    /// all others.
     pub fn cnf(&mut self, goal: &Goal) -> Result<String, Error> {
-        let root = self.translation.worlds(goal);
-        Ok(Cnf::of(&self.translation.formula, root)?
-            .numbered(self.program.variables.len())
+        let translation = self.translation();
+        let root = translation.worlds(goal);
+        let cnf = Cnf::of(&translation.formula, root)?;
+        Ok(cnf
+            .numbered(self.context.program.variables.len())
             .to_string())
     }
 
-    /// How the probability of `goal` responds to the `count` variables to which `open` gives a number.
+    /// How the probability of `goal` responds to the `count` variables to which `open` gives a
+    /// number.
     pub fn shape(
         &mut self,
         goal: &Goal,
         count: usize,
         open: impl Fn(usize) -> Option<usize>,
     ) -> Shape {
-        if self.options.semantics == Semantics::MaxEnt {
+        // A share of the answer sets is no set of worlds, so the formula proves nothing about it.
+        if self.context.options.semantics == Semantics::MaxEnt {
             return Shape {
-                trends: vec![
-                    pasp_circuit::Trend {
-                        rises: true,
-                        falls: true
-                    };
-                    count
-                ],
+                trends: vec![Trend::BINATE; count],
                 is_coverage: false,
             };
         }
-        let root = self.translation.worlds(goal);
-        self.translation.formula.shape(root, count, open)
+
+        let translation = self.translation();
+        let root = translation.worlds(goal);
+        translation.formula.shape(root, count, open)
     }
 
-    fn roots(&mut self, goals: &[Goal]) -> Vec<Edge> {
-        goals
-            .iter()
-            .map(|goal| self.translation.worlds(goal))
-            .collect()
-    }
-
-    fn race(&self, random_first: bool) -> Race<'a> {
-        Race {
-            wants_small: self.options.wants_small,
-            random_first,
-            stop: self.options.stop,
-        }
-    }
-
-    fn is_decision(&self, variable: usize) -> bool {
-        matches!(
-            self.program.variables[variable].probability,
-            Probability::Decision
-        )
+    fn translation(&mut self) -> &mut Translation {
+        let Context {
+            program,
+            options,
+            config,
+        } = &self.context;
+        let translate = || Translation::new(program, options.engine.encoding(), config.clone());
+        self.translation.get_or_insert_with(translate)
     }
 }

@@ -1,132 +1,98 @@
-//! The `x-first` engine: a smooth circuit that decides the world first and then counts its answer sets.
+//! The `x-first` engine: an sd-DNNF that decides the world first and then counts its answer sets.
+//!
+//! It is one BDD with the random variables above the guesses. Among the guesses is a *flag*, which
+//! is true in the answer sets that satisfy the goal. The flag is the first inner variable.
 
 use pasp_circuit::semiring::{Counts, Semiring};
-use pasp_circuit::{Builder, Circuit, NodeId, TwoLevel};
-use rustc_hash::FxHashMap;
+use pasp_circuit::{Builder, TwoLevel};
 
-use super::{Compiler, transform};
+use super::export::SmoothExport;
+use super::transform::{Transform, brave, transform};
+use super::{Compiled, Context, Engine};
 use crate::algebra::Edge;
-use crate::diagram::{Manager, Region};
-use crate::formula::{Gate, Sort};
+use crate::bdd::{Origin, Race};
+use crate::formula::{Gate, Region, Sort};
+use crate::translate::Translation;
 use crate::{Error, Goal};
 
-/// Copies a diagram with a node at every level of every path.
-struct Smoother<'a> {
-    manager: &'a Manager,
-    /// The circuit's variable at each level.
-    variables: Vec<usize>,
-    builder: Builder,
-    ids: FxHashMap<(Edge, u32), NodeId>,
+pub(super) fn compile(
+    context: &Context,
+    translation: &mut Translation,
+    goals: &[Goal],
+) -> Result<Compiled, Error> {
+    let (two_level, origin) = two_level(context, translation, goals)?;
+
+    let flag = two_level.outer;
+    let weights = |variable: usize| {
+        if variable == flag {
+            [Counts::ONE, Counts::VIOLATION]
+        } else {
+            [Counts::ONE; 2]
+        }
+    };
+    let transform_of = |goal: &Goal| match *goal {
+        Goal::Event { bound, .. } => transform(bound, context.options.semantics),
+        Goal::Inconsistent | Goal::Variable(_) => brave,
+    };
+    let transforms: Vec<Transform> = goals.iter().map(transform_of).collect();
+
+    let circuit = two_level.fold(weights, &transforms);
+    Ok(Compiled::new(circuit, Engine::XFirst, Some(origin)))
 }
 
-impl Smoother<'_> {
-    fn copy(&mut self, edge: Edge, level: u32) -> NodeId {
-        let Some(&variable) = self
-            .variables
-            .get(level as usize)
-            .filter(|_| edge != Edge::FALSE)
-        else {
-            return if edge == Edge::TRUE {
-                NodeId::ONE
-            } else {
-                NodeId::ZERO
-            };
-        };
-        if let Some(&id) = self.ids.get(&(edge, level)) {
-            return id;
-        }
-        let branches = self
-            .manager
-            .cofactors(edge, level)
-            .map(|branch| self.copy(branch, level + 1));
-        let id = self.builder.decision(NodeId::literals(variable), branches);
-        self.ids.insert((edge, level), id);
-        id
-    }
-}
-
-impl Compiler<'_> {
-    pub(super) fn x_first(
-        &mut self,
-        goals: &[Goal],
-        order: &mut Option<&'static str>,
-    ) -> Result<Circuit, Error> {
-        // A world without answer sets has no path in the circuit of an event, so those worlds get a root of their own.
-        let two_level = self.flagged_circuit(goals, order)?;
-        let weights = |variable: usize| {
-            [
-                Counts::ONE,
-                if variable == two_level.outer {
-                    Counts::VIOLATION
-                } else {
-                    Counts::ONE
-                },
-            ]
-        };
-        let wanted: Vec<_> = goals
-            .iter()
-            .enumerate()
-            .map(|(root, goal)| match goal {
-                Goal::Event { .. } => (root, transform(goal, self.options.semantics)),
-                _ => (
-                    root,
-                    transform(
-                        &Goal::new(crate::Bound::Upper, Vec::new()),
-                        self.options.semantics,
-                    ),
-                ),
-            })
-            .collect();
-        Ok(two_level.fold(weights, &wanted))
+/// The circuit before its inner level is counted, and how its BDD came about.
+pub(super) fn two_level(
+    context: &Context,
+    translation: &mut Translation,
+    goals: &[Goal],
+) -> Result<(TwoLevel, Origin), Error> {
+    // The flag is a root too, so that it has a level even if no goal's formula mentions it.
+    let flag = translation.formula.fresh(Sort::Guess);
+    let mut roots = vec![flag];
+    for goal in goals {
+        roots.push(flagged(translation, goal, flag));
     }
 
-    /// The first inner variable tells whether an answer set satisfies the goal.
-    pub(super) fn flagged_circuit(
-        &mut self,
-        goals: &[Goal],
-        order: &mut Option<&'static str>,
-    ) -> Result<TwoLevel, Error> {
-        let flag = self.translation.formula.fresh(Sort::Guess);
-        let mut roots = vec![flag];
-        for goal in goals {
-            roots.push(match goal {
-                Goal::Inconsistent | Goal::Variable(_) => {
-                    let both = vec![self.translation.worlds(goal), flag];
-                    self.translation.formula.and(both)
-                }
-                _ => self.translation.flagged_answer_sets(goal, flag),
-            });
-        }
-        let formula = &self.translation.formula;
-        let diagrams = self
-            .race(true)
-            .run(&Region::new(formula, roots, &|_| false))?;
-        *order = Some(diagrams.order);
+    let race = Race {
+        wants_small: context.options.wants_small,
+        random_first: true,
+        stop: context.options.stop,
+    };
+    let bdds = race.run(&Region::whole(&translation.formula, roots))?;
 
-        let outer = self.program.variables.len();
-        let mut count = outer + 1;
-        let variable = |&leaf: &usize| match formula.gate(leaf) {
-            Gate::Random(variable) => variable as usize,
-            _ if leaf == flag.node() => outer,
+    let outer = context.program.variables.len();
+    let mut count = outer + 1;
+    let mut variables = Vec::with_capacity(bdds.leaves.len());
+    for &leaf in &bdds.leaves {
+        match translation.formula.gate(leaf) {
+            Gate::Random(variable) => variables.push(variable as usize),
+            _ if leaf == flag.node() => variables.push(outer),
             _ => {
+                variables.push(count);
                 count += 1;
-                count - 1
             }
-        };
-        let variables = diagrams.leaves.iter().map(variable).collect();
-        let mut smoother = Smoother {
-            manager: &diagrams.manager,
-            variables,
-            builder: Builder::new(count),
-            ids: FxHashMap::default(),
-        };
-        let roots = diagrams.roots[1..]
-            .iter()
-            .map(|&root| smoother.copy(root, 0))
-            .collect();
-        Ok(TwoLevel {
-            circuit: smoother.builder.finish(roots),
-            outer,
-        })
+        }
     }
+
+    let mut builder = Builder::new(count);
+    let mut export = SmoothExport::new(&bdds.manager, &variables, &mut builder);
+    let goal_roots = bdds.roots[1..]
+        .iter()
+        .map(|&root| export.root(root))
+        .collect();
+    let circuit = builder.finish(goal_roots);
+    Ok((TwoLevel { circuit, outer }, bdds.origin))
+}
+
+/// The formula whose models are counted for `goal`.
+fn flagged(translation: &mut Translation, goal: &Goal, flag: Edge) -> Edge {
+    if let Goal::Event { all, unless, .. } = goal {
+        let event = translation.event(all, unless.as_deref());
+        return translation.flagged_answer_sets(event, flag);
+    }
+
+    // The other goals hold in worlds without answer sets too, which a count of answer sets would
+    // miss. So their worlds get models of their own, all with the flag.
+    let worlds = translation.worlds(goal);
+    translation.formula.and(vec![worlds, flag])
 }

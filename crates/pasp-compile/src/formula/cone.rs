@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::{Formula, Gate, Sort};
 use crate::algebra::Edge;
 
-/// Some gates, each after its inputs.
+/// The transitive fan-in of some roots, or a part of it: gates, each after its inputs.
 pub(crate) struct Cone {
     pub nodes: Vec<usize>,
     /// For each gate, whether the cone goes on to its inputs.
@@ -24,29 +24,53 @@ impl Cone {
         self.positions.get(&(node as u32)).map(|&at| at as usize)
     }
 
-    /// What `edge` became, given what each gate of the cone became so far. A gate outside the cone stays.
+    /// The inputs of the gate at a position, or none if the cone ends there.
+    pub fn inputs<'f>(&self, formula: &'f Formula, at: usize) -> &'f [Edge] {
+        if self.entered[at] {
+            formula.inputs(self.nodes[at])
+        } else {
+            &[]
+        }
+    }
+
+    /// The positions of the gates where the cone goes on.
+    pub fn inner(&self) -> impl DoubleEndedIterator<Item = usize> + '_ {
+        (0..self.nodes.len()).filter(|&at| self.entered[at])
+    }
+
+    /// What `edge` became, given what each gate of the cone became so far. A gate outside the cone
+    /// stays.
     pub fn image(&self, images: &[Edge], edge: Edge) -> Edge {
-        self.find(edge.node())
-            .map_or(edge, |at| images[at].negated_if(edge.is_negated()))
+        match self.find(edge.node()) {
+            Some(at) => images[at].negated_if(edge.is_negated()),
+            None => edge,
+        }
+    }
+
+    pub fn images(&self, images: &[Edge], edges: &[Edge]) -> Vec<Edge> {
+        edges.iter().map(|&edge| self.image(images, edge)).collect()
     }
 }
 
 impl Formula {
     /// The gates that `roots` reach through the gates for which `enters` holds.
     pub fn cone_within(&self, roots: &[Edge], mut enters: impl FnMut(usize) -> bool) -> Cone {
-        let (mut nodes, mut positions) = (Vec::new(), FxHashMap::default());
+        let mut found = Vec::new();
+        // Until the gates are sorted, this only tells which were seen.
+        let mut positions = FxHashMap::default();
         let mut pending: Vec<Edge> = roots.to_vec();
         while let Some(node) = pending.pop().map(Edge::node) {
             if positions.insert(node as u32, 0).is_none() {
                 let is_entered = enters(node);
-                nodes.push((node, is_entered));
+                found.push((node, is_entered));
                 if is_entered {
                     pending.extend(self.inputs(node));
                 }
             }
         }
-        nodes.sort_unstable();
-        let (nodes, entered): (Vec<usize>, Vec<bool>) = nodes.into_iter().unzip();
+
+        found.sort_unstable();
+        let (nodes, entered): (Vec<usize>, Vec<bool>) = found.into_iter().unzip();
         positions.extend(nodes.iter().map(|&node| node as u32).zip(0..));
         Cone {
             nodes,
@@ -72,23 +96,18 @@ impl Formula {
             .filter(move |&node| matches!(self.gate(node), Gate::Variable(own, _) if own == sort))
     }
 
-    /// How `root` responds to each gate of its `cone`. Every gate is monotone in its inputs.
+    /// The polarities in which each gate of its `cone` occurs under `root`. Every gate is monotone,
+    /// so `root` is unate in a gate that has only one.
     pub fn trends(&self, cone: &Cone, root: Edge) -> Vec<Trend> {
         let sign = |edge: Edge| if edge.is_negated() { -1.0 } else { 1.0 };
         let mut trends = vec![Trend::default(); cone.nodes.len()];
         trends[cone.at(root.node())] = Trend {
-            rises: true,
-            falls: false,
-        }
-        .scaled(sign(root));
-        for (at, &node) in cone
-            .nodes
-            .iter()
-            .enumerate()
-            .rev()
-            .filter(|&(at, _)| cone.entered[at])
-        {
-            for &input in self.inputs(node) {
+            rises: !root.is_negated(),
+            falls: root.is_negated(),
+        };
+
+        for at in cone.inner().rev() {
+            for &input in cone.inputs(self, at) {
                 let below = cone.at(input.node());
                 trends[below] = trends[below].plus(trends[at].scaled(sign(input)));
             }
@@ -96,7 +115,8 @@ impl Formula {
         trends
     }
 
-    /// `root` with the gates of its `cone` replaced where `replacement` says so.
+    /// `root` with the gates of its `cone` replaced where `replacement`, which is given a position
+    /// and the gate there, says so.
     pub fn substitute(
         &mut self,
         cone: &Cone,
@@ -105,21 +125,27 @@ impl Formula {
     ) -> Edge {
         let mut images: Vec<Edge> = Vec::with_capacity(cone.nodes.len());
         for (at, &node) in cone.nodes.iter().enumerate() {
-            let inputs = self
-                .inputs(node)
+            let gate = self.gate(node);
+            let inputs = cone.inputs(self, at);
+            let image = if let Some(edge) = replacement(at, gate) {
+                edge
+            } else if inputs
                 .iter()
-                .map(|&input| cone.image(&images, input));
-            let is_changed =
-                cone.entered[at] && inputs.clone().ne(self.inputs(node).iter().copied());
-            images.push(match replacement(at, self.gate(node)) {
-                Some(edge) => edge,
-                None if is_changed => {
-                    let inputs = inputs.collect();
-                    self.rebuild(self.gate(node), inputs)
-                }
-                None => Edge::to(node),
-            });
+                .all(|&input| cone.image(&images, input) == input)
+            {
+                Edge::to(node)
+            } else {
+                self.rebuild(gate, cone.images(&images, inputs))
+            };
+            images.push(image);
         }
         cone.image(&images, root)
+    }
+
+    /// `root` where `variable`, a gate of its `cone`, has `value`.
+    pub fn cofactor(&mut self, cone: &Cone, root: Edge, variable: Gate, value: bool) -> Edge {
+        self.substitute(cone, root, |_, gate| {
+            (gate == variable).then_some(Edge::constant(value))
+        })
     }
 }

@@ -1,10 +1,16 @@
-//! Boolean formulas as a graph of shared gates, each after its inputs.
+//! Boolean formulas as a graph of hash-consed gates, each after its inputs.
+//!
+//! This is an and-inverter graph with three more kinds of gate: weighted sums, existential
+//! quantifiers and least fixpoints. Negation is a bit of an [`Edge`], so every gate is monotone in
+//! its inputs. A gate is *closed* if it depends on random variables alone.
 
 mod cone;
 mod modules;
 mod quantify;
+mod region;
 mod shape;
 mod simplify;
+mod truth_table;
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -14,11 +20,13 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub(crate) use cone::Cone;
 pub(crate) use modules::Modules;
+pub(crate) use region::Region;
 
+use crate::Config;
 use crate::algebra::{Algebra, Edge};
-use crate::recursion::System;
+use crate::fixpoint::System;
 
-/// What a variable that is not random ranges over.
+/// What a variable that is not random ranges over. Each sort is a bit of [`Node::free`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Sort {
     /// The answer sets of a world.
@@ -54,11 +62,24 @@ struct Node {
     free: u8,
 }
 
+/// An entry of the table that finds equal gates.
+#[derive(Clone, Copy, Debug)]
+struct Interned {
+    hash: u32,
+    node: u32,
+}
+
+/// Spreads a stored hash over the 64 bits that the table looks at.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Formula {
+    config: Arc<Config>,
     nodes: Vec<Node>,
     inputs: Vec<Edge>,
-    unique: HashTable<(u32, u32)>,
+    unique: HashTable<Interned>,
     weights: Vec<Arc<[i64]>>,
     weight_index: FxHashMap<Arc<[i64]>, u32>,
     systems: Vec<Arc<System>>,
@@ -66,9 +87,17 @@ pub(crate) struct Formula {
     pub limit: usize,
 }
 
+#[cfg(test)]
 impl Default for Formula {
     fn default() -> Self {
+        Self::new(Arc::default())
+    }
+}
+
+impl Formula {
+    pub fn new(config: Arc<Config>) -> Self {
         Self {
+            config,
             nodes: vec![Node {
                 gate: Gate::True,
                 end: 0,
@@ -82,9 +111,12 @@ impl Default for Formula {
             limit: usize::MAX,
         }
     }
-}
 
-impl Formula {
+    /// The settings for simplifying this formula and for compiling it.
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
     pub fn len(&self) -> usize {
         self.nodes.len()
     }
@@ -94,17 +126,24 @@ impl Formula {
     }
 
     pub fn inputs(&self, node: usize) -> &[Edge] {
-        &self.inputs[node
-            .checked_sub(1)
-            .map_or(0, |before| self.nodes[before].end) as usize
-            ..self.nodes[node].end as usize]
+        let start = match node {
+            0 => 0,
+            _ => self.nodes[node - 1].end,
+        };
+        &self.inputs[start as usize..self.nodes[node].end as usize]
+    }
+
+    /// The fixpoint gate that a member gate reads.
+    pub fn fixpoint_of(&self, member: usize) -> usize {
+        debug_assert!(matches!(self.gate(member), Gate::Member(_)));
+        self.inputs(member)[0].node()
     }
 
     pub fn weights(&self, index: u32) -> &[i64] {
         &self.weights[index as usize]
     }
 
-    pub fn system(&self, index: u32) -> &Arc<System> {
+    pub fn system(&self, index: u32) -> &System {
         &self.systems[index as usize]
     }
 
@@ -121,12 +160,18 @@ impl Formula {
         self.intern(Gate::Random(variable as u32), &[])
     }
 
+    /// A variable that differs from all others.
     pub fn fresh(&mut self, sort: Sort) -> Edge {
         self.intern(Gate::Variable(sort, self.len() as u32), &[])
     }
 
     /// The members of the least fixpoint of `system`.
     pub fn fixpoint(&mut self, system: System, inputs: &[Edge]) -> Vec<Edge> {
+        // A gate without inputs would pass for a leaf.
+        if system.rules.is_empty() {
+            return vec![Edge::FALSE; system.members];
+        }
+
         let members = 0..system.members as u32;
         self.systems.push(Arc::new(system));
         let fixpoint = self.intern(Gate::Fixpoint(self.systems.len() as u32 - 1), inputs);
@@ -141,7 +186,7 @@ impl Formula {
             weights: self.weights.clone(),
             weight_index: self.weight_index.clone(),
             systems: self.systems.clone(),
-            ..Self::default()
+            ..Self::new(self.config.clone())
         }
     }
 
@@ -157,45 +202,60 @@ impl Formula {
 
     /// The gate exactly as given, shared with any equal one.
     fn intern(&mut self, gate: Gate, inputs: &[Edge]) -> Edge {
-        let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        debug_assert!(inputs.iter().all(|input| input.node() < self.len()));
         let hash = FxBuildHasher.hash_one((gate, inputs)) as u32;
-        let is_same = |&(other, node): &(u32, u32)| {
-            other == hash
-                && self.gate(node as usize) == gate
-                && self.inputs(node as usize) == inputs
+        let is_same = |other: &Interned| {
+            let node = other.node as usize;
+            other.hash == hash && self.gate(node) == gate && self.inputs(node) == inputs
         };
-        if let Some(&(_, node)) = self.unique.find(spread(hash), is_same) {
-            return Edge::to(node as usize);
+        if let Some(same) = self.unique.find(spread(hash), is_same) {
+            return Edge::to(same.node as usize);
         }
-        let inherited = inputs
-            .iter()
-            .fold(0, |free, input| free | self.nodes[input.node()].free);
-        let free = match gate {
-            Gate::Variable(sort, _) => sort as u8,
-            Gate::Exists(sort) => inherited & !(sort as u8),
-            _ => inherited,
-        };
+
+        let mut free = 0;
+        for input in inputs {
+            free |= self.nodes[input.node()].free;
+        }
+        match gate {
+            Gate::Variable(sort, _) => free |= sort as u8,
+            Gate::Exists(sort) => free &= !(sort as u8),
+            _ => {}
+        }
+
+        let node = self.len() as u32;
         self.inputs.extend(inputs);
         self.nodes.push(Node {
             gate,
             end: self.inputs.len() as u32,
             free,
         });
-        self.unique.insert_unique(
-            spread(hash),
-            (hash, self.nodes.len() as u32 - 1),
-            |&(hash, _)| spread(hash),
-        );
-        Edge::to(self.len() - 1)
+        let entry = Interned { hash, node };
+        self.unique
+            .insert_unique(spread(hash), entry, |other| spread(other.hash));
+        Edge::to(node as usize)
     }
 }
 
 impl Algebra for Formula {
-    fn both(&mut self, left: Edge, right: Edge) -> Edge {
+    fn conjoin(&mut self, left: Edge, right: Edge) -> Edge {
         self.and(vec![left, right])
     }
 
     fn is_exhausted(&self) -> bool {
         self.len() > self.limit
     }
+}
+
+/// Groups `edges` by a key, in the order in which the keys first appear.
+fn group_by(edges: &[Edge], mut key: impl FnMut(Edge) -> usize) -> Vec<Vec<Edge>> {
+    let mut groups: Vec<Vec<Edge>> = Vec::new();
+    let mut positions = FxHashMap::default();
+    for &edge in edges {
+        let at = *positions.entry(key(edge)).or_insert(groups.len());
+        if at == groups.len() {
+            groups.push(Vec::new());
+        }
+        groups[at].push(edge);
+    }
+    groups
 }

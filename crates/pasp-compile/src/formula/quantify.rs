@@ -1,117 +1,172 @@
-//! Quantifies guesses away on the formula, as far as that is cheap. The rest is left to `Exists` gates.
+//! Existential quantification of the guesses, as far as that is cheap on the formula itself.
+//!
+//! Two rules apply. A guess in which the formula is *unate* takes its better value, as a pure
+//! literal does in SAT. And *miniscoping* moves the quantifier into the branches of a disjunction,
+//! and into conjuncts that share no guess, where more guesses may be unate. So
+//! `exists g. (g and a) or (not g and b)` becomes `a or b`. The rest is left to `Exists` gates.
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::{Formula, Gate, Sort};
+use super::{Formula, Gate, Sort, group_by};
 use crate::algebra::Edge;
 
-/// How many times guesses are fixed in a row; fixing some can make others one-sided.
-const ROUNDS: usize = 8;
-/// How deep the quantifier is pushed into conjunctions and disjunctions.
-const DEPTH: usize = 6;
+/// One quantifier on its way down a formula.
+struct Miniscoping<'a> {
+    formula: &'a mut Formula,
+    known: &'a mut FxHashMap<Edge, Edge>,
+    /// How many more gates may be visited. The size of the first cone sets it.
+    effort: Option<usize>,
+}
+
+/// A formula whose unate guesses are fixed.
+struct Fixed {
+    edge: Edge,
+    visited_gates: usize,
+}
+
+impl Miniscoping<'_> {
+    /// Quantifies `original`, going at most `depth` gates into it.
+    fn push(&mut self, original: Edge, depth: usize) -> Edge {
+        if self.formula.is_closed(original.node()) {
+            return original;
+        }
+        if let Some(&result) = self.known.get(&original) {
+            return result;
+        }
+
+        let Fixed {
+            edge,
+            visited_gates,
+        } = self.formula.fix_unate_guesses(original);
+        let allowed = self
+            .formula
+            .config
+            .miniscope_effort
+            .saturating_mul(visited_gates);
+        let effort = self.effort.get_or_insert(allowed);
+        *effort = effort.saturating_sub(visited_gates);
+
+        let result = if self.formula.is_closed(edge.node()) {
+            edge
+        } else if depth == 0 || *effort == 0 {
+            self.formula.exists(Sort::Guess, vec![edge])
+        } else if edge.is_negated() && self.formula.gate(edge.node()) == Gate::And {
+            self.push_into_disjunction(edge, depth - 1)
+        } else {
+            self.push_into_conjunction(edge, depth - 1)
+        };
+        self.known.insert(original, result);
+        result
+    }
+
+    fn push_into_disjunction(&mut self, edge: Edge, depth: usize) -> Edge {
+        let mut branches = self.formula.inputs(edge.node()).to_vec();
+        for branch in &mut branches {
+            *branch = self.push(!*branch, depth);
+        }
+        self.formula.or(branches)
+    }
+
+    fn push_into_conjunction(&mut self, edge: Edge, depth: usize) -> Edge {
+        let factors = self.formula.factors(vec![edge], Sort::Guess);
+        let groups = self.formula.independent_groups(&factors);
+        let is_split = groups.len() > 1;
+
+        let mut parts = Vec::with_capacity(groups.len());
+        for group in groups {
+            let part = self.formula.and(group);
+            parts.push(if is_split {
+                self.push(part, depth)
+            } else {
+                self.formula.exists(Sort::Guess, vec![part])
+            });
+        }
+        self.formula.and(parts)
+    }
+}
 
 impl Formula {
     /// A closed formula for "some guesses make `edge` true". `known` remembers earlier results.
     pub fn for_some_guess(&mut self, edge: Edge, known: &mut FxHashMap<Edge, Edge>) -> Edge {
-        self.push_quantifier(edge, DEPTH, known, &mut None)
-    }
-
-    /// `effort` is how many more gates may be visited before the quantifier stays where it is.
-    fn push_quantifier(
-        &mut self,
-        original: Edge,
-        depth: usize,
-        known: &mut FxHashMap<Edge, Edge>,
-        effort: &mut Option<usize>,
-    ) -> Edge {
-        if self.is_closed(original.node()) {
-            return original;
-        }
-        if let Some(&result) = known.get(&original) {
-            return result;
-        }
-        let (edge, size) = self.fix_one_sided(original);
-        let left = effort.unwrap_or(30 * size).saturating_sub(size);
-        *effort = Some(left);
-        let result = if self.is_closed(edge.node()) {
-            edge
-        } else if depth == 0 || left == 0 {
-            self.exists(Sort::Guess, vec![edge])
-        } else if edge.is_negated() && self.gate(edge.node()) == Gate::And {
-            let branches = self.inputs(edge.node()).to_vec();
-            let branches = branches
-                .into_iter()
-                .map(|branch| self.push_quantifier(!branch, depth - 1, known, effort))
-                .collect();
-            self.or(branches)
-        } else {
-            let groups = self.independent_groups(&self.factors(vec![edge], Sort::Guess));
-            let is_split = groups.len() > 1;
-            let parts = groups.into_iter().map(|group| {
-                let part = self.and(group);
-                if is_split {
-                    self.push_quantifier(part, depth - 1, known, effort)
-                } else {
-                    self.exists(Sort::Guess, vec![part])
-                }
-            });
-            let parts = parts.collect();
-            self.and(parts)
+        let depth = self.config.miniscope_depth;
+        let mut miniscoping = Miniscoping {
+            formula: self,
+            known,
+            effort: None,
         };
-        known.insert(original, result);
+        let result = miniscoping.push(edge, depth);
+        debug_assert!(self.is_closed(result.node()));
         result
     }
 
-    /// Gives its best value to each guess that can only help or only hinder. Also returns the gates visited.
-    fn fix_one_sided(&mut self, mut edge: Edge) -> (Edge, usize) {
-        let mut size = 0;
-        for _ in 0..ROUNDS {
+    /// Gives each unate guess its better value. That can make others unate, so it takes rounds.
+    fn fix_unate_guesses(&mut self, mut edge: Edge) -> Fixed {
+        let mut visited_gates = 0;
+        for _ in 0..self.config.unate_rounds {
             let cone = self.open_cone(&[edge], Sort::Guess);
             let trends = self.trends(&cone, edge);
-            size += cone.nodes.len();
-            let best = |at: usize, gate: Gate| {
-                let is_one_sided = matches!(gate, Gate::Variable(Sort::Guess, _))
-                    && trends[at].rises != trends[at].falls;
-                is_one_sided.then(|| Edge::constant(trends[at].rises))
-            };
-            let fixed = self.substitute(&cone, edge, best);
-            if std::mem::replace(&mut edge, fixed) == fixed {
+            visited_gates += cone.nodes.len();
+
+            let fixed = self.substitute(&cone, edge, |at, gate| {
+                let is_guess = matches!(gate, Gate::Variable(Sort::Guess, _));
+                let is_unate = trends[at].rises != trends[at].falls;
+                (is_guess && is_unate).then_some(Edge::constant(trends[at].rises))
+            });
+            if fixed == edge {
                 break;
             }
+            edge = fixed;
         }
-        (edge, size)
+        Fixed {
+            edge,
+            visited_gates,
+        }
     }
 
     /// Splits `factors` into groups that share no guess.
     pub fn independent_groups(&self, factors: &[Edge]) -> Vec<Vec<Edge>> {
         let cone = self.open_cone(factors, Sort::Guess);
         let mut sets = UnionFind::new(cone.nodes.len());
-        for (at, &node) in cone
-            .nodes
-            .iter()
-            .enumerate()
-            .filter(|&(at, _)| cone.entered[at])
-        {
-            for input in self
-                .inputs(node)
-                .iter()
-                .filter(|input| self.has_free(input.node(), Sort::Guess))
-            {
-                sets.union(at, cone.at(input.node()));
+        for at in cone.inner() {
+            for input in cone.inputs(self, at) {
+                if self.has_free(input.node(), Sort::Guess) {
+                    sets.union(at, cone.at(input.node()));
+                }
             }
         }
         group_by(factors, |factor| sets.find_mut(cone.at(factor.node())))
     }
 }
 
-/// Groups `edges` by a key, in the order in which the keys first appear.
-pub(super) fn group_by(edges: &[Edge], mut key: impl FnMut(Edge) -> usize) -> Vec<Vec<Edge>> {
-    let (mut groups, mut index): (Vec<Vec<Edge>>, FxHashMap<usize, usize>) = Default::default();
-    for &edge in edges {
-        let at = *index.entry(key(edge)).or_insert(groups.len());
-        groups.resize(groups.len().max(at + 1), Vec::new());
-        groups[at].push(edge);
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Pool, cases, some_guess_table, table_of};
+
+    #[test]
+    fn quantified_formulas_match_their_truth_tables() {
+        for mut rng in cases(200) {
+            let mut pool = Pool::of_all_gates(&mut rng);
+            let mut known = FxHashMap::default();
+            for edge in pool.top(6).into_iter().flat_map(|edge| [edge, !edge]) {
+                let wanted = some_guess_table(table_of(&pool.formula, edge));
+                let closed = pool.formula.for_some_guess(edge, &mut known);
+                assert_eq!(table_of(&pool.formula, closed), wanted);
+            }
+        }
     }
-    groups
+
+    #[test]
+    fn a_guess_that_is_unate_in_each_branch_leaves_no_quantifier() {
+        let mut formula = Formula::default();
+        let a = formula.random(0);
+        let b = formula.random(1);
+        let guess = formula.fresh(Sort::Guess);
+        let branches = vec![formula.and(vec![guess, a]), formula.and(vec![!guess, b])];
+        let choice = formula.or(branches);
+
+        let closed = formula.for_some_guess(choice, &mut FxHashMap::default());
+        assert_eq!(closed, formula.or(vec![a, b]));
+    }
 }

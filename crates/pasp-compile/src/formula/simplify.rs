@@ -1,106 +1,127 @@
 //! Constructors that simplify as they build.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::{Formula, Gate, Sort};
 use crate::algebra::Edge;
-
-/// Simplification looks into an input only if that has at most this many inputs itself.
-const PEEK: usize = 8;
-/// A truth table is made for at most this many inputs, and this many gates above them.
-const TABLE_INPUTS: usize = 10;
-const TABLE_GATES: usize = 400;
+use crate::running_sum::Weighted;
 
 impl Formula {
     pub fn and(&mut self, mut inputs: Vec<Edge>) -> Edge {
         inputs.retain(|&input| input != Edge::TRUE);
         inputs.sort_unstable();
         inputs.dedup();
-        if inputs.first() == Some(&Edge::FALSE) || inputs.windows(2).any(|pair| pair[0] == !pair[1])
-        {
-            return Edge::FALSE;
+
+        // Sorting puts `false` first, and each edge next to its negation.
+        let has_opposites = inputs.windows(2).any(|pair| pair[0] == !pair[1]);
+        match inputs[..] {
+            [] => return Edge::TRUE,
+            [only] => return only,
+            [first, ..] if first == Edge::FALSE || has_opposites => return Edge::FALSE,
+            _ => {}
         }
-        if inputs.len() <= 1 {
-            return inputs.pop().unwrap_or(Edge::TRUE);
-        }
-        // An input may assume its siblings: `a and not (a and b)` is `a and not b`.
-        let has = |edge: Edge| inputs.binary_search(&edge).is_ok();
+
         let mut changes = Vec::new();
-        for (at, input) in inputs
-            .iter()
-            .enumerate()
-            .filter(|(_, input)| self.gate(input.node()) == Gate::And)
-        {
-            let inner = self.inputs(input.node());
-            if inner.len() > PEEK {
-                continue;
-            }
-            if inner.iter().any(|&edge| has(!edge)) {
-                changes.push((at, vec![Edge::FALSE]));
-            } else if input.is_negated() && inner.iter().any(|&edge| has(edge)) {
-                changes.push((
-                    at,
-                    inner.iter().copied().filter(|&edge| !has(edge)).collect(),
-                ));
+        for (at, &input) in inputs.iter().enumerate() {
+            if let Some(conjuncts) = self.given_siblings(input, &inputs) {
+                changes.push((at, conjuncts));
             }
         }
         if changes.is_empty() {
             return self.intern(Gate::And, &inputs);
         }
-        for (at, inner) in changes {
-            inputs[at] = self.and(inner).negated_if(inputs[at].is_negated());
+
+        for (at, conjuncts) in changes {
+            inputs[at] = self.and(conjuncts).negated_if(inputs[at].is_negated());
         }
         self.and(inputs)
     }
 
+    /// Simpler conjuncts for the gate of `input`, if it may assume its sorted `siblings`. So
+    /// `a and not (a and b)` becomes `a and not b`.
+    #[inline]
+    fn given_siblings(&self, input: Edge, siblings: &[Edge]) -> Option<Vec<Edge>> {
+        if self.gate(input.node()) != Gate::And {
+            return None;
+        }
+        let conjuncts = self.inputs(input.node());
+        if conjuncts.len() > self.config.simplify_max_inputs {
+            return None;
+        }
+
+        let is_given = |edge: Edge| siblings.binary_search(&edge).is_ok();
+        if conjuncts.iter().any(|&edge| is_given(!edge)) {
+            Some(vec![Edge::FALSE])
+        } else if input.is_negated() && conjuncts.iter().any(|&edge| is_given(edge)) {
+            Some(
+                conjuncts
+                    .iter()
+                    .copied()
+                    .filter(|&edge| !is_given(edge))
+                    .collect(),
+            )
+        } else {
+            None
+        }
+    }
+
     pub fn or(&mut self, mut inputs: Vec<Edge>) -> Edge {
-        inputs.iter_mut().for_each(|input| *input = !*input);
+        for input in &mut inputs {
+            *input = !*input;
+        }
         !self.and(inputs)
     }
 
-    pub fn same(&mut self, left: Edge, right: Edge) -> Edge {
+    pub fn iff(&mut self, left: Edge, right: Edge) -> Edge {
         let sides = vec![self.and(vec![left, !right]), self.and(vec![!left, right])];
         !self.or(sides)
     }
 
     /// Whether the weights of the true `items` reach `bound`.
-    pub fn at_least(&mut self, mut bound: i64, mut items: Vec<(Edge, i64)>) -> Edge {
+    pub fn at_least(&mut self, mut bound: i64, mut items: Vec<Weighted>) -> Edge {
+        // Each gate is left with one item. What it adds whether true or false comes off the bound.
         items.sort_unstable();
-        let mut merged = Vec::with_capacity(items.len());
-        for group in items.chunk_by(|a, b| a.0.node() == b.0.node()) {
-            let total = |negated: bool| {
-                group
-                    .iter()
-                    .filter(|item| item.0.is_negated() == negated)
-                    .map(|item| item.1)
-                    .sum::<i64>()
+        let mut inputs = Vec::with_capacity(items.len());
+        let mut weights = Vec::with_capacity(items.len());
+        for group in items.chunk_by(|a, b| a.edge.node() == b.edge.node()) {
+            let weight_of = |edge: Edge| -> i64 {
+                let own = group.iter().filter(|item| item.edge == edge);
+                own.map(|item| item.weight).sum()
             };
-            let (yes, no, edge) = (total(false), total(true), Edge::to(group[0].0.node()));
-            bound -= if edge.is_constant() { yes } else { yes.min(no) };
-            if !edge.is_constant() && yes != no {
-                merged.push((edge.negated_if(no > yes), (yes - no).abs()));
+            let edge = Edge::to(group[0].edge.node());
+            let if_true = weight_of(edge);
+            let if_false = weight_of(!edge);
+            if edge == Edge::TRUE {
+                bound -= if_true;
+                continue;
+            }
+
+            bound -= if_true.min(if_false);
+            if if_true != if_false {
+                inputs.push(edge.negated_if(if_false > if_true));
+                weights.push((if_true - if_false).abs());
             }
         }
-        let (inputs, weights): (Vec<Edge>, Vec<i64>) = merged.into_iter().unzip();
-        let (total, least) = (
-            weights.iter().sum::<i64>(),
-            weights.iter().copied().min().unwrap_or(0),
-        );
-        match bound {
-            ..=0 => Edge::TRUE,
-            _ if bound > total => Edge::FALSE,
-            _ if bound <= least => self.or(inputs),
-            _ if bound > total - least => self.and(inputs),
-            _ => {
-                let weights = self.intern_weights(weights.into());
-                self.intern(Gate::AtLeast(bound, weights), &inputs)
-            }
+
+        let total: i64 = weights.iter().sum();
+        if bound <= 0 {
+            Edge::TRUE
+        } else if bound > total {
+            Edge::FALSE
+        } else if weights.iter().all(|&weight| weight >= bound) {
+            self.or(inputs)
+        } else if weights.iter().all(|&weight| total - weight < bound) {
+            self.and(inputs)
+        } else {
+            let weights = self.intern_weights(weights.into());
+            self.intern(Gate::AtLeast(bound, weights), &inputs)
         }
     }
 
     /// The conjuncts of `edges`, looking through the conjunctions that have variables of `sort`.
     pub fn factors(&self, mut edges: Vec<Edge>, sort: Sort) -> Vec<Edge> {
-        let (mut factors, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+        let mut factors = Vec::new();
+        let mut seen = FxHashSet::default();
         while let Some(edge) = edges.pop() {
             if !seen.insert(edge) || edge == Edge::TRUE {
                 continue;
@@ -114,6 +135,7 @@ impl Formula {
                 factors.push(edge);
             }
         }
+
         factors.sort_unstable();
         factors
     }
@@ -135,70 +157,52 @@ impl Formula {
         match gate {
             Gate::True => Edge::TRUE,
             Gate::And => self.and(inputs),
-            Gate::AtLeast(bound, weights) => self.at_least(
-                bound,
-                inputs
-                    .into_iter()
-                    .zip(self.weights(weights).iter().copied())
-                    .collect(),
-            ),
-            Gate::Exists(sort) => self.exists(sort, inputs),
-            Gate::Member(_)
-                if self
-                    .inputs(inputs[0].node())
-                    .iter()
-                    .all(|&input| input == Edge::FALSE) =>
-            {
-                Edge::FALSE
+            Gate::AtLeast(bound, weights) => {
+                self.at_least(bound, Weighted::zip(inputs, self.weights(weights)))
             }
+            Gate::Exists(sort) => self.exists(sort, inputs),
+            Gate::Member(_) if self.derives_nothing(inputs[0].node()) => Edge::FALSE,
             _ => self.intern(gate, &inputs),
         }
     }
 
-    /// A constant if a truth table over the `given` gates shows that `edge` is one, and otherwise `edge`.
-    pub fn settled(&self, edge: Edge, is_given: impl Fn(usize) -> bool) -> Edge {
-        let is_leaf = |node: usize| is_given(node) || self.gate(node) != Gate::And;
-        let mut budget = TABLE_GATES;
-        let cone = self.cone_within(&[edge], |node| {
-            budget = budget.saturating_sub(1);
-            budget > 0 && !is_leaf(node)
-        });
-        let leaves: FxHashMap<usize, usize> = cone
-            .nodes
+    /// Whether the conditions of all rules of a fixpoint gate are false.
+    fn derives_nothing(&self, fixpoint: usize) -> bool {
+        self.inputs(fixpoint)
             .iter()
-            .copied()
-            .filter(|&node| is_leaf(node))
-            .zip(0..)
-            .collect();
-        if budget == 0 || leaves.len() > TABLE_INPUTS || edge.is_constant() {
-            return edge;
+            .all(|&input| input == Edge::FALSE)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::Rng as _;
+
+    use super::*;
+    use crate::testing::{Pool, Table, cases, table_of, threshold_table};
+
+    #[test]
+    fn simplified_gates_keep_their_meaning() {
+        for mut rng in cases(300) {
+            let mut pool = Pool::of_conjunctions(&mut rng);
+            // Picking twice brings in equal and opposite edges.
+            let mut edges = [pool.pick(2, &mut rng), pool.pick(2, &mut rng)].concat();
+            edges.push(Edge::constant(rng.random_bool(0.8)));
+            let formula = &mut pool.formula;
+            let tables: Vec<Table> = edges.iter().map(|&edge| table_of(formula, edge)).collect();
+
+            let all = formula.and(edges.clone());
+            let wanted = tables.iter().fold(Table::MAX, |all, table| all & table);
+            assert_eq!(table_of(formula, all), wanted);
+
+            let same = formula.iff(edges[0], edges[2]);
+            assert_eq!(table_of(formula, same), !(tables[0] ^ tables[2]));
+
+            let weights: Vec<i64> = edges.iter().map(|_| rng.random_range(1..5)).collect();
+            let bound = rng.random_range(0..14);
+            let sum = formula.at_least(bound, Weighted::zip(edges, &weights));
+            let wanted = threshold_table(bound, tables.into_iter().zip(weights).collect());
+            assert_eq!(table_of(formula, sum), wanted);
         }
-        let (mut words, mut can_hold, mut can_fail) = (vec![0u64; cone.nodes.len()], false, false);
-        for block in 0..1usize << leaves.len().saturating_sub(6) {
-            let word = |words: &[u64], edge: Edge| {
-                if edge.is_negated() {
-                    !words[cone.at(edge.node())]
-                } else {
-                    words[cone.at(edge.node())]
-                }
-            };
-            for (at, node) in cone.nodes.iter().enumerate() {
-                words[at] = match leaves.get(node) {
-                    Some(leaf) => (0..64).fold(0, |word, row| {
-                        word | ((block << 6 | row) as u64 >> leaf & 1) << row
-                    }),
-                    None => self
-                        .inputs(*node)
-                        .iter()
-                        .fold(u64::MAX, |all, &input| all & word(&words, input)),
-                };
-            }
-            can_hold |= word(&words, edge) != 0;
-            can_fail |= word(&words, edge) != u64::MAX;
-            if can_hold && can_fail {
-                return edge;
-            }
-        }
-        Edge::constant(can_hold)
     }
 }

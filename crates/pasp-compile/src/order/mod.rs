@@ -1,19 +1,30 @@
 //! Variable orders from the structure of a region.
 //!
-//! A diagram is narrow where few gates connect the variables above a level to those below it. So each heuristic
-//! lays the gates out on a line, and the variables take the places of the gates that use them.
+//! A BDD is narrow where few gates connect the variables above a level to those below it. So each
+//! heuristic makes a *layout*, a linear arrangement of the vertices of the region's [`Hypergraph`],
+//! and the variables take the places of the vertices that use them.
+//!
+//! At a place of a layout, a vertex is *open* if it lies before that place and has a neighbour that
+//! does not. The most that are open at once is the layout's vertex separation, and the least
+//! vertex separation of any layout is the pathwidth.
+//!
+//! `heuristic` lists the heuristics, and is the place to add one.
 
 mod anneal;
 mod greedy;
-mod structure;
+mod heuristic;
+mod hypergraph;
 mod walks;
 
-use rand::SeedableRng;
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-pub(crate) use structure::Structure;
+pub use heuristic::VariableOrder;
+
+use crate::formula::Region;
+use heuristic::Layouts;
+use hypergraph::Hypergraph;
+
+type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 
 /// Which way an order runs through the gates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,86 +33,79 @@ pub(crate) enum Direction {
     Downward,
     /// From the inputs to the roots.
     Upward,
-    Either,
+    Undirected,
 }
 
-/// An order of a region's leaves, from the top of the diagram down.
+/// An order of a region's leaves, from the top of the BDD down.
 #[derive(Clone, Debug)]
 pub(crate) struct Order {
-    pub name: &'static str,
+    pub heuristic: VariableOrder,
     pub direction: Direction,
     pub leaves: Vec<usize>,
     /// For a fixpoint gate, its members in the same order.
     pub members: FxHashMap<usize, Vec<usize>>,
 }
 
-impl PartialEq for Order {
-    fn eq(&self, other: &Self) -> bool {
-        self.leaves == other.leaves
-    }
-}
-
-type Rng = Xoshiro256PlusPlus;
-
 impl Order {
-    fn reversed(&self, name: &'static str) -> Self {
-        let mut reversed = Self {
-            name,
-            ..self.clone()
-        };
-        reversed
-            .members
-            .values_mut()
-            .chain([&mut reversed.leaves])
-            .for_each(|list| list.reverse());
-        reversed
+    fn reversed(mut self) -> Self {
+        self.leaves.reverse();
+        for members in self.members.values_mut() {
+            members.reverse();
+        }
+        self
     }
 }
 
-impl Structure {
-    /// The order to try before spending any time on others.
-    pub fn first_order(&self) -> Order {
-        self.order("depth-first", Direction::Downward, &self.depth_first())
+/// 2 to the power of `variables`, capped so that sums of it stay finite.
+pub(crate) fn assignments(variables: usize) -> f64 {
+    const EXPONENT_BIAS: u64 = 1023;
+    const FRACTION_BITS: u32 = 52;
+    f64::from_bits((EXPONENT_BIAS + variables.min(900) as u64) << FRACTION_BITS)
+}
+
+/// Proposes orders for one region, and searches harder as its BDDs turn out to be costly.
+pub(crate) struct Portfolio<'c> {
+    graph: Hypergraph<'c>,
+    /// The allowance at the last search.
+    searched: Option<u64>,
+}
+
+impl<'c> Portfolio<'c> {
+    pub fn new(region: &Region<'c>) -> Self {
+        Self {
+            graph: Hypergraph::of(region),
+            searched: None,
+        }
     }
 
-    /// Orders that are worth their search once a build may take `allowance` steps. `effort` is the allowance at the
-    /// last search.
-    pub fn more_orders(&self, effort: &mut u64, allowance: u64) -> Vec<Order> {
-        if allowance < *effort * 8 || *effort > 1 << 23 {
-            return Vec::new();
-        }
-        let is_first = std::mem::replace(effort, allowance) == 0;
-        let narrow = self.narrow(allowance);
-        let forwards = self.order("narrow", Direction::Either, &narrow);
-        let backwards = forwards.reversed("narrow, backwards");
-        let mut orders = vec![forwards, backwards];
-        if is_first {
-            orders.push(self.order("top-down", Direction::Downward, &self.top_down()));
-            orders.push(self.order("topological", Direction::Downward, &self.topological()));
-            orders.push(self.order("inputs first", Direction::Upward, &self.inputs_first()));
-            orders.push(self.order("bottom-up", Direction::Upward, &self.bottom_up()));
-        }
-        orders
+    /// The order to try before spending time on others, for a construction of `allowance` steps.
+    pub fn first(&self, allowance: u64) -> Order {
+        let heuristic = self.graph.config.order.unwrap_or(VariableOrder::FIRST);
+        heuristic.propose(&Layouts::new(&self.graph, allowance))
     }
 
-    /// The narrowest layout that about `effort` steps of search find.
-    fn narrow(&self, effort: u64) -> Vec<usize> {
-        let size = self.size() as u64;
-        let searches = (0..2).into_par_iter().map(|seed| {
-            let mut rng = Rng::seed_from_u64(effort + seed);
-            let starts = (effort / size / 40).clamp(1, 200);
-            let layouts = (0..starts)
-                .map(|start| self.greedy(start + seed == 0, &mut rng))
-                .map(|layout| (self.cost(&layout), layout));
-            let (_, best) = layouts
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-                .unwrap_or_default();
-            self.anneal(best, effort, &mut rng)
-        });
-        let layouts: Vec<Vec<usize>> = searches.collect();
-        layouts
+    /// The orders that are worth their search once a construction may take `allowance` steps.
+    pub fn more(&mut self, allowance: u64) -> Vec<Order> {
+        let config = self.graph.config;
+        let mut heuristics = VariableOrder::ALL.to_vec();
+        match config.order {
+            Some(forced) => heuristics = vec![forced],
+            None => heuristics.retain(|&heuristic| heuristic != VariableOrder::FIRST),
+        }
+
+        if let Some(searched) = self.searched {
+            let is_due = allowance >= searched.saturating_mul(config.order_search_growth);
+            if !is_due || searched > config.order_search_max_steps {
+                return Vec::new();
+            }
+            heuristics.retain(|heuristic| heuristic.improves_with_effort());
+        }
+        self.searched = Some(allowance);
+
+        let layouts = Layouts::new(&self.graph, allowance);
+        heuristics
             .into_iter()
-            .min_by(|a, b| self.cost(a).total_cmp(&self.cost(b)))
-            .unwrap_or_default()
+            .map(|heuristic| heuristic.propose(&layouts))
+            .collect()
     }
 }

@@ -1,92 +1,104 @@
-//! Layouts that follow the direction of the gates.
+//! Layouts that follow the direction of the gates. [`VariableOrder`](super::VariableOrder)
+//! describes each.
 
 use std::cmp::Reverse;
 
-use super::Structure;
+use super::Hypergraph;
 
-impl Structure {
-    /// A depth-first walk from the roots that visits the inputs of a vertex by increasing `key`. Returns the
-    /// vertices in the order of entry and of exit.
-    fn walk<K: Ord>(&self, key: impl Fn(usize) -> K) -> [Vec<usize>; 2] {
-        let (mut entered, mut left, mut seen) = (Vec::new(), Vec::new(), vec![false; self.len()]);
-        let mut pending: Vec<(usize, bool)> = (0..self.len())
-            .chain(self.roots.iter().rev().copied())
-            .map(|vertex| (vertex, false))
-            .collect();
-        while let Some((vertex, is_exit)) = pending.pop() {
-            if is_exit {
-                left.push(vertex);
-            } else if !std::mem::replace(&mut seen[vertex], true) {
-                entered.push(vertex);
-                pending.push((vertex, true));
-                let start = pending.len();
-                pending.extend(self.below[vertex].iter().map(|&input| (input, false)));
-                pending[start..].sort_by_key(|&(input, _)| Reverse(key(input)));
+/// The vertices in the order in which a depth-first walk enters them, and in which it leaves them.
+#[derive(Default)]
+struct Walk {
+    preorder: Vec<usize>,
+    postorder: Vec<usize>,
+}
+
+enum Visit {
+    Enter(usize),
+    Exit(usize),
+}
+
+impl Hypergraph<'_> {
+    /// A depth-first walk from the roots that visits the inputs of a vertex by increasing `key`.
+    fn walk<K: Ord>(&self, key: impl Fn(usize) -> K) -> Walk {
+        // The roots are on top of the stack. Below them are all vertices, since no root need reach
+        // every member of a fixpoint.
+        let starts = (0..self.len()).chain(self.roots.iter().rev().copied());
+        let mut pending: Vec<Visit> = starts.map(Visit::Enter).collect();
+
+        let mut walk = Walk::default();
+        let mut seen = vec![false; self.len()];
+        let mut inputs = Vec::new();
+        while let Some(visit) = pending.pop() {
+            match visit {
+                Visit::Exit(vertex) => walk.postorder.push(vertex),
+                Visit::Enter(vertex) if seen[vertex] => {}
+                Visit::Enter(vertex) => {
+                    seen[vertex] = true;
+                    walk.preorder.push(vertex);
+                    pending.push(Visit::Exit(vertex));
+
+                    inputs.clone_from(&self.below[vertex]);
+                    inputs.sort_by_key(|&input| Reverse(key(input)));
+                    pending.extend(inputs.iter().copied().map(Visit::Enter));
+                }
             }
         }
-        [entered, left]
+        walk
     }
 
     /// The length of the longest way down from each vertex, leaving out the ways round a cycle.
     fn heights(&self) -> Vec<usize> {
         let mut heights = vec![0; self.len()];
-        let [_, left] = self.walk(|_| ());
-        for vertex in left {
-            heights[vertex] = self.below[vertex]
-                .iter()
-                .map(|&input| heights[input] + 1)
-                .max()
-                .unwrap_or(0);
+        for vertex in self.walk(|_| ()).postorder {
+            let ways = self.below[vertex].iter().map(|&input| heights[input] + 1);
+            heights[vertex] = ways.fold(0, usize::max);
         }
         heights
     }
 
-    /// Each vertex when it is first reached, shallow inputs first.
     pub(super) fn depth_first(&self) -> Vec<usize> {
         let heights = self.heights();
-        let [entered, _] = self.walk(|vertex| heights[vertex]);
-        entered
+        self.walk(|vertex| heights[vertex]).preorder
     }
 
-    /// Each vertex after all that it reads, deep inputs first.
     pub(super) fn inputs_first(&self) -> Vec<usize> {
         let heights = self.heights();
-        let [_, left] = self.walk(|vertex| Reverse(heights[vertex]));
-        left
+        self.walk(|vertex| Reverse(heights[vertex])).postorder
     }
 
-    /// Each vertex as soon after all that it reads as can be.
     pub(super) fn bottom_up(&self) -> Vec<usize> {
         let mut layout = self.inputs_first();
+        // A vertex without inputs keeps its place, and any other moves up behind its last input.
         let mut ready = self.places(&layout);
         for &vertex in &layout {
-            ready[vertex] = self.below[vertex]
-                .iter()
-                .map(|&input| ready[input])
-                .max()
-                .map_or(ready[vertex], |last| last + 1);
+            if let Some(last) = self.below[vertex].iter().map(|&input| ready[input]).max() {
+                ready[vertex] = last + 1;
+            }
         }
+
         layout.sort_by_key(|&vertex| ready[vertex]);
         layout
     }
 
-    /// Each vertex after all that read it, finishing one branch before the next.
     pub(super) fn topological(&self) -> Vec<usize> {
-        self.inputs_first().into_iter().rev().collect()
+        let mut layout = self.inputs_first();
+        layout.reverse();
+        layout
     }
 
-    /// Each vertex after all that read it, level by level.
     pub(super) fn top_down(&self) -> Vec<usize> {
-        let (mut layout, mut depths) = (self.topological(), vec![0; self.len()]);
+        let mut layout = self.topological();
         let places = self.places(&layout);
+        let mut depths = vec![0; self.len()];
         for &vertex in &layout {
-            for &input in self.below[vertex]
-                .iter()
-                .filter(|&&input| places[input] > places[vertex])
-            {
-                depths[input] = depths[input].max(depths[vertex] + 1);
+            for &input in &self.below[vertex] {
+                // An input that comes earlier closes a cycle.
+                if places[input] > places[vertex] {
+                    depths[input] = depths[input].max(depths[vertex] + 1);
+                }
             }
         }
+
         layout.sort_by_key(|&vertex| depths[vertex]);
         layout
     }

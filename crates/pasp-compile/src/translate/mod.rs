@@ -1,19 +1,29 @@
 //! A ground program to formulas.
 //!
-//! Components are translated from the bottom up. Each atom gets a formula over the random variables and some
-//! guesses. The answer sets of a world are the values of those formulas under the guesses that pass all checks.
+//! By the splitting theorem (Lifschitz and Turner, *Splitting a Logic Program*, 1994), an answer
+//! set can be built one strongly connected component at a time, from the bottom up. Each atom gets
+//! a formula over the random variables and some *guesses*, and each guess may come with a *check*.
+//! The invariant is that the answer sets of a world are the values of the atoms' formulas under the
+//! guesses that pass all checks. A stratified normal program needs no guess.
+//!
+//! `component` makes the guesses and says when a check may be dropped. This file turns goals into
+//! formulas.
 
 mod component;
-mod positive;
+mod layer;
+mod minimality;
 mod totality;
 
-use pasp_program::{Atom, Lit, Program, Rule, Threshold};
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+use pasp_program::{Atom, Lit, Program, Rule};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::algebra::Edge;
 use crate::dependencies::Dependencies;
 use crate::formula::{Formula, Sort};
-use crate::{Bound, Goal};
+use crate::running_sum::Weighted;
+use crate::{Bound, Config, Goal};
 
 /// How guesses relate to answer sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,18 +42,20 @@ pub(crate) struct Translation {
     values: Vec<Edge>,
     /// The checks that can leave a world without answer sets, and all checks when counting.
     required: Edge,
-    /// The check on each guess of a component that always has an answer set. It matters only where the guess does.
-    guards: FxHashMap<usize, Edge>,
+    /// For each guess of a total component, its check, which matters only where the guess does.
+    on_demand: FxHashMap<usize, Edge>,
+    /// The formulas that were quantified, with the results.
     quantified: FxHashMap<Edge, Edge>,
 }
 
+/// A translation in progress.
 struct Translator<'p> {
-    dependencies: Dependencies<'p>,
+    dependencies: &'p Dependencies<'p>,
     encoding: Encoding,
     formula: Formula,
     values: Vec<Edge>,
-    checks: Vec<Edge>,
-    guards: FxHashMap<usize, Edge>,
+    required: Vec<Edge>,
+    on_demand: FxHashMap<usize, Edge>,
     /// The guess of whether a choice rule picks an atom.
     picks: FxHashMap<Atom, Edge>,
 }
@@ -51,149 +63,205 @@ struct Translator<'p> {
 /// The body of `rule`, given the formula of each literal.
 fn body(formula: &mut Formula, rule: Rule, literals: Vec<Edge>) -> Edge {
     match rule.threshold {
-        Some(Threshold { bound, weights }) => formula.at_least(
-            bound,
-            literals.into_iter().zip(weights.iter().copied()).collect(),
-        ),
+        Some(sum) => formula.at_least(sum.bound, Weighted::zip(literals, sum.weights)),
         None => formula.and(literals),
     }
 }
 
+/// The formulas of some literals, given the `values` of the atoms.
 fn literals(values: &[Edge], literals: &[Lit]) -> Vec<Edge> {
-    literals
-        .iter()
-        .map(|lit| values[lit.atom().index()].negated_if(!lit.is_positive()))
-        .collect()
+    let value = |lit: &Lit| values[lit.atom().index()].negated_if(!lit.is_positive());
+    literals.iter().map(value).collect()
+}
+
+impl Translator<'_> {
+    /// The body of a rule whose atoms all have their formulas.
+    fn finished_body(&mut self, rule: Rule) -> Edge {
+        body(&mut self.formula, rule, literals(&self.values, rule.body))
+    }
+
+    fn pick(&mut self, atom: Atom) -> Edge {
+        *self
+            .picks
+            .entry(atom)
+            .or_insert_with(|| self.formula.fresh(Sort::Guess))
+    }
+
+    fn finish(mut self) -> Translation {
+        // A pick makes no difference where no choice rule applies, or where another rule derives
+        // the atom. Tying it to the atom leaves one value for each answer set.
+        if self.encoding == Encoding::Counting {
+            for (atom, pick) in self.picks {
+                self.required
+                    .push(self.formula.iff(pick, self.values[atom.index()]));
+            }
+        }
+
+        Translation {
+            required: self.formula.and(self.required),
+            formula: self.formula,
+            values: self.values,
+            on_demand: self.on_demand,
+            quantified: FxHashMap::default(),
+        }
+    }
 }
 
 impl Translation {
-    pub fn new(program: &Program, encoding: Encoding) -> Self {
+    pub fn new(program: &Program, encoding: Encoding, config: Arc<Config>) -> Self {
+        let dependencies = Dependencies::of(program);
         let mut translator = Translator {
-            dependencies: Dependencies::of(program),
+            dependencies: &dependencies,
             encoding,
-            formula: Formula::default(),
+            formula: Formula::new(config),
+            // An atom without rules is false.
             values: vec![Edge::FALSE; program.atom_count()],
-            checks: Vec::new(),
-            guards: FxHashMap::default(),
+            required: Vec::new(),
+            on_demand: FxHashMap::default(),
             picks: FxHashMap::default(),
         };
+
         for (index, variable) in program.variables.iter().enumerate() {
             translator.values[variable.atom.index()] = translator.formula.random(index);
         }
-        for component in translator.dependencies.components() {
-            translator.component(&component);
+        for component in dependencies.components() {
+            translator.translate_component(&component);
         }
-        let Translator {
-            mut formula,
-            values,
-            mut checks,
-            guards,
-            picks,
-            ..
-        } = translator;
-        for rule in program
+        for constraint in program
             .rules()
             .filter(|rule| rule.head.is_empty() && !rule.is_choice)
         {
-            checks.push(!body(&mut formula, rule, literals(&values, rule.body)));
+            let is_violated = translator.finished_body(constraint);
+            translator.required.push(!is_violated);
         }
-        if encoding == Encoding::Counting {
-            checks.extend(
-                picks
-                    .into_iter()
-                    .map(|(atom, pick)| formula.same(pick, values[atom.index()])),
-            );
-        }
-        Self {
-            required: formula.and(checks),
-            formula,
-            values,
-            guards,
-            quantified: FxHashMap::default(),
-        }
+        translator.finish()
     }
 
     /// The closed formula of the worlds of `goal`.
     pub fn worlds(&mut self, goal: &Goal) -> Edge {
-        let event = self.event(goal);
         match goal {
-            Goal::Inconsistent => !self.possible(Edge::TRUE),
+            Goal::Inconsistent => !self.brave(Edge::TRUE),
             Goal::Variable(variable) => self.formula.random(*variable),
-            Goal::Event {
-                bound: Bound::Upper,
-                ..
-            } => self.possible(event),
-            // With no guess in the event, all answer sets agree on it.
-            _ if self.formula.is_closed(event.node()) => self.possible(event),
-            _ => {
-                let both = vec![self.possible(Edge::TRUE), !self.possible(!event)];
-                self.formula.and(both)
+            Goal::Event { bound, all, unless } => {
+                let event = self.event(all, unless.as_deref());
+                match bound {
+                    Bound::Upper => self.brave(event),
+                    Bound::Lower => self.cautious(event),
+                }
             }
         }
     }
 
-    /// A formula whose models are the answer sets, with `flag` true in those that satisfy the event of `goal`.
-    ///
-    /// The guesses that are independent of the event multiply both counts alike, and are quantified away.
-    pub fn flagged_answer_sets(&mut self, goal: &Goal, flag: Edge) -> Edge {
-        let event = self.event(goal);
-        let link = self.formula.same(flag, event);
-        let groups = self.formula.independent_groups(
-            &[
-                self.formula.factors(vec![self.required], Sort::Guess),
-                vec![link],
-            ]
-            .concat(),
-        );
-        let parts = groups.into_iter().map(|group| {
-            let is_counted = group.contains(&link);
-            let part = self.formula.and(group);
-            if is_counted {
-                part
-            } else {
-                self.formula.for_some_guess(part, &mut self.quantified)
-            }
-        });
-        let parts = parts.collect();
+    pub fn worlds_of_each(&mut self, goals: &[Goal]) -> Vec<Edge> {
+        goals.iter().map(|goal| self.worlds(goal)).collect()
+    }
+
+    /// The formula for "all of `all` hold, and not all of `unless`".
+    pub fn event(&mut self, all: &[Lit], unless: Option<&[Lit]>) -> Edge {
+        let mut parts = literals(&self.values, all);
+        if let Some(unless) = unless {
+            parts.push(!self.formula.and(literals(&self.values, unless)));
+        }
         self.formula.and(parts)
     }
 
-    fn event(&mut self, goal: &Goal) -> Edge {
-        let Goal::Event { all, unless, .. } = goal else {
-            return Edge::FALSE;
-        };
-        let mut parts = literals(&self.values, all);
-        parts.extend(
-            unless
-                .as_ref()
-                .map(|unless| !self.formula.and(literals(&self.values, unless))),
-        );
+    /// A formula whose models are the answer sets, with `flag` true in those that satisfy `event`.
+    ///
+    /// The guesses that are independent of the event multiply both counts alike, and are
+    /// quantified away.
+    pub fn flagged_answer_sets(&mut self, event: Edge, flag: Edge) -> Edge {
+        debug_assert!(self.on_demand.is_empty(), "counting needs every check");
+        let link = self.formula.iff(flag, event);
+        let mut factors = self.formula.factors(vec![self.required], Sort::Guess);
+        factors.push(link);
+
+        let mut parts = Vec::new();
+        for group in self.formula.independent_groups(&factors) {
+            let is_counted = group.contains(&link);
+            let part = self.formula.and(group);
+            parts.push(if is_counted {
+                part
+            } else {
+                self.formula.for_some_guess(part, &mut self.quantified)
+            });
+        }
         self.formula.and(parts)
     }
 
     /// The worlds where some answer set satisfies `event`.
-    fn possible(&mut self, event: Edge) -> Edge {
+    fn brave(&mut self, event: Edge) -> Edge {
         let mut parts = vec![event, self.required];
-        let (mut pending, mut seen) = (
-            if self.guards.is_empty() {
-                Vec::new()
-            } else {
-                parts.clone()
-            },
-            rustc_hash::FxHashSet::default(),
-        );
-        while let Some(node) = pending.pop().map(Edge::node) {
-            if self.formula.has_free(node, Sort::Guess) && seen.insert(node) {
-                parts.extend(self.guards.get(&node));
-                pending.extend(
-                    self.formula
-                        .inputs(node)
-                        .iter()
-                        .chain(self.guards.get(&node)),
-                );
-            }
-        }
+        parts.extend(self.demanded_checks(&parts));
         let all = self.formula.and(parts);
         self.formula.for_some_guess(all, &mut self.quantified)
+    }
+
+    /// The worlds that have answer sets, all of which satisfy `event`.
+    fn cautious(&mut self, event: Edge) -> Edge {
+        // With no guess in the event, all answer sets agree on it.
+        if self.formula.is_closed(event.node()) {
+            return self.brave(event);
+        }
+
+        let is_consistent = self.brave(Edge::TRUE);
+        let can_fail = self.brave(!event);
+        self.formula.and(vec![is_consistent, !can_fail])
+    }
+
+    /// The checks on the guesses under `roots`, and on the guesses under those checks.
+    fn demanded_checks(&self, roots: &[Edge]) -> Vec<Edge> {
+        let mut checks = Vec::new();
+        if self.on_demand.is_empty() {
+            return checks;
+        }
+
+        let mut pending = roots.to_vec();
+        let mut seen = FxHashSet::default();
+        while let Some(node) = pending.pop().map(Edge::node) {
+            if !self.formula.has_free(node, Sort::Guess) || !seen.insert(node) {
+                continue;
+            }
+            pending.extend(self.formula.inputs(node));
+            if let Some(&check) = self.on_demand.get(&node) {
+                checks.push(check);
+                pending.push(check);
+            }
+        }
+        checks
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A cycle of `length` rules `a :- not b.`, translated without solving for its guess.
+    fn negative_cycle(length: usize) -> Translation {
+        let mut program = Program::default();
+        let atoms: Vec<Atom> = (0..length).map(|_| program.add_atom()).collect();
+        for (at, &atom) in atoms.iter().enumerate() {
+            program.add_normal(atom, &[Lit::new(atoms[(at + 1) % length], false)]);
+        }
+
+        let config = Config {
+            solve_max_guesses: 0,
+            ..Config::default()
+        };
+        Translation::new(&program, Encoding::Existence, Arc::new(config))
+    }
+
+    #[test]
+    fn an_even_loop_is_checked_only_on_demand() {
+        let mut translation = negative_cycle(4);
+        assert_eq!(translation.required, Edge::TRUE);
+        assert!(!translation.on_demand.is_empty());
+        assert_eq!(translation.worlds(&Goal::Inconsistent), Edge::FALSE);
+    }
+
+    #[test]
+    fn an_odd_loop_is_always_checked() {
+        let translation = negative_cycle(3);
+        assert_ne!(translation.required, Edge::TRUE);
+        assert!(translation.on_demand.is_empty());
     }
 }

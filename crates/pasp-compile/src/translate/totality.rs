@@ -1,47 +1,44 @@
-//! Recognizes components that have an answer set whatever holds below them.
+//! Recognizes *total* components: those that have an answer set whatever holds below them.
+//!
+//! Two conditions are enough. A program without negation or constraints has a minimal model. And a
+//! normal program with no cycle through an odd number of negations has an answer set (Fages,
+//! *Consistency of Clark's Completion and Existence of Stable Models*, 1994).
 
-use pasp_program::Atom;
-use rustc_hash::FxHashMap;
+use super::component::Component;
+use crate::dependencies::{Dependencies, is_disjunction};
 
-use super::Translator;
-use crate::dependencies::is_disjunction;
-
-impl Translator<'_> {
-    /// True for a component with no negation inside it, and for a normal one with no cycle through an odd number
-    /// of negations.
-    pub(super) fn always_has_answer_set(
-        &self,
-        atoms: &[Atom],
-        members: &FxHashMap<Atom, usize>,
-    ) -> bool {
-        let inner = |atom: Atom| {
-            self.dependencies
-                .rules(atom)
-                .flat_map(|rule| rule.body)
-                .filter(|lit| members.contains_key(&lit.atom()))
-        };
-        if atoms
-            .iter()
-            .flat_map(|&atom| self.dependencies.rules(atom))
-            .any(is_disjunction)
-        {
-            return atoms
-                .iter()
-                .flat_map(|&atom| inner(atom))
-                .all(|lit| lit.is_positive());
+impl Component {
+    pub(super) fn is_total(&self, dependencies: &Dependencies) -> bool {
+        let atoms = &self.members.atoms;
+        let mut rules = atoms.iter().flat_map(|&atom| dependencies.rules(atom));
+        if !rules.any(is_disjunction) {
+            return !self.has_odd_cycle(dependencies);
         }
-        // There is no odd cycle exactly when the atoms split into two sides that only negations cross.
-        let mut sides = vec![None; atoms.len()];
-        let mut pending = vec![(atoms[0], true)];
-        while let Some((atom, side)) = pending.pop() {
-            match sides[members[&atom]].replace(side) {
-                Some(earlier) if earlier != side => return false,
-                Some(_) => {}
-                None => {
-                    pending.extend(inner(atom).map(|lit| (lit.atom(), side == lit.is_positive())))
+
+        let mut literals = atoms
+            .iter()
+            .flat_map(|&atom| dependencies.body_literals(atom));
+        literals.all(|lit| lit.is_positive() || !self.members.contains(lit.atom()))
+    }
+
+    /// There is no odd cycle exactly when the atoms split into two sides such that the negations,
+    /// and only they, cross over. Any one atom reaches all others.
+    fn has_odd_cycle(&self, dependencies: &Dependencies) -> bool {
+        let mut sides = vec![None; self.members.atoms.len()];
+        let mut pending = vec![(0, true)];
+        while let Some((at, side)) = pending.pop() {
+            match sides[at] {
+                Some(earlier) if earlier == side => continue,
+                Some(_) => return true,
+                None => sides[at] = Some(side),
+            }
+
+            for lit in dependencies.body_literals(self.members.atoms[at]) {
+                if let Some(next) = self.members.position(lit.atom()) {
+                    pending.push((next, if lit.is_positive() { side } else { !side }));
                 }
             }
         }
-        true
+        false
     }
 }
