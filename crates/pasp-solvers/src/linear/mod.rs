@@ -15,7 +15,7 @@
 //! # Ok::<(), pasp_solvers::linear::Error>(())
 //! ```
 
-mod interrupt;
+mod callbacks;
 mod lp_format;
 mod solve;
 

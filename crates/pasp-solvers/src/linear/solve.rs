@@ -4,7 +4,10 @@ use std::time::Instant;
 
 use highs::{HighsModelStatus, HighsSolutionStatus, RowProblem, Sense, SolvedModel};
 
-use super::{Domain, Model, Relation, interrupt};
+use super::{Domain, Model, Relation, callbacks};
+
+/// Is shown the value of each column.
+type Observer<'a> = &'a (dyn Fn(&[f64]) + Sync);
 
 /// How to solve. The tolerances are absolute and at least 1e-10. Their defaults are those of HiGHS.
 #[derive(Clone, Copy)]
@@ -19,7 +22,9 @@ pub struct Settings<'a> {
     pub integer_tolerance: f64,
     /// Asked now and then whether to settle for the best solution so far.
     pub stop: Option<&'a (dyn Fn() -> bool + Sync)>,
-    /// When to settle for it at the latest. Some phases of HiGHS watch only the clock.
+    /// Is shown each better solution of a mixed-integer program as it is found.
+    pub on_solution: Option<Observer<'a>>,
+    /// When to stop at the latest. Some phases of HiGHS watch only the clock.
     pub deadline: Option<Instant>,
 }
 
@@ -31,6 +36,7 @@ impl Default for Settings<'_> {
             dual_tolerance: 1e-7,
             integer_tolerance: 1e-6,
             stop: None,
+            on_solution: None,
             deadline: None,
         }
     }
@@ -86,11 +92,8 @@ impl Model {
         let mut highs = problem.try_optimise(Sense::Maximise).map_err(Error::of)?;
         configure(&mut highs, settings);
 
-        let solved = match settings.stop {
-            Some(stop) => interrupt::solve_until(highs, stop),
-            None => highs.try_solve(),
-        };
-        self.read_outcome(&solved.map_err(Error::of)?)
+        let solved = callbacks::solve(highs, settings).map_err(Error::of)?;
+        self.read_outcome(&solved)
     }
 
     fn to_highs(&self) -> RowProblem {
@@ -193,15 +196,21 @@ mod tests {
     }
 
     #[test]
-    fn solves_a_knapsack() {
+    fn solves_a_knapsack_and_shows_its_solutions() {
+        let last_shown = std::sync::Mutex::new(Vec::new());
         let settings = Settings {
             stop: Some(&|| false),
+            on_solution: Some(&|values| *last_shown.lock().unwrap() = values.to_vec()),
             ..Settings::default()
         };
         let outcome = knapsack().maximize(&settings).unwrap();
 
         assert_eq!(outcome.ending, Ending::Optimal);
         assert!((outcome.bound - 104.0).abs() < 1e-6);
+        assert_eq!(
+            *last_shown.lock().unwrap(),
+            outcome.solution.unwrap().values
+        );
     }
 
     #[test]
