@@ -1,13 +1,18 @@
-//! Optimization on a compiled circuit: of probabilities under constraints, of decisions, and over interval facts.
+//! Optimization on a compiled circuit: of probabilities under constraints ([`tune`]), of decisions
+//! ([`decide`]), and over interval facts ([`interval`]).
 //!
 //! This crate is internal to pasp; the stable interface is the `pasp` crate.
 
+mod config;
 pub mod decide;
 pub mod interval;
-mod linear;
+#[cfg(test)]
+mod testing;
 pub mod tune;
 
 use std::time::Instant;
+
+pub use config::Config;
 
 /// How good an answer is known to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]

@@ -1,8 +1,10 @@
 //! Decisions under stochastic constraints.
 
-use pasp_compile::Goal;
+use pasp_circuit::Shape;
+use pasp_compile::{Compiler, Goal};
 use pasp_ground::Scope;
-use pasp_optimize::decide::{Problem, Sum};
+use pasp_optimize::Config;
+use pasp_optimize::decide::{Problem, Solution, Sum};
 use pasp_program::{Grounding, Probability};
 use pasp_syntax::ast::Aim;
 use pasp_syntax::core::{Core, Role};
@@ -53,61 +55,118 @@ pub struct Decided {
     pub warnings: Vec<Diagnostic>,
 }
 
+/// A sum that must lie within bounds.
+struct Bounded {
+    sum: Sum,
+    minimum: Option<f64>,
+    maximum: Option<f64>,
+}
+
 /// The sums of a problem, over one list of goals.
 #[derive(Default)]
 struct Sums {
     goals: Vec<Goal>,
     /// To be made greatest.
     objective: Sum,
-    constraints: Vec<(Sum, Option<f64>, Option<f64>)>,
+    constraints: Vec<Bounded>,
 }
 
-/// What a program's mentions are to its objective.
+impl Sums {
+    /// Adds `goal`, and returns its index.
+    fn add_goal(&mut self, goal: Goal) -> usize {
+        self.goals.push(goal);
+        self.goals.len() - 1
+    }
+
+    fn add_budget(&mut self, budget: usize, variables: &Variables) {
+        let mut sum = Sum::new();
+        for &variable in &variables.open {
+            sum.push((self.add_goal(Goal::Variable(variable)), 1.0));
+        }
+
+        self.constraints.push(Bounded {
+            sum,
+            minimum: None,
+            maximum: Some(budget as f64),
+        });
+    }
+
+    fn compile(
+        &self,
+        task: &Task,
+        compiler: &mut Compiler,
+        variables: &Variables,
+    ) -> Result<Problem, Failure> {
+        let circuit = variables.specialize(&task.compile(compiler, &self.goals)?);
+
+        let decision_of = |variable: usize| variables.role(variable).open();
+        let goals = self.goals.iter();
+        let shapes: Vec<Shape> = goals
+            .map(|goal| compiler.shape(goal, variables.open.len(), decision_of))
+            .collect();
+
+        let mut problem = Problem::new(circuit, shapes, &self.objective, Config::default());
+        for constraint in &self.constraints {
+            problem.constrain(&constraint.sum, constraint.minimum, constraint.maximum);
+        }
+        Ok(problem)
+    }
+}
+
+/// Where the objective comes from: the first of these that the program has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Source {
+    /// `#maximize` and `#minimize`.
+    Sums,
+    Utilities,
+    Queries,
+}
+
+/// What a program's mentions are to its objective and its constraints.
 struct Aims {
+    /// The aim of each of the program's sums.
     sums: Vec<Aim<f64>>,
-    /// The objective where no sum is one: the utilities, or else the queries.
-    fallback: Option<fn(Role) -> bool>,
+    source: Source,
 }
 
 impl Aims {
     fn of(core: &Core) -> Result<Self, Fault> {
         let sums: Vec<Aim<f64>> = core.sums.iter().map(|(aim, _)| *aim).collect();
-        if sums.iter().any(|aim| !matches!(aim, Aim::Within { .. })) {
-            return Ok(Self {
-                sums,
-                fallback: None,
-            });
-        }
-        let kinds: [fn(Role) -> bool; 2] = [
-            |role| role == Role::Utility,
-            |role| matches!(role, Role::Query(_)),
-        ];
-        let fallback = kinds
-            .into_iter()
-            .find(|is_of_kind| core.mentioned().any(|mention| is_of_kind(mention.role)));
-        let missing = || {
-            Fault::unlocated("there is no objective").help(
-                "write `#maximize { atom => reward :- body. }.`, `utility/2` facts or queries",
-            )
-        };
-        Ok(Self {
-            sums,
-            fallback: Some(fallback.ok_or_else(missing)?),
-        })
-    }
+        let roles = || core.mentioned().map(|mention| mention.role);
 
-    fn needs(&self, role: Role) -> bool {
-        matches!(role, Role::Reward(_) | Role::Evidence)
-            || self.fallback.is_some_and(|is_objective| is_objective(role))
-    }
-
-    /// 1 if the objective is reported as maximized, and -1 if every part of it is minimized.
-    fn sign(&self) -> f64 {
-        if self.fallback.is_some() || self.sums.contains(&Aim::Maximize) {
-            1.0
+        let source = if sums.iter().any(|aim| !matches!(aim, Aim::Within { .. })) {
+            Source::Sums
+        } else if roles().any(|role| role == Role::Utility) {
+            Source::Utilities
+        } else if roles().any(|role| matches!(role, Role::Query(_))) {
+            Source::Queries
         } else {
-            -1.0
+            return Err(Fault::unlocated("there is no objective").help(
+                "write `#maximize { atom => reward :- body. }.`, `utility/2` facts or queries",
+            ));
+        };
+        Ok(Self { sums, source })
+    }
+
+    /// Whether mentions with this role matter. Evidence does, so that it can be refused.
+    fn needs(&self, role: Role) -> bool {
+        match role {
+            Role::Reward(_) | Role::Evidence => true,
+            Role::Utility => self.source == Source::Utilities,
+            Role::Query(_) => self.source == Source::Queries,
+            _ => false,
         }
+    }
+
+    /// Whether every part of the objective is minimized, so that the solver sees it negated.
+    fn minimizes(&self) -> bool {
+        self.source == Source::Sums && !self.sums.contains(&Aim::Maximize)
+    }
+
+    /// A value of the solver's objective as one of the program's.
+    fn reported(&self, value: f64) -> f64 {
+        // Adding 0 turns -0 into 0.
+        (if self.minimizes() { -value } else { value }) + 0.0
     }
 
     fn sums(
@@ -116,29 +175,33 @@ impl Aims {
         variables: &Variables,
         target: Bound,
     ) -> Result<Sums, Fault> {
-        let (mut sums, mut of_aim) = (Sums::default(), vec![Sum::new(); self.sums.len()]);
+        let mut sums = Sums::default();
+        let mut by_aim = vec![Sum::new(); self.sums.len()];
         for mentioned in &grounding.mentioned {
-            let reward = mentioned.value.ok_or_else(|| {
-                Fault::new(
-                    mentioned.span,
-                    format!("the reward of `{}` is not a number", mentioned.names[0]),
-                )
-            })?;
-            let sum = if let Role::Reward(aim) = mentioned.role {
-                &mut of_aim[aim]
-            } else {
-                &mut sums.objective
+            let Some(reward) = mentioned.value else {
+                let message = format!("the reward of `{}` is not a number", mentioned.names[0]);
+                return Err(Fault::new(mentioned.span, message));
             };
-            sum.push((sums.goals.len(), reward.to_f64()));
-            sums.goals.push(variables.goal(target, &mentioned.literals));
+
+            let goal = sums.add_goal(variables.goal(target, &mentioned.literals));
+            match mentioned.role {
+                Role::Reward(aim) => by_aim[aim].push((goal, reward.to_f64())),
+                _ => sums.objective.push((goal, reward.to_f64())),
+            }
         }
-        for (aim, sum) in self.sums.iter().zip(of_aim) {
+
+        for (aim, sum) in self.sums.iter().zip(by_aim) {
             match *aim {
                 Aim::Maximize => sums.objective.extend(sum),
-                Aim::Minimize => sums
-                    .objective
-                    .extend(sum.into_iter().map(|(goal, reward)| (goal, -reward))),
-                Aim::Within { minimum, maximum } => sums.constraints.push((sum, minimum, maximum)),
+                Aim::Minimize => {
+                    let negated = sum.into_iter().map(|(goal, reward)| (goal, -reward));
+                    sums.objective.extend(negated);
+                }
+                Aim::Within { minimum, maximum } => sums.constraints.push(Bounded {
+                    sum,
+                    minimum,
+                    maximum,
+                }),
             }
         }
         Ok(sums)
@@ -156,104 +219,94 @@ impl Program {
     fn decide_in(&self, task: &mut Task, options: &DecideOptions) -> Result<Decided, Failure> {
         require(
             task.settings.engine != Engine::D4,
-            "d4's circuits lack the single mixed path property that `decide` needs; use another engine",
+            "d4's circuits lack the single mixed path property that `decide` needs; \
+             use another engine",
         )?;
         let (mut core, vocabulary) = task.lower(&self.document, OpenMeans::Decision)?;
         let aims = Aims::of(&core)?;
         core.retain_mentions(|role| aims.needs(role));
         refuse_evidence(&core, "decide")?;
+
         let grounding = task.ground(core, &vocabulary, Scope::Mentioned)?;
-        let variables = Variables::new(task, &grounding, |probability| {
-            matches!(probability, Probability::Decision)
-        })?;
-        let decisions: Vec<_> = variables
-            .open
-            .iter()
-            .map(|&variable| &grounding.program.variables[variable])
-            .collect();
-        if decisions.is_empty() {
-            return Err(Fault::unlocated("the program has nothing to decide")
-                .help("mark an atom with `?::a.`")
-                .into());
-        }
+        let variables = decisions_of(task, &grounding)?;
+        let name_of = |&variable: &usize| grounding.program.variables[variable].name.to_string();
+        let names: Vec<String> = variables.open.iter().map(name_of).collect();
         let mut sums = aims.sums(&grounding, &variables, options.target)?;
         if let Some(budget) = options.budget {
-            sums.constraints.push((
-                (sums.goals.len()..)
-                    .take(decisions.len())
-                    .map(|goal| (goal, 1.0))
-                    .collect(),
-                None,
-                Some(budget as f64),
-            ));
-            sums.goals.extend(
-                variables
-                    .open
-                    .iter()
-                    .map(|&variable| Goal::Variable(variable)),
-            );
+            sums.add_budget(budget, &variables);
         }
+
         let mut compiler = task.compiler(&grounding.program, true)?;
         let inconsistent = Inconsistent::compile(&mut compiler)?;
-        let circuit = variables.specialize(&task.compile(&mut compiler, &sums.goals)?);
-        let shapes = sums
-            .goals
-            .iter()
-            .map(|goal| {
-                compiler.shape(goal, decisions.len(), |variable| {
-                    variables.role(variable).open()
-                })
-            })
-            .collect();
-        let mut problem = Problem::new(circuit, shapes, &sums.objective);
-        sums.constraints
-            .iter()
-            .for_each(|(sum, minimum, maximum)| problem.constrain(sum, *minimum, *maximum));
+        let problem = sums.compile(task, &mut compiler, &variables)?;
+        let solution = solve(task, &problem, options.solver)?;
 
-        task.search_stage("deciding");
-        let nodes = problem.circuit().node_count();
-        task.describe(
-            nodes,
-            format_args!(
-                "{} decisions, {nodes} nodes that depend on them",
-                decisions.len()
-            ),
-        );
-        let solution = problem.solve(options.solver, task.until)?;
-        if solution.status == Status::Feasible {
-            task.warn(Fault::unlocated(
-                "deciding was stopped at a limit, and this is the best strategy so far",
-            ));
-        }
-        let (taken, objective) = solution.best.unzip();
-        let names = decisions
-            .iter()
-            .enumerate()
-            .map(|(at, decision)| format!("\\ x{at} is {}\n", decision.name));
-        let note = if aims.sign() < 0.0 {
-            "\\ The objective is negated.\n"
-        } else {
-            ""
-        };
-        let chances =
-            |taken: &Vec<bool>, variable: usize| variables.chances(variable, |at| taken[at].into());
-        Ok(Decided {
+        let mut decided = Decided {
             status: solution.status,
-            objective: objective.map(|objective| aims.sign() * objective + 0.0),
-            bound: objective.map(|_| aims.sign() * solution.bound + 0.0),
-            decisions: decisions
-                .iter()
-                .zip(taken.iter().flatten())
-                .filter(|(_, taken)| **taken)
-                .map(|(decision, _)| decision.name.to_string())
-                .collect(),
-            inconsistent: taken.map_or(0.0, |taken| {
-                inconsistent.report(task, &grounding, |variable| chances(&taken, variable))
-            }),
-            model: options
-                .wants_model
-                .then(|| names.collect::<String>() + note + &problem.to_lp()),
-            warnings: task.warnings(),
-        })
+            objective: None,
+            bound: None,
+            decisions: Vec::new(),
+            inconsistent: 0.0,
+            model: None,
+            warnings: Vec::new(),
+        };
+        if options.wants_model {
+            decided.model = Some(annotated_model(&problem, &names, &aims));
+        }
+        if let Some(best) = solution.best {
+            let taken = (0..names.len()).filter(|&at| best.decisions[at]);
+            decided.decisions = taken.map(|at| names[at].clone()).collect();
+            decided.objective = Some(aims.reported(best.objective));
+            decided.bound = Some(aims.reported(solution.bound));
+            decided.inconsistent = inconsistent.report(task, &grounding, |variable| {
+                variables.chances(variable, |at| best.decisions[at].into())
+            });
+        }
+        decided.warnings = task.warnings();
+        Ok(decided)
     }
+}
+
+/// The variables, with the decisions open.
+fn decisions_of(task: &mut Task, grounding: &Grounding) -> Result<Variables, Fault> {
+    let variables = Variables::new(task, grounding, |probability| {
+        matches!(probability, Probability::Decision)
+    })?;
+
+    if variables.open.is_empty() {
+        let fault = Fault::unlocated("the program has nothing to decide");
+        return Err(fault.help("mark an atom with `?::a.`"));
+    }
+    Ok(variables)
+}
+
+/// Runs the deciding stage.
+fn solve(task: &mut Task, problem: &Problem, solver: Solver) -> Result<Solution, Failure> {
+    task.search_stage("deciding");
+    let decisions = problem.circuit().variable_count();
+    let nodes = problem.circuit().node_count();
+    task.describe(
+        nodes,
+        format_args!("{decisions} decisions, {nodes} nodes that depend on them"),
+    );
+
+    let solution = problem.solve(solver, task.until)?;
+    if solution.status == Status::Feasible {
+        task.warn(Fault::unlocated(
+            "deciding was stopped at a limit, and this is the best strategy so far",
+        ));
+    }
+    Ok(solution)
+}
+
+/// The mixed-integer program, with comments that say what its columns and its objective are.
+fn annotated_model(problem: &Problem, names: &[String], aims: &Aims) -> String {
+    let mut text = String::new();
+    for (column, name) in names.iter().enumerate() {
+        text += &format!("\\ x{column} is {name}\n");
+    }
+    if aims.minimizes() {
+        text += "\\ The objective is negated.\n";
+    }
+    text + &problem.to_lp()
 }

@@ -1,107 +1,118 @@
 //! A good strategy to start from, by flipping one decision at a time.
 
-use super::Problem;
-use super::form::{Corner, Form};
+use super::form::Corner;
+use super::{Problem, Strategy};
 use crate::StopCondition;
 
-/// How many circuit nodes the search for better swaps may visit in all.
-const EFFORT: usize = 30_000_000;
-
-struct Climb<'a> {
-    problem: &'a Problem,
-    corner: Corner<'a>,
-    until: StopCondition<'a>,
-    spent: usize,
-}
+/// A flip that lowers the shortfall by less than this share of it makes no progress.
+const LEAST_PROGRESS: f64 = 1e-9;
 
 /// The best strategy that climbing from no decisions and from all of them finds, improved by swaps.
-pub(super) fn strategy(problem: &Problem, until: StopCondition) -> Option<Vec<bool>> {
+pub(super) fn strategy(problem: &Problem, until: StopCondition) -> Option<Strategy> {
     let count = problem.circuit.variable_count();
-    let mut climb = Climb {
+    let mut climber = Climber {
         problem,
         corner: Corner::new(&problem.circuit),
         until,
-        spent: 0,
+        effort: 0,
     };
-    let starts = [false, true]
+    let beats = |other: &Strategy, best: &Strategy| {
+        other.objective > best.objective + problem.objective.tolerance
+    };
+
+    let mut best = [false, true]
         .into_iter()
-        .filter_map(|value| climb.from(vec![value; count], None));
-    let mut best = starts.reduce(|best, other| {
-        if other.1 > best.1 + problem.objective.tolerance {
-            other
-        } else {
-            best
-        }
-    })?;
+        .filter_map(|value| climber.climb(vec![value; count], None))
+        .reduce(|best, other| if beats(&other, &best) { other } else { best })?;
+
+    // A swap forces one flip, and lets the climb make up for it.
     let mut since_gain = 0;
     for decision in (0..count).cycle() {
-        if since_gain == count || climb.spent > EFFORT {
+        if since_gain == count || climber.effort > problem.config.swap_effort {
             break;
         }
-        let mut decisions = best.0.clone();
-        decisions[decision] ^= true;
-        match climb
-            .from(decisions, Some(decision))
-            .filter(|other| other.1 > best.1 + problem.objective.tolerance)
-        {
-            Some(better) => (best, since_gain) = (better, 0),
-            None => since_gain += 1,
+
+        let mut decisions = best.decisions.clone();
+        decisions[decision] = !decisions[decision];
+        match climber.climb(decisions, Some(decision)) {
+            Some(other) if beats(&other, &best) => {
+                best = other;
+                since_gain = 0;
+            }
+            _ => since_gain += 1,
         }
     }
-    Some(best.0)
+    Some(best)
 }
 
-impl Climb<'_> {
-    /// The value of `form`, and its change under each flip.
-    fn changes(&mut self, form: &Form) -> (f64, Vec<f64>) {
-        let mut changes = self.corner.circuit_slopes(form);
-        for ((change, slope), &taken) in changes
-            .iter_mut()
-            .zip(&form.linear.slopes)
-            .zip(&self.corner.decisions)
-        {
-            *change = if taken {
-                -*change - slope
-            } else {
-                *change + slope
-            };
-        }
-        (self.corner.value(form), changes)
-    }
+struct Climber<'a> {
+    problem: &'a Problem,
+    corner: Corner<'a>,
+    until: StopCondition<'a>,
+    /// How many circuit nodes have been visited.
+    effort: usize,
+}
 
+/// By how much the constraints fail in all.
+struct Shortfall {
+    now: f64,
+    after_flip: Vec<f64>,
+}
+
+impl Climber<'_> {
     /// Repairs `decisions` at the least cost, and then improves them, without touching `kept`.
-    fn from(&mut self, mut decisions: Vec<bool>, kept: Option<usize>) -> Option<(Vec<bool>, f64)> {
-        let problem = self.problem;
+    fn climb(&mut self, mut decisions: Vec<bool>, kept: Option<usize>) -> Option<Strategy> {
         loop {
             self.corner.move_to(&decisions);
-            self.spent += problem.circuit.size();
-            let (objective, gains) = self.changes(&problem.objective);
-            let (mut shortfall, mut after) = (0.0, vec![0.0; decisions.len()]);
-            for (form, threshold) in &problem.constraints {
-                let (value, changes) = self.changes(form);
-                shortfall += (threshold - value).max(0.0);
-                after
-                    .iter_mut()
-                    .zip(changes)
-                    .for_each(|(after, change)| *after += (threshold - value - change).max(0.0));
-            }
-            let merit = |flip: usize| match shortfall {
-                0.0 => (after[flip] == 0.0 && gains[flip] > problem.objective.tolerance)
-                    .then_some(gains[flip]),
-                _ => (after[flip] < shortfall * (1.0 - 1e-9)).then(|| {
-                    (gains[flip] - problem.objective.tolerance) / (shortfall - after[flip])
-                }),
-            };
-            let flips = (0..decisions.len())
-                .filter(|&flip| Some(flip) != kept)
-                .filter_map(|flip| Some((flip, merit(flip)?)));
-            match flips
-                .max_by(|a, b| a.1.total_cmp(&b.1))
-                .filter(|_| !(self.until.stop)())
-            {
-                Some((flip, _)) => decisions[flip] ^= true,
-                None => return (shortfall == 0.0).then_some((decisions, objective)),
+            self.effort += self.problem.circuit.size();
+
+            match self.best_flip(kept) {
+                Some(flip) if !(self.until.stop)() => decisions[flip] = !decisions[flip],
+                _ => return self.problem.judge(&decisions, &mut self.corner),
             }
         }
+    }
+
+    fn best_flip(&mut self, kept: Option<usize>) -> Option<usize> {
+        let tolerance = self.problem.objective.tolerance;
+        let gains = self.corner.flip_gains(&self.problem.objective);
+        let shortfall = self.shortfall();
+
+        let mut best = None;
+        let mut best_merit = f64::NEG_INFINITY;
+        for (flip, (&gain, &after)) in gains.iter().zip(&shortfall.after_flip).enumerate() {
+            let merit = if shortfall.now == 0.0 && after == 0.0 && gain > tolerance {
+                gain
+            } else if after < shortfall.now * (1.0 - LEAST_PROGRESS) {
+                // The tolerance makes the greater repair win among flips that cost nothing.
+                (gain - tolerance) / (shortfall.now - after)
+            } else {
+                continue;
+            };
+
+            if Some(flip) != kept && merit >= best_merit {
+                best = Some(flip);
+                best_merit = merit;
+            }
+        }
+        best
+    }
+
+    fn shortfall(&mut self) -> Shortfall {
+        let mut shortfall = Shortfall {
+            now: 0.0,
+            after_flip: vec![0.0; self.problem.circuit.variable_count()],
+        };
+
+        for constraint in &self.problem.constraints {
+            let missing = constraint.threshold() - self.corner.value(&constraint.form);
+            shortfall.now += missing.max(0.0);
+
+            let gains = self.corner.flip_gains(&constraint.form);
+            for (after, gain) in shortfall.after_flip.iter_mut().zip(gains) {
+                *after += (missing - gain).max(0.0);
+            }
+        }
+        shortfall
     }
 }

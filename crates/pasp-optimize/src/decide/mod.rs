@@ -1,5 +1,11 @@
-//! Chooses Boolean decisions so that a weighted sum of probabilities is greatest while other such sums are bounded.
+//! Chooses Boolean decisions so that a weighted sum of probabilities is greatest while other such
+//! sums are bounded.
+//!
+//! The task is that of Latour and others, *Combining Stochastic Constraint Optimization and
+//! Probabilistic Programming*. A *strategy* is a value for each decision. `greedy` finds a good one
+//! quickly. From there, `search` or `mip` finds the best one.
 
+mod encoding;
 mod form;
 mod greedy;
 mod knapsack;
@@ -9,8 +15,8 @@ mod search;
 
 use pasp_circuit::{Circuit, Shape};
 
-use crate::{Error, Status, StopCondition};
-use form::Form;
+use crate::{Config, Error, Status, StopCondition};
+use form::{Corner, Form};
 
 /// Roots of the circuit, by index, each with its reward.
 pub type Sum = Vec<(usize, f64)>;
@@ -34,8 +40,33 @@ pub struct Problem {
     circuit: Circuit,
     shapes: Vec<Shape>,
     objective: Form,
-    /// Each must reach its threshold.
-    constraints: Vec<(Form, f64)>,
+    constraints: Vec<Constraint>,
+    config: Config,
+}
+
+/// `form >= minimum`.
+#[derive(Clone, Debug)]
+struct Constraint {
+    form: Form,
+    minimum: f64,
+}
+
+impl Constraint {
+    /// A branch whose bound is below this has no feasible strategy, even allowing for rounding.
+    fn threshold(&self) -> f64 {
+        self.minimum - self.form.tolerance
+    }
+}
+
+/// A strategy that meets the constraints.
+#[derive(Clone, Debug)]
+pub struct Strategy {
+    /// The value of each decision.
+    pub decisions: Vec<bool>,
+    /// The objective as the circuit gives it.
+    pub objective: f64,
+    /// The sum of the absolute values of the objective's terms.
+    magnitude: f64,
 }
 
 /// The best strategy found.
@@ -43,42 +74,48 @@ pub struct Problem {
 pub struct Solution {
     /// How good it is known to be.
     pub status: Status,
-    /// The value of each decision, and the objective as the circuit gives it. `None` if no strategy is feasible.
-    pub best: Option<(Vec<bool>, f64)>,
+    /// The strategy, unless none is feasible.
+    pub best: Option<Strategy>,
     /// No strategy has a greater objective.
     pub bound: f64,
 }
 
 /// What a solver ends with.
 struct Outcome {
-    best: Option<Vec<bool>>,
-    /// The most that the strategies which it has not ruled out can reach; `None` once it has ruled out all.
-    open: Option<f64>,
+    best: Option<Strategy>,
+    /// The most that a strategy can reach that it has not ruled out, if there is any.
+    open_bound: Option<f64>,
 }
 
 impl Problem {
-    /// Maximizes `objective` over the variables of `circuit`, whose roots have `shapes`. Every guard in the circuit
-    /// must be a constant or a literal.
-    pub fn new(circuit: Circuit, shapes: Vec<Shape>, objective: &Sum) -> Self {
+    /// Maximizes `objective` over the variables of `circuit`, whose roots have `shapes`. Every
+    /// condition in the circuit must be a constant or a literal.
+    pub fn new(circuit: Circuit, shapes: Vec<Shape>, objective: &Sum, config: Config) -> Self {
+        debug_assert_eq!(shapes.len(), circuit.roots().len());
+
         Self {
-            objective: Form::new(&circuit, &shapes, objective, 1.0),
+            objective: Form::new(&circuit, &shapes, objective, &config),
             circuit,
             shapes,
             constraints: Vec::new(),
+            config,
         }
     }
 
     /// Requires `sum` to lie within the given bounds.
     pub fn constrain(&mut self, sum: &Sum, minimum: Option<f64>, maximum: Option<f64>) {
-        for (bound, sign) in minimum
-            .map(|bound| (bound, 1.0))
-            .into_iter()
-            .chain(maximum.map(|bound| (bound, -1.0)))
-        {
-            let form = Form::new(&self.circuit, &self.shapes, sum, sign);
-            let threshold = sign * bound - form.tolerance;
-            self.constraints.push((form, threshold));
+        if let Some(minimum) = minimum {
+            self.require_at_least(sum, minimum);
         }
+        if let Some(maximum) = maximum {
+            let negated = sum.iter().map(|&(root, reward)| (root, -reward)).collect();
+            self.require_at_least(&negated, -maximum);
+        }
+    }
+
+    fn require_at_least(&mut self, sum: &Sum, minimum: f64) {
+        let form = Form::new(&self.circuit, &self.shapes, sum, &self.config);
+        self.constraints.push(Constraint { form, minimum });
     }
 
     /// The circuit.
@@ -88,64 +125,175 @@ impl Problem {
 
     /// The mixed-integer program in the LP format. Its first columns are the decisions.
     pub fn to_lp(&self) -> String {
-        mip::model(self).to_string()
+        encoding::encode(self).to_string()
     }
 
     /// Finds the best strategy.
     pub fn solve(&self, solver: Solver, until: StopCondition) -> Result<Solution, Error> {
         let start = greedy::strategy(self, until);
-        let Outcome { best, open } = match solver {
-            Solver::Mip => mip::solve(self, start, until)?,
+        let outcome = match solver {
+            Solver::Mip => mip::solve(self, start, until),
             Solver::Auto | Solver::Search => search::solve(self, start, until),
         };
-        let best = best.and_then(|decisions| self.trimmed(decisions));
-        let reached = best
-            .as_ref()
-            .map_or(f64::NEG_INFINITY, |(_, objective)| *objective);
-        match (&best, open) {
-            (None, Some(_)) => Err(Error::Stopped),
-            (None, None) => Ok(Solution {
-                status: Status::Infeasible,
-                best,
-                bound: reached,
-            }),
-            (_, Some(bound)) if bound > reached => Ok(Solution {
-                status: Status::Feasible,
-                best,
-                bound,
-            }),
-            _ => Ok(Solution {
-                status: Status::Optimal,
-                best,
-                bound: reached,
-            }),
-        }
+
+        let Some(best) = outcome.best else {
+            return match outcome.open_bound {
+                Some(_) => Err(Error::Stopped),
+                None => Ok(Solution {
+                    status: Status::Infeasible,
+                    best: None,
+                    bound: f64::NEG_INFINITY,
+                }),
+            };
+        };
+
+        let best = self.trimmed(best);
+        let (status, bound) = match outcome.open_bound {
+            Some(bound) if bound > best.objective => (Status::Feasible, bound),
+            _ => (Status::Optimal, best.objective),
+        };
+        Ok(Solution {
+            status,
+            best: Some(best),
+            bound,
+        })
     }
 
-    /// A feasible strategy without the decisions that do nothing for it, and its objective.
-    fn trimmed(&self, mut decisions: Vec<bool>) -> Option<(Vec<bool>, f64)> {
-        let mut objective = self.objective_of(&decisions)?;
-        for at in 0..decisions.len() {
-            if std::mem::take(&mut decisions[at]) {
-                match self
-                    .objective_of(&decisions)
-                    .filter(|&without| without >= objective)
-                {
-                    Some(without) => objective = without,
-                    None => decisions[at] = true,
+    /// `strategy` without the decisions that do nothing for it.
+    fn trimmed(&self, mut strategy: Strategy) -> Strategy {
+        let mut corner = Corner::new(&self.circuit);
+        for at in 0..strategy.decisions.len() {
+            if !strategy.decisions[at] {
+                continue;
+            }
+
+            let mut fewer = strategy.decisions.clone();
+            fewer[at] = false;
+            if let Some(without) = self.judge(&fewer, &mut corner)
+                && without.objective >= strategy.objective
+            {
+                strategy = without;
+            }
+        }
+        strategy
+    }
+
+    /// Evaluates `decisions`, and returns them if they meet the constraints. Rounding is allowed
+    /// for only in the terms that count there, so a huge reward elsewhere cannot excuse a miss.
+    fn judge(&self, decisions: &[bool], corner: &mut Corner) -> Option<Strategy> {
+        corner.move_to(decisions);
+        for constraint in &self.constraints {
+            let total = corner.total(&constraint.form);
+            if total.value < constraint.minimum - self.config.rounding * total.magnitude {
+                return None;
+            }
+        }
+
+        let total = corner.total(&self.objective);
+        Some(Strategy {
+            decisions: decisions.to_vec(),
+            objective: total.value,
+            magnitude: total.magnitude,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use pasp_circuit::{Builder, NodeId, Trend};
+    use rand::Rng as _;
+
+    use super::*;
+    use crate::testing::{NEVER, Rng, assignments, cases, random_circuit};
+
+    const DECISIONS: usize = 5;
+
+    /// Shapes that claim nothing.
+    pub(super) fn any_shapes(circuit: &Circuit) -> Vec<Shape> {
+        let trend = Trend {
+            rises: true,
+            falls: true,
+        };
+        let shape = Shape {
+            trends: vec![trend; circuit.variable_count()],
+            is_coverage: false,
+        };
+        vec![shape; circuit.roots().len()]
+    }
+
+    /// A problem whose rewards differ by up to this many `digits`.
+    fn random_problem(rng: &mut Rng, digits: i32) -> Problem {
+        let circuit = if rng.random() {
+            random_circuit(rng, DECISIONS, DECISIONS)
+        } else {
+            let literals = (0..DECISIONS).map(|at| NodeId::literal(at, rng.random()));
+            Builder::new(DECISIONS).finish(literals.collect())
+        };
+        let mut sum = || -> Sum {
+            let mut reward = || {
+                let exponent = if rng.random_bool(0.3) { digits } else { 0 };
+                rng.random_range(-1.0..1.0) * 10f64.powi(exponent)
+            };
+            (0..DECISIONS).map(|root| (root, reward())).collect()
+        };
+
+        let shapes = any_shapes(&circuit);
+        let mut problem = Problem::new(circuit, shapes, &sum(), Config::default());
+        problem.constrain(&sum(), Some(0.1), None);
+        problem.constrain(&sum(), None, Some(0.3));
+        problem
+    }
+
+    fn brute_force(problem: &Problem) -> Option<Strategy> {
+        let mut corner = Corner::new(&problem.circuit);
+        assignments(DECISIONS)
+            .filter_map(|decisions| problem.judge(&decisions, &mut corner))
+            .max_by(|left, right| left.objective.total_cmp(&right.objective))
+    }
+
+    #[test]
+    fn both_solvers_match_brute_force_however_far_apart_the_rewards_are() {
+        for digits in [0, 4, 8, 13, 20] {
+            for mut rng in cases(30) {
+                let problem = random_problem(&mut rng, digits);
+                let wanted = brute_force(&problem);
+
+                for solver in [Solver::Search, Solver::Mip] {
+                    let solution = problem.solve(solver, NEVER).unwrap();
+                    let context = format!("{solver:?} {digits} {solution:?} {wanted:?}");
+                    let Some(wanted) = &wanted else {
+                        assert_eq!(solution.status, Status::Infeasible, "{context}");
+                        continue;
+                    };
+
+                    assert_eq!(solution.status, Status::Optimal, "{context}");
+                    let loss = wanted.objective - solution.best.unwrap().objective;
+                    assert!(loss <= 1e-8 * wanted.magnitude, "{context}");
                 }
             }
         }
-        Some((decisions, objective))
     }
 
-    /// The objective of a strategy, if it meets the constraints.
-    fn objective_of(&self, decisions: &[bool]) -> Option<f64> {
-        let mut corner = form::Corner::new(&self.circuit);
-        corner.move_to(decisions);
-        self.constraints
-            .iter()
-            .all(|(form, threshold)| corner.value(form) >= *threshold)
-            .then(|| corner.value(&self.objective))
+    #[test]
+    fn a_stopped_solver_keeps_its_start_and_gives_a_valid_bound() {
+        let stopped = StopCondition {
+            stop: &|| true,
+            deadline: None,
+        };
+
+        for mut rng in cases(20) {
+            let problem = random_problem(&mut rng, 0);
+            let Some(start) = greedy::strategy(&problem, NEVER) else {
+                continue;
+            };
+            let optimum = brute_force(&problem).unwrap().objective;
+
+            for solve in [search::solve, mip::solve] {
+                let outcome = solve(&problem, Some(start.clone()), stopped);
+                let reached = outcome.best.unwrap().objective;
+                assert!(reached >= start.objective);
+                assert!(outcome.open_bound.unwrap_or(reached).max(reached) >= optimum - 1e-9);
+            }
+        }
     }
 }

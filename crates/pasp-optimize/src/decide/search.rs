@@ -1,28 +1,45 @@
 //! Depth-first branch and bound, straight on the circuit.
 //!
-//! The objective is one more constraint: to beat the best strategy so far. Each constraint that needs the circuit is
-//! bounded above by linear functions, and each of those is weighed against the linear constraints, such as a budget.
-//! That both prunes and fixes decisions.
+//! The objective is treated as one more constraint: to beat the best strategy so far. So there is a
+//! list of *requirements*, each a form that must reach a threshold.
+//!
+//! # The bound
+//!
+//! In each branch, a form that needs the circuit is replaced by linear functions. The invariant is
+//! that each of them is at least the form at every completion of the branch. There are three kinds:
+//!
+//! - The *tangent* at the decisions taken so far, if the form is submodular: no decision adds more
+//!   to a larger set than to a smaller one (Nemhauser, Wolsey and Fisher, *An analysis of
+//!   approximations for maximizing submodular set functions I*, 1978).
+//! - The *best case*, a constant for the circuit's part. If that is monotone, it is the value with
+//!   every free decision at its better end. Otherwise interval arithmetic gives it.
+//! - A [`Majorant`], if all rewards have one sign.
+//!
+//! A linear function is then maximized under each linear constraint, such as a budget, as a
+//! fractional knapsack. If the maximum is below the threshold, the branch is pruned. Otherwise each
+//! decision is fixed whose other value would bring it below, which is reduced-cost fixing.
+//!
+//! For example, let three decisions gain 6, 5 and 1 on their own, with diminishing returns, and let
+//! the budget be 1. The tangent `6a + 5b + c` reaches 12. The budget's price is 5, and adding
+//! `5 (1 - a - b - c)` gives `5 + a - 4c`, which reaches only 6. If the threshold is 4, then `c`
+//! must be false, since with it the bound is 2.
 
 use pasp_circuit::{Range, Ranges};
 
-use super::form::{Affine, Corner, Form};
-use super::knapsack::Partial;
+use super::form::{Corner, Form, UNDECIDED};
+use super::knapsack::{Affine, Partial, Pruned};
 use super::majorant::Majorant;
-use super::{Outcome, Problem};
+use super::{Outcome, Problem, Strategy};
 use crate::StopCondition;
 
-/// A majorant takes a float for each node and free decision, and is skipped beyond this many.
-const MAJORANT_FLOATS: usize = 1 << 24;
+/// The place of the objective among the requirements.
+const OBJECTIVE: usize = 0;
 
-struct Search<'a> {
-    problem: &'a Problem,
-    /// The objective and then the constraints, each with its threshold.
-    forms: Vec<(&'a Form, f64)>,
-    best: Option<Vec<bool>>,
-    corner: Corner<'a>,
-    ranges: Ranges<'a>,
-    majorant: Majorant<'a>,
+/// `form >= threshold`.
+#[derive(Clone, Copy)]
+struct Requirement<'a> {
+    form: &'a Form,
+    threshold: f64,
 }
 
 /// A part of the search space.
@@ -31,264 +48,284 @@ struct Branch {
     partial: Vec<Option<bool>>,
     /// The most that the objective can be in it.
     bound: f64,
-    /// How much each decision is worth, which guides bounding and branching.
+    /// How much each decision is worth, which guides branching.
     worth: Vec<f64>,
 }
 
-pub(super) fn solve(problem: &Problem, start: Option<Vec<bool>>, until: StopCondition) -> Outcome {
-    let (circuit, constraints) = (
-        &problem.circuit,
-        problem
-            .constraints
-            .iter()
-            .map(|(form, threshold)| (form, *threshold)),
-    );
-    let forms = std::iter::once((&problem.objective, f64::NEG_INFINITY))
-        .chain(constraints)
-        .collect();
-    let mut search = Search {
-        problem,
-        forms,
-        best: None,
-        corner: Corner::new(circuit),
-        ranges: Ranges::new(circuit),
-        majorant: Majorant::new(circuit),
-    };
-    start.iter().for_each(|decisions| search.offer(decisions));
-    let count = circuit.variable_count();
+impl Branch {
+    fn free(&self) -> impl Iterator<Item = usize> {
+        (0..self.partial.len()).filter(|&at| self.partial[at].is_none())
+    }
+
+    /// The strategy in which `fill` gives the value of each free decision.
+    fn completed(&self, fill: impl Fn(usize) -> bool) -> Vec<bool> {
+        let values = self.partial.iter().enumerate();
+        values
+            .map(|(at, value)| value.unwrap_or(fill(at)))
+            .collect()
+    }
+
+    fn weightiest_free_decision(&self) -> Option<usize> {
+        let weight = |decision: &usize| self.worth[*decision].abs();
+        self.free()
+            .max_by(|left, right| weight(left).total_cmp(&weight(right)))
+    }
+}
+
+struct Search<'a> {
+    problem: &'a Problem,
+    requirements: Vec<Requirement<'a>>,
+    best: Option<Strategy>,
+    corner: Corner<'a>,
+    ranges: Ranges<'a>,
+    majorant: Majorant<'a>,
+}
+
+/// Searches for a better strategy than `start`. Even if it is stopped, it bounds the first branch.
+pub(super) fn solve(problem: &Problem, start: Option<Strategy>, until: StopCondition) -> Outcome {
+    let mut search = Search::new(problem);
+    if let Some(start) = start {
+        search.accept(start);
+    }
+
+    let count = problem.circuit.variable_count();
     let mut pending = vec![Branch {
         partial: vec![None; count],
         bound: f64::INFINITY,
         worth: vec![0.0; count],
     }];
-    while let Some(mut branch) = pending.pop() {
-        if search.narrow(&mut branch).is_some() {
-            let free = (0..count).filter(|&at| branch.partial[at].is_none());
-            match free.max_by(|&a, &b| branch.worth[a].abs().total_cmp(&branch.worth[b].abs())) {
-                None => search.offer(
-                    &branch
-                        .partial
-                        .iter()
-                        .map(|&value| value == Some(true))
-                        .collect::<Vec<_>>(),
-                ),
-                Some(decision) => {
-                    for value in [branch.worth[decision] <= 0.0, branch.worth[decision] > 0.0] {
-                        branch.partial[decision] = Some(value);
-                        pending.push(branch.clone());
-                    }
-                }
-            }
-        }
+    while let Some(branch) = pending.pop() {
+        search.expand(branch, &mut pending);
         if (until.stop)() {
             break;
         }
     }
+
     Outcome {
         best: search.best,
-        open: pending.iter().map(|branch| branch.bound).reduce(f64::max),
+        open_bound: pending.iter().map(|branch| branch.bound).reduce(f64::max),
     }
 }
 
-impl Search<'_> {
-    /// Takes `decisions` as the best strategy, if they are.
-    fn offer(&mut self, decisions: &[bool]) {
-        self.corner.move_to(decisions);
-        if self
-            .forms
-            .iter()
-            .all(|(form, threshold)| self.corner.value(form) >= *threshold)
-        {
-            let objective = &self.problem.objective;
-            let is_whole = objective.is_linear
-                && objective
-                    .linear
-                    .slopes
-                    .iter()
-                    .all(|slope| slope.fract() == 0.0);
-            let step = if is_whole {
-                (1.0 - objective.tolerance).max(objective.tolerance)
-            } else {
-                objective.tolerance
-            };
-            (self.forms[0].1, self.best) = (
-                self.corner.value(objective) + step,
-                Some(decisions.to_vec()),
-            );
+impl<'a> Search<'a> {
+    fn new(problem: &'a Problem) -> Self {
+        let mut requirements = vec![Requirement {
+            form: &problem.objective,
+            threshold: f64::NEG_INFINITY,
+        }];
+        for constraint in &problem.constraints {
+            requirements.push(Requirement {
+                form: &constraint.form,
+                threshold: constraint.threshold(),
+            });
+        }
+
+        Self {
+            problem,
+            requirements,
+            best: None,
+            corner: Corner::new(&problem.circuit),
+            ranges: Ranges::new(&problem.circuit),
+            majorant: Majorant::new(&problem.circuit),
         }
     }
 
-    /// Fixes what can be fixed. Returns `None` if no strategy in the branch is feasible and better.
-    fn narrow(&mut self, branch: &mut Branch) -> Option<()> {
-        let guide = self
-            .forms
-            .iter()
-            .position(|(form, _)| !form.is_linear)
-            .unwrap_or(0);
+    /// Prunes `branch`, splits it in two, or takes its only strategy.
+    fn expand(&mut self, mut branch: Branch, pending: &mut Vec<Branch>) {
+        if self.narrow(&mut branch).is_err() {
+            return;
+        }
+
+        let Some(decision) = branch.weightiest_free_decision() else {
+            self.offer(&branch.completed(|_| false));
+            return;
+        };
+
+        // The more promising value goes on top.
+        let promising = branch.worth[decision] > 0.0;
+        for value in [!promising, promising] {
+            branch.partial[decision] = Some(value);
+            pending.push(branch.clone());
+        }
+    }
+
+    /// Takes `decisions` as the best strategy, if they are.
+    fn offer(&mut self, decisions: &[bool]) {
+        let Some(strategy) = self.problem.judge(decisions, &mut self.corner) else {
+            return;
+        };
+
+        let is_better = |best: &Strategy| strategy.objective > best.objective;
+        let threshold = self.requirements[OBJECTIVE].threshold;
+        if strategy.objective >= threshold && self.best.as_ref().is_none_or(is_better) {
+            self.accept(strategy);
+        }
+    }
+
+    fn accept(&mut self, strategy: Strategy) {
+        self.requirements[OBJECTIVE].threshold = self.threshold_to_beat(&strategy);
+        self.best = Some(strategy);
+    }
+
+    /// What the bound of a branch must reach for it to be searched for a better strategy.
+    fn threshold_to_beat(&self, best: &Strategy) -> f64 {
+        let form = &self.problem.objective;
+        if best.objective >= form.ceiling {
+            return f64::INFINITY;
+        }
+
+        // A step above the best value keeps ties from being searched. But bounds are rounded in
+        // proportion to all rewards, and that may dwarf the ones that this strategy earns. The
+        // step then shrinks, and in the end turns negative, so that nothing better is pruned.
+        let in_play = best.magnitude.max(form.least_term);
+        let bound_error = 4.0 * f64::EPSILON * form.size;
+        let affordable = self.problem.config.max_strategy_gap * in_play - bound_error;
+        let step = form.tolerance.min(affordable);
+
+        // With whole rewards on the decisions alone, a better strategy is better by 1.
+        let mut slopes = form.linear.slopes.iter();
+        if form.is_linear && slopes.all(|slope| slope.fract() == 0.0) {
+            best.objective + step.max(1.0 - form.tolerance)
+        } else {
+            best.objective + step
+        }
+    }
+
+    /// Fixes the decisions that can be fixed, and updates the bound and the worth of each.
+    fn narrow(&mut self, branch: &mut Branch) -> Result<(), Pruned> {
+        // Linear forms are cheap, and what one fixes may let an earlier one fix more.
         for _ in 0..2 {
-            for index in 0..self.forms.len() {
-                if self.forms[index].0.is_linear {
-                    self.weigh(index, &self.forms[index].0.linear, branch)?;
+            for (index, requirement) in self.requirements.iter().enumerate() {
+                if requirement.form.is_linear {
+                    self.propagate(index, &requirement.form.linear, branch)?;
                 }
             }
         }
-        for index in 0..self.forms.len() {
-            let form = self.forms[index].0;
-            let worth = if form.is_linear {
-                form.linear.slopes.clone()
-            } else {
-                self.bound(index, branch)?
-            };
-            if index == guide {
-                branch.worth = worth;
+
+        // The first form that needs the circuit guides the branching, or else the objective.
+        let mut guide = None;
+        for index in 0..self.requirements.len() {
+            if !self.requirements[index].form.is_linear {
+                let worth = self.bound(index, branch)?;
+                guide.get_or_insert(worth);
             }
         }
-        Some(())
+        branch.worth = guide.unwrap_or_else(|| self.problem.objective.linear.slopes.clone());
+        Ok(())
     }
 
     /// Bounds a form that needs the circuit. Returns what each decision is worth to it.
-    fn bound(&mut self, index: usize, branch: &mut Branch) -> Option<Vec<f64>> {
-        let form = self.forms[index].0;
-        if form.is_submodular {
-            // No decision adds more to a larger set than it adds to those already taken.
-            let taken: Vec<bool> = branch
-                .partial
-                .iter()
-                .map(|&value| value == Some(true))
-                .collect();
-            let tangent = self.tangent(form, &taken);
-            self.weigh(index, &tangent, branch)?;
-            if self.forms.iter().filter(|(form, _)| form.is_linear).count() == 0 {
-                self.bound_by_best_case(index, branch)?;
-            }
-            return Some(tangent.slopes);
+    fn bound(&mut self, index: usize, branch: &mut Branch) -> Result<Vec<f64>, Pruned> {
+        let form = self.requirements[index].form;
+        if !form.is_submodular {
+            let worth = self.bound_by_best_case(index, branch)?;
+            self.bound_by_majorant(index, &worth, branch)?;
+            return Ok(worth);
         }
-        let worth = self.bound_by_best_case(index, branch)?;
-        let mut ranked: Vec<usize> = (0..worth.len())
-            .filter(|&at| branch.partial[at].is_none())
-            .collect();
-        let sign = if form.rewards.iter().all(|&reward| reward >= 0.0) {
-            1.0
-        } else {
-            -1.0
-        };
-        let has_one_sign = form.rewards.iter().all(|&reward| sign * reward >= 0.0);
-        if !has_one_sign
-            || ranked.is_empty()
-            || ranked.len() * self.problem.circuit.size() > MAJORANT_FLOATS
-        {
-            return Some(worth);
+
+        self.corner.move_to(&branch.completed(|_| false));
+        let tangent = self.corner.tangent(form);
+        self.propagate(index, &tangent, branch)?;
+
+        // Without a budget, the tangent counts every decision in full and is weak.
+        if !self.requirements.iter().any(|other| other.form.is_linear) {
+            self.bound_by_best_case(index, branch)?;
         }
-        ranked.sort_by(|&a, &b| worth[a].abs().total_cmp(&worth[b].abs()));
-        let base: Vec<bool> = branch
-            .partial
-            .iter()
-            .zip(&worth)
-            .map(|(value, &worth)| value.unwrap_or(worth > 0.0))
-            .collect();
-        let majorant = self
-            .majorant
-            .at(form, sign, &base, &ranked, &branch.partial);
-        self.weigh(index, &majorant, branch)?;
-        Some(worth)
+        Ok(tangent.slopes)
     }
 
-    /// The linear function that agrees with `form` at `decisions` and after any one flip.
-    fn tangent(&mut self, form: &Form, decisions: &[bool]) -> Affine {
-        self.corner.move_to(decisions);
-        let (mut tangent, slopes) = (form.linear.clone(), self.corner.circuit_slopes(form));
-        tangent.constant += self.corner.circuit_value(form)
-            - slopes
-                .iter()
-                .zip(decisions)
-                .filter(|(_, taken)| **taken)
-                .map(|(slope, _)| slope)
-                .sum::<f64>();
-        tangent
-            .slopes
-            .iter_mut()
-            .zip(slopes)
-            .for_each(|(own, slope)| *own += slope);
-        tangent
-    }
+    /// Lets every free decision take its best value. Returns what each is worth there.
+    fn bound_by_best_case(
+        &mut self,
+        index: usize,
+        branch: &mut Branch,
+    ) -> Result<Vec<f64>, Pruned> {
+        let Requirement { form, threshold } = self.requirements[index];
+        let best_case = branch.completed(|at| form.trends[at].rises);
+        self.corner.move_to(&best_case);
+        let tangent = self.corner.tangent(form);
 
-    /// Bounds a form by letting every free decision take its best value. Returns what each is worth there.
-    fn bound_by_best_case(&mut self, index: usize, branch: &mut Branch) -> Option<Vec<f64>> {
-        let (form, threshold) = self.forms[index];
-        let best: Vec<bool> = branch
-            .partial
-            .iter()
-            .zip(&form.trends)
-            .map(|(value, trend)| value.unwrap_or(trend.rises))
-            .collect();
-        let tangent = self.tangent(form, &best);
-        let is_monotone = branch
-            .partial
-            .iter()
-            .zip(&form.trends)
-            .all(|(value, trend)| value.is_some() || !(trend.rises && trend.falls));
-        let most = if is_monotone {
+        let is_unate = |at: usize| !(form.trends[at].rises && form.trends[at].falls);
+        let is_monotone = branch.free().all(is_unate);
+        let mut flat = form.linear.clone();
+        flat.constant += if is_monotone {
             self.corner.circuit_value(form)
         } else {
-            self.optimistic(form, &branch.partial)
+            self.interval_bound(form, &branch.partial)
         };
-        let flat = Affine {
-            constant: form.linear.constant + most,
-            slopes: form.linear.slopes.clone(),
-        };
+
         let spare = flat.greatest(&branch.partial) - threshold;
-        self.weigh(index, &flat, branch)?;
-        // Where the form is monotone, giving up a decision loses at least what it loses at the best case.
-        for (at, value) in branch
-            .partial
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, value)| is_monotone && value.is_none())
-        {
-            if (tangent.slopes[at] - form.linear.slopes[at]).abs() > spare {
-                *value = Some(best[at]);
+        self.propagate(index, &flat, branch)?;
+
+        // Giving up a decision leaves at most the best case without it.
+        if is_monotone {
+            for (at, value) in branch.partial.iter_mut().enumerate() {
+                let loss = (tangent.slopes[at] - form.linear.slopes[at]).abs();
+                if value.is_none() && loss > spare {
+                    *value = Some(best_case[at]);
+                }
             }
         }
-        Some(tangent.slopes)
+        Ok(tangent.slopes)
     }
 
     /// The most that the circuit's part can be if each node could pick its own decisions.
-    fn optimistic(&mut self, form: &Form, partial: &Partial) -> f64 {
-        self.ranges.forward(|at| {
-            partial[at].map_or(
-                Range {
-                    low: 0.0,
-                    high: 1.0,
-                },
-                |value| Range::point(value.into()),
-            )
+    fn interval_bound(&mut self, form: &Form, partial: &Partial) -> f64 {
+        self.ranges.forward(|at| match partial[at] {
+            Some(value) => Range::point(value.into()),
+            None => UNDECIDED,
         });
-        form.rewards
-            .iter()
-            .zip(self.problem.circuit.roots())
+
+        let terms = form.rewards.iter().zip(self.problem.circuit.roots());
+        terms
             .map(|(&reward, &root)| self.ranges.value(root).scaled(reward).high)
             .sum()
     }
 
-    /// Uses a linear function that is nowhere below a form, alone and against each other linear form.
-    fn weigh(&self, index: usize, above: &Affine, branch: &mut Branch) -> Option<()> {
-        let threshold = self.forms[index].1;
-        let mut bound = above.propagate(threshold, &mut branch.partial)?;
-        for (_, (limit, least)) in self
-            .forms
-            .iter()
-            .enumerate()
-            .filter(|&(other, (form, least))| other != index && form.is_linear && least.is_finite())
-        {
-            bound = bound.min(
-                above
-                    .priced(&limit.linear, *least, &branch.partial)
-                    .propagate(threshold, &mut branch.partial)?,
-            );
+    /// Uses a majorant at the strategy that `worth` suggests, if there is one and it is affordable.
+    fn bound_by_majorant(
+        &mut self,
+        index: usize,
+        worth: &[f64],
+        branch: &mut Branch,
+    ) -> Result<(), Pruned> {
+        let form = self.requirements[index].form;
+        let sign = if form.rewards.iter().all(|&reward| reward >= 0.0) {
+            1.0
+        } else if form.rewards.iter().all(|&reward| reward <= 0.0) {
+            -1.0
+        } else {
+            return Ok(());
+        };
+
+        let mut ranked: Vec<usize> = branch.free().collect();
+        let floats = ranked.len() * self.problem.circuit.size();
+        if ranked.is_empty() || floats > self.problem.config.max_majorant_floats {
+            return Ok(());
         }
-        if index == 0 {
+
+        // A budget gives up the decisions of least worth, so their losses matter most.
+        ranked.sort_by(|&left, &right| worth[left].abs().total_cmp(&worth[right].abs()));
+        let base = branch.completed(|at| worth[at] > 0.0);
+        let majorant = self.majorant.at(form, sign, &base, &ranked);
+        self.propagate(index, &majorant, branch)
+    }
+
+    /// Uses a linear function that is nowhere below a form: alone, and under each linear form.
+    fn propagate(&self, index: usize, above: &Affine, branch: &mut Branch) -> Result<(), Pruned> {
+        let threshold = self.requirements[index].threshold;
+        let mut bound = above.propagate(threshold, &mut branch.partial)?;
+
+        for (other, limit) in self.requirements.iter().enumerate() {
+            if other != index && limit.form.is_linear && limit.threshold.is_finite() {
+                let priced = above.priced(&limit.form.linear, limit.threshold, &branch.partial);
+                bound = bound.min(priced.propagate(threshold, &mut branch.partial)?);
+            }
+        }
+
+        if index == OBJECTIVE {
             branch.bound = branch.bound.min(bound);
         }
-        Some(())
+        Ok(())
     }
 }

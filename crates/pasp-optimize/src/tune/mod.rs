@@ -1,27 +1,25 @@
 //! Chooses probabilities so that an objective is least while constraints hold.
+//!
+//! The task is that of Azzolini and Riguzzi, *Optimizing Probabilities in Probabilistic Logic
+//! Programs*. If `affine` finds the problem linear, `linear` solves it and proves the answer.
+//! Otherwise `starts` runs `local` searches, which prove nothing.
 
+mod affine;
 mod expression;
+mod linear;
 mod local;
 mod point;
+mod starts;
 
 use pasp_circuit::{Circuit, Range};
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rayon::prelude::*;
 
 pub use expression::{Expression, Function};
 
-use crate::linear::Model;
-use crate::{Error, Status, StopCondition};
-use local::Local;
+use crate::{Config, Error, Status, StopCondition};
+use affine::{Affine, Linearity};
+use linear::Verdict;
 use point::Point;
-
-/// A constraint holds if it fails by no more than this, in its own unit.
-const TOLERANCE: f64 = 1e-8;
-/// Solvers aim this far inside an inequality, so that rounding does not leave them outside.
-const MARGIN: f64 = 1e-10;
-/// With more free parameters than this, `Auto` avoids SLSQP, whose cost is cubic.
-const SLSQP_PARAMETERS: usize = 100;
+use starts::Multistart;
 
 /// The local optimizer, from NLopt.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,33 +38,50 @@ pub enum Method {
     Cobyla,
 }
 
-/// `large >= small`, or `large = small`.
+/// An inequality or an equality between two expressions.
 #[derive(Clone, Debug)]
 pub struct Constraint {
-    /// `large - small`, divided by the size of a constant side so that tolerances suit tiny probabilities.
+    /// The difference of the sides. It is divided by the size of a constant side that is below 1,
+    /// so that tolerances suit tiny probabilities.
     excess: Expression,
     is_equality: bool,
 }
 
 impl Constraint {
-    /// `large >= small`, or with `is_equality`, `large = small`.
-    pub fn new(large: Expression, small: Expression, is_equality: bool) -> Self {
-        let unit = [&large, &small].into_iter().find_map(|side| match side {
-            Expression::Constant(value) if *value != 0.0 => Some(value.abs().min(1.0)),
-            _ => None,
-        });
+    /// `large >= small`.
+    pub fn at_least(large: Expression, small: Expression) -> Self {
+        let unit = match (&large, &small) {
+            (Expression::Constant(value), _) | (_, Expression::Constant(value))
+                if *value != 0.0 =>
+            {
+                value.abs().min(1.0)
+            }
+            _ => 1.0,
+        };
+
         Self {
-            excess: Expression::Sum(vec![(1.0 / unit.unwrap_or(1.0), large.plus(-1.0, small))]),
-            is_equality,
+            excess: large.plus(-1.0, small).scaled(1.0 / unit),
+            is_equality: false,
         }
     }
 
-    /// By how much the constraint fails, given its excess.
-    fn violation(&self, excess: f64) -> f64 {
-        match excess {
-            _ if excess.is_nan() => f64::INFINITY,
-            _ if self.is_equality => excess.abs(),
-            _ => (-excess).max(0.0),
+    /// `left = right`.
+    pub fn equal(left: Expression, right: Expression) -> Self {
+        Self {
+            is_equality: true,
+            ..Self::at_least(left, right)
+        }
+    }
+
+    /// By how much the constraint fails at `point`.
+    fn violation(&self, point: &Point) -> f64 {
+        let excess = point.value(&self.excess);
+        if excess.is_nan() {
+            f64::INFINITY
+        } else if self.is_equality {
+            excess.abs()
+        } else {
+            (-excess).max(0.0)
         }
     }
 }
@@ -76,7 +91,7 @@ impl Constraint {
 pub struct Problem {
     /// A circuit whose variables are the parameters.
     pub circuit: Circuit,
-    /// The range of each parameter.
+    /// The range of each parameter, between 0 and 1.
     pub ranges: Vec<Range>,
     /// What to make least.
     pub objective: Expression,
@@ -85,7 +100,7 @@ pub struct Problem {
 }
 
 /// How to search.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
     /// The local optimizer.
     pub method: Method,
@@ -93,6 +108,8 @@ pub struct Options {
     pub restarts: Option<usize>,
     /// The seed of the starts.
     pub seed: u64,
+    /// The tuning constants.
+    pub config: Config,
 }
 
 /// The best point found, or the nearest to being feasible.
@@ -102,198 +119,201 @@ pub struct Solution {
     pub status: Status,
     /// The parameters.
     pub parameters: Vec<f64>,
-    /// For each, whether the objective or a constraint depends on it. The others are at the low end of their range.
+    /// For each, whether the objective or a constraint depends on it. The others are at the low
+    /// end of their range.
     pub is_used: Vec<bool>,
     /// The index of each constraint that fails there.
     pub failing: Vec<usize>,
 }
 
 impl Problem {
-    /// The value of each of `expressions` at `parameters`.
-    pub fn values<'e>(
-        &self,
-        parameters: &[f64],
-        expressions: impl IntoIterator<Item = &'e Expression>,
-    ) -> Vec<f64> {
-        let point = Point::new(&self.circuit, parameters.to_vec(), &[]);
-        expressions
-            .into_iter()
-            .map(|expression| point.value(expression))
-            .collect()
+    /// The value of `expression` at `parameters`.
+    pub fn value(&self, expression: &Expression, parameters: &[f64]) -> f64 {
+        self.point(parameters).value(expression)
     }
 
     /// Solves a linear problem exactly, and any other from many starts.
-    pub fn solve(&self, options: Options, until: StopCondition) -> Result<Solution, Error> {
-        let (degrees, all) = (
-            point::degrees(&self.circuit),
-            Vec::from_iter(0..self.ranges.len()),
-        );
-        let mut middle = Point::new(
-            &self.circuit,
-            self.ranges.iter().map(|range| range.middle()).collect(),
-            &all,
-        );
-        let mut slopes = vec![0.0; all.len()];
-        middle.gradient(&self.objective, 1.0, &mut slopes);
+    pub fn solve(&self, options: &Options, until: StopCondition) -> Result<Solution, Error> {
+        let config = &options.config;
+        let linearity = Linearity::of(&self.circuit, &self.ranges, config.rounding);
+        let (settled, free) = self.presolve(&linearity);
 
-        // A parameter that only a linear term of the objective has goes straight to its best end.
-        let mut ids = Vec::new();
-        self.objective.collect(Some(&degrees), &mut ids);
-        self.constraints
-            .iter()
-            .for_each(|constraint| constraint.excess.collect(None, &mut ids));
-        let free: Vec<usize> = self
-            .circuit
-            .support(&ids)
-            .into_iter()
-            .filter(|&at| self.ranges[at].low < self.ranges[at].high)
-            .collect();
-        let ends: Vec<f64> = self
-            .ranges
-            .iter()
-            .zip(&slopes)
-            .map(|(range, &slope)| if slope < 0.0 { range.high } else { range.low })
-            .collect();
-        if free.is_empty() {
-            return Ok(self.checked(ends, Status::Optimal));
+        let program = self.as_linear(&linearity, config);
+        let verdict = program.map(|program| program.solve(settled.clone(), until));
+        if let Some(Verdict::Optimal(parameters)) = &verdict
+            && self.is_as_linear_as_assumed(&linearity, parameters, config)
+        {
+            return Ok(self.solution(Status::Optimal, parameters.clone(), Vec::new()));
         }
-        let is_linear = self
-            .constraints
-            .iter()
-            .map(|constraint| &constraint.excess)
-            .chain([&self.objective])
-            .all(|part| part.degree(&degrees) <= 1);
-        if is_linear && let Some(values) = self.solve_linear(&mut middle, &slopes, until)? {
-            let solution = self.checked(values, Status::Optimal);
-            if solution.failing.is_empty() {
-                return Ok(solution);
+
+        // For an infeasible linear problem, this finds the nearest point to report.
+        let multistart = Multistart {
+            problem: self,
+            free: &free,
+            settled: &settled,
+            options,
+            until,
+        };
+        let found = multistart.solve();
+        let failing = self.failing(&found, config);
+
+        let objective = |parameters: &[f64]| self.value(&self.objective, parameters);
+        match verdict {
+            Some(Verdict::Feasible(parameters))
+                if self.is_as_linear_as_assumed(&linearity, &parameters, config)
+                    && (!failing.is_empty() || objective(&parameters) <= objective(&found)) =>
+            {
+                Ok(self.solution(Status::Feasible, parameters, Vec::new()))
             }
-        }
-        let solution = self.checked(
-            self.solve_from_starts(&ends, &free, options, until),
-            Status::Feasible,
-        );
-        if solution.status == Status::Infeasible && (until.stop)() {
-            Err(Error::Stopped)
-        } else {
-            Ok(solution)
+            _ if failing.is_empty() => Ok(self.solution(Status::Feasible, found, failing)),
+            _ if (until.stop)() => Err(Error::Stopped),
+            None | Some(Verdict::Infeasible) => {
+                Ok(self.solution(Status::Infeasible, found, failing))
+            }
+            Some(_) => Err(Error::Solver(
+                "the constraints are too badly scaled to tell whether they can hold".to_owned(),
+            )),
         }
     }
 
-    /// Evaluates the constraints afresh at `parameters`.
-    fn checked(&self, parameters: Vec<f64>, status: Status) -> Solution {
-        let excesses = self.values(
-            &parameters,
-            self.constraints.iter().map(|constraint| &constraint.excess),
-        );
-        let failing: Vec<usize> = (0..excesses.len())
-            .filter(|&at| self.constraints[at].violation(excesses[at]) > TOLERANCE)
-            .collect();
-        let (mut ids, mut is_used) = (Vec::new(), vec![false; parameters.len()]);
-        self.constraints
-            .iter()
-            .map(|constraint| &constraint.excess)
-            .chain([&self.objective])
-            .for_each(|part| part.collect(None, &mut ids));
-        self.circuit
-            .support(&ids)
-            .into_iter()
-            .for_each(|at| is_used[at] = true);
+    /// Returns each parameter at the end that suits the linear terms of the objective, and the
+    /// parameters that are still free, since other terms or the constraints depend on them.
+    fn presolve(&self, linearity: &Linearity) -> (Vec<f64>, Vec<usize>) {
+        let mut linear = Affine::default();
+        let mut others = Vec::new();
+        linearity.split(1.0, &self.objective, &mut linear, &mut others);
+        for constraint in &self.constraints {
+            constraint.excess.collect_probabilities(&mut others);
+        }
+
+        let mut settled: Vec<f64> = self.ranges.iter().map(|range| range.low).collect();
+        for (&at, &slope) in &linear.slopes {
+            if slope < 0.0 {
+                settled[at] = self.ranges[at].high;
+            }
+        }
+
+        let mut free = self.circuit.support(&others);
+        free.retain(|&at| self.ranges[at].low < self.ranges[at].high);
+        (settled, free)
+    }
+
+    fn as_linear<'a>(
+        &'a self,
+        linearity: &Linearity,
+        config: &'a Config,
+    ) -> Option<linear::Program<'a>> {
+        let mut rows = Vec::new();
+        for constraint in &self.constraints {
+            rows.push(linear::Row {
+                excess: linearity.affine(&constraint.excess)?,
+                is_equality: constraint.is_equality,
+            });
+        }
+
+        Some(linear::Program {
+            ranges: &self.ranges,
+            objective: linearity.affine(&self.objective)?,
+            rows,
+            config,
+        })
+    }
+
+    /// Whether the constraints that are linear only up to a remainder hold on the circuit too.
+    fn is_as_linear_as_assumed(
+        &self,
+        linearity: &Linearity,
+        parameters: &[f64],
+        config: &Config,
+    ) -> bool {
+        self.failing(parameters, config).into_iter().all(|index| {
+            let excess = linearity.affine(&self.constraints[index].excess);
+            excess.is_some_and(|excess| excess.remainder <= config.constraint_tolerance)
+        })
+    }
+
+    fn point(&self, parameters: &[f64]) -> Point<'_> {
+        Point::new(&self.circuit, parameters.to_vec(), &[])
+    }
+
+    /// The objective and the excess of each constraint.
+    fn expressions(&self) -> impl Iterator<Item = &Expression> {
+        let excesses = self.constraints.iter().map(|constraint| &constraint.excess);
+        excesses.chain([&self.objective])
+    }
+
+    fn is_defined_at(&self, point: &Point) -> bool {
+        self.expressions().all(|part| point.value(part).is_finite())
+    }
+
+    /// The constraints that fail at `parameters`, evaluated afresh.
+    fn failing(&self, parameters: &[f64], config: &Config) -> Vec<usize> {
+        let point = self.point(parameters);
+        (0..self.constraints.len())
+            .filter(|&at| self.constraints[at].violation(&point) > config.constraint_tolerance)
+            .collect()
+    }
+
+    fn solution(&self, status: Status, parameters: Vec<f64>, failing: Vec<usize>) -> Solution {
+        debug_assert_eq!(status == Status::Infeasible, !failing.is_empty());
+
+        let mut ids = Vec::new();
+        for expression in self.expressions() {
+            expression.collect_probabilities(&mut ids);
+        }
+        let mut is_used = vec![false; parameters.len()];
+        for at in self.circuit.support(&ids) {
+            is_used[at] = true;
+        }
+
         Solution {
-            is_used,
-            status: if failing.is_empty() {
-                status
-            } else {
-                Status::Infeasible
-            },
+            status,
             parameters,
+            is_used,
             failing,
         }
     }
+}
 
-    fn solve_linear(
-        &self,
-        middle: &mut Point,
-        slopes: &[f64],
-        until: StopCondition,
-    ) -> Result<Option<Vec<f64>>, Error> {
-        let mut model = Model::default();
-        self.ranges
-            .iter()
-            .for_each(|&range| _ = model.add_column(range, false));
-        model.objective = slopes.iter().map(|slope| -slope).enumerate().collect();
-        for constraint in &self.constraints {
-            let mut slopes = vec![0.0; self.ranges.len()];
-            middle.gradient(&constraint.excess, 1.0, &mut slopes);
-            let at_middle: f64 = slopes
-                .iter()
-                .zip(&middle.values)
-                .map(|(slope, value)| slope * value)
-                .sum();
-            model.add_row(
-                slopes.into_iter().enumerate().collect(),
-                at_middle - middle.value(&constraint.excess),
-                constraint.is_equality,
-            );
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    use pasp_circuit::{Builder, NodeId};
+
+    use super::*;
+
+    #[test]
+    fn a_stop_ends_the_search_at_once_although_no_point_is_feasible() {
+        let [a, b] = [0, 1].map(|at| Expression::Probability(NodeId::literal(at, true)));
+        let range = Range {
+            low: 0.1,
+            high: 0.9,
+        };
+        let problem = Problem {
+            circuit: Builder::new(2).finish(Vec::new()),
+            ranges: vec![range; 2],
+            objective: a.clone(),
+            constraints: vec![Constraint::at_least(a.times(b), Expression::Constant(2.0))],
+        };
+
+        for method in [Method::Slsqp, Method::Mma, Method::Ccsaq, Method::Cobyla] {
+            let polls = AtomicUsize::new(0);
+            let until = StopCondition {
+                stop: &|| polls.fetch_add(1, Ordering::Relaxed) >= 2,
+                deadline: None,
+            };
+            let options = Options {
+                method,
+                restarts: Some(0),
+                ..Options::default()
+            };
+
+            assert!(matches!(
+                problem.solve(&options, until),
+                Err(Error::Stopped)
+            ));
+            assert!(polls.into_inner() <= 5, "{method:?}");
         }
-        let outcome = model.solve(until.deadline)?;
-        // Fourteen digits hide the solver's rounding.
-        let rounded = |value: f64| format!("{value:.13e}").parse().unwrap_or(value);
-        let clamp = |values: Vec<f64>| {
-            values
-                .iter()
-                .zip(&self.ranges)
-                .map(|(&value, range)| rounded(value).clamp(range.low, range.high))
-                .collect()
-        };
-        Ok(outcome.values.filter(|_| outcome.is_proven).map(clamp))
-    }
-
-    fn solve_from_starts(
-        &self,
-        ends: &[f64],
-        free: &[usize],
-        options: Options,
-        until: StopCondition,
-    ) -> Vec<f64> {
-        let method = match options.method {
-            Method::Auto if free.len() > SLSQP_PARAMETERS => Method::Mma,
-            Method::Auto => Method::Slsqp,
-            method => method,
-        };
-        let is_cubic = matches!(method, Method::Slsqp | Method::Cobyla);
-        let step = 4 * self.circuit.node_count()
-            + if is_cubic {
-                free.len().pow(3)
-            } else {
-                400 * free.len()
-            };
-        let restarts = options.restarts.unwrap_or((4_000_000 / step).clamp(3, 63));
-        let run = |index: usize| {
-            let mut rng =
-                Xoshiro256PlusPlus::seed_from_u64(options.seed.wrapping_add(index as u64));
-            // Optima tend to have most parameters at one end, so random starts lean to either.
-            let lean = rng.random_range(-1.5f64..1.5).exp();
-            let mut share = || {
-                [0.5, 1.0]
-                    .get(index)
-                    .copied()
-                    .unwrap_or_else(|| rng.random::<f64>().powf(lean))
-            };
-            let mut start = ends.to_vec();
-            free.iter().for_each(|&at| {
-                start[at] =
-                    self.ranges[at].low + share() * (self.ranges[at].high - self.ranges[at].low)
-            });
-            Local::new(self, start, free, until).descend(method)
-        };
-        let runs: Vec<_> = (0..=restarts)
-            .into_par_iter()
-            .filter(|&index| index == 0 || !(until.stop)())
-            .map(run)
-            .collect();
-        runs.into_iter()
-            .reduce(|best, run| if run.beats(&best) { run } else { best })
-            .map_or_else(|| ends.to_vec(), |best| best.parameters)
     }
 }

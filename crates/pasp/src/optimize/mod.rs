@@ -1,13 +1,12 @@
 //! Probabilities that make an objective least or greatest under constraints.
 
+mod arithmetic;
 mod statement;
 
-use pasp_circuit::NodeId;
 use pasp_compile::Goal;
 use pasp_ground::Scope;
-use pasp_optimize::tune::{self, Constraint, Expression, Problem};
+use pasp_optimize::tune::{self, Problem, Solution};
 use pasp_program::{Grounding, Probability};
-use pasp_syntax::ast::Relation;
 use pasp_syntax::core::Role;
 use pasp_syntax::rewrite::{Assignment, with_probabilities};
 use pasp_syntax::{Fault, OpenMeans};
@@ -20,11 +19,11 @@ use crate::variables::Variables;
 use crate::{
     Answer, Bound, Diagnostic, Error, OptimizeMethod, Parameter, Program, Settings, Status,
 };
-use statement::Statement;
+use statement::{Expressions, Sides, Statement};
 
 const MAX_RESTARTS: usize = 100_000;
 
-/// Arithmetic over probabilities, such as `edge(a,b) + 2 * lower(path(a,c))`, and what to do with it.
+/// Arithmetic over probabilities, such as `edge(a,b) + 2 * lower(path(a,c))`, and its direction.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Objective {
@@ -40,7 +39,8 @@ pub enum Objective {
 pub struct OptimizeOptions {
     /// Queries to report at the optimum, in place of the program's.
     pub queries: Vec<String>,
-    /// The objective, in place of the program's. With neither, the sum of the optimizable facts is minimized.
+    /// The objective, in place of the program's. With neither, the sum of the optimizable facts is
+    /// minimized.
     pub objective: Option<Objective>,
     /// More constraints, such as `path(a,e) > 0.6`.
     pub constraints: Vec<String>,
@@ -93,9 +93,7 @@ impl Program {
         options: &OptimizeOptions,
     ) -> Result<Optimized, Failure> {
         require(
-            options
-                .restarts
-                .is_none_or(|restarts| restarts <= MAX_RESTARTS),
+            options.restarts.is_none_or(|count| count <= MAX_RESTARTS),
             format!("`--restarts` must be at most {MAX_RESTARTS}"),
         )?;
         let (mut core, vocabulary) = task.lower(&self.document, OpenMeans::Decision)?;
@@ -103,102 +101,49 @@ impl Program {
         let statement = Statement::new(task, &mut core, &vocabulary, options)?;
         add_arguments(task, &mut core, &options.queries, &[])?;
         refuse_evidence(&core, "optimize")?;
+
         let grounding = task.ground(core, &vocabulary, Scope::Mentioned)?;
-        let variables = Variables::new(task, &grounding, |probability| {
-            matches!(probability, Probability::Optimizable { .. })
-        })?;
-        if variables.open.is_empty() {
-            return Err(Fault::unlocated("the program has nothing to optimize")
-                .help("mark a fact with `optimizable [0.3, 0.8]::a.`")
-                .into());
-        }
+        let variables = parameters_of(task, &grounding)?;
+
+        // The roots are the two bounds of each question, and then the statement's probabilities.
         let questions = Question::all(&grounding);
-        let mut goals: Vec<Goal> = questions
-            .iter()
-            .flat_map(|question| question.goals(false))
-            .collect();
-        let first_atom = goals.len();
+        let mut goals: Vec<Goal> = Vec::new();
+        for question in &questions {
+            goals.extend(question.goals(false));
+        }
+        let question_roots = goals.len();
         goals.extend(statement.goals(task, &grounding, &variables)?);
+
         let mut compiler = task.compiler(&grounding.program, false)?;
         let inconsistent = Inconsistent::compile(&mut compiler)?;
         let circuit = variables.specialize(&task.compile(&mut compiler, &goals)?);
 
         task.search_stage("optimizing");
-        let roots = circuit.roots().to_vec();
-        let (objective, sides) = statement.expressions(&roots[first_atom..])?;
-        let total = || {
-            Expression::Sum(
-                (0..variables.open.len())
-                    .map(|at| (1.0, Expression::Probability(NodeId::literal(at, true))))
-                    .collect(),
-            )
-        };
-        let (sign, objective) = (statement.sign, objective.unwrap_or_else(total));
-        let constraint =
-            |(comparison, [left, right]): (&pasp_syntax::ast::Comparison, [Expression; 2])| {
-                match comparison.relation {
-                    Relation::Less | Relation::AtMost => Constraint::new(right, left, false),
-                    relation => Constraint::new(left, right, relation == Relation::Equal),
-                }
-            };
-        let problem = Problem {
-            circuit,
-            ranges: variables
-                .open
-                .iter()
-                .map(|&variable| range(&grounding, variable))
-                .collect(),
-            objective: Expression::Sum(vec![(sign, objective.clone())]),
-            constraints: statement
-                .constraints
-                .iter()
-                .zip(sides.iter().cloned())
-                .map(constraint)
-                .collect(),
-        };
-        let solution = problem.solve(
-            tune::Options {
-                method: options.method,
-                restarts: options.restarts,
-                seed: task.settings.seed,
-            },
-            task.until,
-        )?;
-        if task.is_stopped() {
-            task.warn(Fault::unlocated(
-                "optimizing was stopped early, and this is the best point so far",
-            ));
-        }
+        let roots = &circuit.roots()[question_roots..];
+        let expressions = statement.expressions(roots, variables.open.len())?;
+        let open = variables.open.iter();
+        let ranges = open.map(|&variable| range(&grounding, variable)).collect();
+        let problem = expressions.problem(circuit, ranges);
+        let solution = solve(task, &problem, options)?;
+
         let values = &solution.parameters;
-        let objective = problem.values(values, [&objective])[0];
+        let objective = problem.value(&expressions.objective, values);
         if !objective.is_finite() {
             return Err(Failure::NoAnswer(Fault::unlocated(
                 "the objective is not a finite number at any point that was tried",
             )));
         }
-        let failing = solution.failing.iter().map(|&at| {
-            let (comparison, reached) = (&statement.constraints[at], problem.values(values, &sides[at]));
-            let message = format!("no feasible point was found: this constraint fails, and the nearest reached has {} on its left and {} on its right", reached[0], reached[1]);
-            Fault::new(comparison.span, message).locate(&task.sources)
-        });
-        let failing = failing.collect();
-        let probabilities = problem
-            .circuit
-            .evaluate(|at| [values[at], 1.0 - values[at]]);
+
         let (parameters, program) = self.chosen(&grounding, &variables, &solution);
         Ok(Optimized {
             status: solution.status,
             objective,
             parameters,
-            queries: questions
-                .iter()
-                .zip(probabilities.chunks(2))
-                .map(|(question, pair)| question.answer([pair[0].min(1.0), pair[1].min(1.0)]))
-                .collect(),
+            queries: answers(&questions, &problem, values),
             inconsistent: inconsistent.report(task, &grounding, |variable| {
                 variables.chances(variable, |at| values[at])
             }),
-            failing,
+            failing: failures(task, &expressions, &problem, &solution),
             program,
             warnings: task.warnings(),
         })
@@ -209,20 +154,17 @@ impl Program {
         &self,
         grounding: &Grounding,
         variables: &Variables,
-        solution: &tune::Solution,
+        solution: &Solution,
     ) -> (Vec<Parameter>, String) {
-        let (mut parameters, mut assignments) = (Vec::new(), Vec::new());
-        for (at, variable) in variables
-            .open
-            .iter()
-            .map(|&variable| &grounding.program.variables[variable])
-            .enumerate()
-        {
-            let (Probability::Optimizable { instance, .. }, probability) =
-                (&variable.probability, solution.parameters[at])
-            else {
-                continue;
+        let mut parameters = Vec::new();
+        let mut assignments = Vec::new();
+        for (at, &variable) in variables.open.iter().enumerate() {
+            let variable = &grounding.program.variables[variable];
+            let Probability::Optimizable { instance, .. } = &variable.probability else {
+                unreachable!("only optimizable facts are open");
             };
+
+            let probability = solution.parameters[at];
             parameters.push(Parameter {
                 name: variable.name.to_string(),
                 probability,
@@ -236,6 +178,73 @@ impl Program {
                 probability,
             });
         }
+
         (parameters, with_probabilities(&self.document, &assignments))
     }
+}
+
+/// The variables, with the optimizable facts open.
+fn parameters_of(task: &mut Task, grounding: &Grounding) -> Result<Variables, Fault> {
+    let variables = Variables::new(task, grounding, |probability| {
+        matches!(probability, Probability::Optimizable { .. })
+    })?;
+
+    if variables.open.is_empty() {
+        let fault = Fault::unlocated("the program has nothing to optimize");
+        return Err(fault.help("mark a fact with `optimizable [0.3, 0.8]::a.`"));
+    }
+    Ok(variables)
+}
+
+fn solve(
+    task: &mut Task,
+    problem: &Problem,
+    options: &OptimizeOptions,
+) -> Result<Solution, Failure> {
+    let options = tune::Options {
+        method: options.method,
+        restarts: options.restarts,
+        seed: task.settings.seed,
+        ..tune::Options::default()
+    };
+    let solution = problem.solve(&options, task.until)?;
+
+    if solution.status != Status::Optimal && task.is_stopped() {
+        task.warn(Fault::unlocated(
+            "optimizing was stopped early, and this is the best point so far",
+        ));
+    }
+    Ok(solution)
+}
+
+/// The answer to each question when the parameters have `values`.
+fn answers(questions: &[Question], problem: &Problem, values: &[f64]) -> Vec<Answer> {
+    let roots = problem
+        .circuit
+        .evaluate(|at| [values[at], 1.0 - values[at]]);
+    let pairs = questions.iter().zip(roots.chunks(2));
+    pairs
+        .map(|(question, bounds)| question.answer([bounds[0].min(1.0), bounds[1].min(1.0)]))
+        .collect()
+}
+
+/// A message for each constraint that fails.
+fn failures(
+    task: &Task,
+    expressions: &Expressions,
+    problem: &Problem,
+    solution: &Solution,
+) -> Vec<Diagnostic> {
+    let mut failures = Vec::new();
+    for &index in &solution.failing {
+        let sides: &Sides = &expressions.constraints[index];
+        let left = problem.value(&sides.left, &solution.parameters);
+        let right = problem.value(&sides.right, &solution.parameters);
+        let message = format!(
+            "no feasible point was found: this constraint fails, and the nearest reached has \
+             {left} on its left and {right} on its right"
+        );
+        failures.push(Fault::new(sides.span, message).locate(&task.sources));
+    }
+    failures
 }
