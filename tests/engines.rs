@@ -349,8 +349,8 @@ fn the_frontier_method_wins_on_a_hidden_markov_model() {
     let mut problem = Problem::new(&hidden_markov_model());
     let mut observations = Vec::new();
     for goal in &problem.goals {
-        if let Goal::Event { all, .. } = goal {
-            observations.extend(all);
+        if let Goal::Event(event) = goal {
+            observations.extend(&event.query);
         }
     }
     problem.goals = vec![Goal::new(Bound::Upper, observations)];

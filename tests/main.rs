@@ -16,3 +16,4 @@ mod learn;
 mod limits;
 mod optimize;
 mod support;
+mod tree;

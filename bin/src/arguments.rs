@@ -5,7 +5,10 @@ use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use pasp::{Bound, Dialect, Engine, GroundingMode, Monitor, Program, ReadOptions, Semantics};
+use pasp::{
+    Bound, Construction, Dialect, Engine, GroundingMode, Monitor, Program, ReadOptions, Semantics,
+    VariableOrder,
+};
 
 /// Parses one of `names` to its value.
 pub fn one_of<T: Clone + Send + Sync + 'static>(
@@ -21,10 +24,26 @@ pub fn one_of<T: Clone + Send + Sync + 'static>(
     PossibleValuesParser::new(names.iter().map(|(name, _)| *name)).try_map(find)
 }
 
+/// Parses the name of one of `values`.
+fn named<T: Copy + Send + Sync + 'static>(
+    values: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let find = move |chosen: String| {
+        values
+            .iter()
+            .copied()
+            .find(|&value| name(value) == chosen)
+            .ok_or("unknown value")
+    };
+    PossibleValuesParser::new(values.iter().map(|&value| name(value))).try_map(find)
+}
+
 pub const BOUNDS: &[(&str, Bound)] = &[("upper", Bound::Upper), ("lower", Bound::Lower)];
 const ENGINES: &[(&str, Engine)] = &[
     ("auto", Engine::Auto),
     ("diagram", Engine::Diagram),
+    ("tree", Engine::Tree),
     ("x-first", Engine::XFirst),
     ("d4", Engine::D4),
     ("enumerate", Engine::Enumerate),
@@ -91,6 +110,12 @@ pub struct Common {
     /// How the program is compiled
     #[arg(long, global = true, default_value = "auto", value_parser = one_of(ENGINES))]
     pub engine: Engine,
+    /// Order the variables of every BDD by this heuristic [default: all compete]
+    #[arg(long, global = true, value_parser = named(VariableOrder::ALL, VariableOrder::name))]
+    pub order: Option<VariableOrder>,
+    /// Build every BDD in this way [default: all compete]
+    #[arg(long, global = true, value_parser = named(Construction::ALL, Construction::name))]
+    pub construction: Option<Construction>,
     /// How the program is grounded; `plain` takes no shortcut
     #[arg(long, global = true, default_value = "auto", value_parser = one_of(GROUNDINGS))]
     pub grounding: GroundingMode,

@@ -40,6 +40,10 @@ impl Context {
         }
     }
 
+    pub fn wants_json(&self) -> bool {
+        self.common.json
+    }
+
     /// The settings for a task that starts now.
     pub fn settings(&self) -> Settings {
         let common = &self.common;
@@ -48,6 +52,8 @@ impl Context {
         settings.semantics = common.semantics;
         settings.seed = common.seed;
         settings.grounding = common.grounding;
+        settings.compiler.order = common.order;
+        settings.compiler.construction = common.construction;
         settings.threads = common.threads.map(usize::from);
         settings.timeout = common
             .timeout

@@ -23,10 +23,11 @@ const PROGRAMS: u64 = 2000;
 /// How many of the programs that disagree are shown.
 const SHOWN: usize = 5;
 
-/// The default route, the same for counts of answer sets, and the plain one.
-const ROUTES: [(Engine, GroundingMode, Semantics); 3] = [
+/// The default route, the same for counts of answer sets, the tree engine, and the plain route.
+const ROUTES: [(Engine, GroundingMode, Semantics); 4] = [
     (Engine::Auto, GroundingMode::Auto, Semantics::Credal),
     (Engine::Auto, GroundingMode::Auto, Semantics::MaxEnt),
+    (Engine::Tree, GroundingMode::Auto, Semantics::Credal),
     (Engine::Enumerate, GroundingMode::Plain, Semantics::Credal),
 ];
 
@@ -85,6 +86,9 @@ fn check(
     let evidence = case.evidence.as_deref();
     let is_impossible = evidence.is_some_and(|evidence| !worlds.is_possible(evidence));
     let answers = match answers {
+        Err(Error::Input(error)) if error.message.starts_with("the tree engine cannot") => {
+            return Ok(());
+        }
         Err(Error::NoAnswer(_)) if is_impossible => return Ok(()),
         Ok(_) if is_impossible => return Err("impossible evidence has an answer".to_owned()),
         answers => answers.map_err(|error| error.to_string())?,

@@ -17,12 +17,18 @@ const ASSUMPTIONS: &[(&str, Assumption)] = &[
     ("ind-exc", Assumption::ExclusiveBodies),
 ];
 
+/// The table repeats shared evidence of at most this many bytes in each row.
+const SHORT_EVIDENCE: usize = 60;
+
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
     asked: Asked,
+    /// Give the evidence that all queries share once, and not in each answer
+    #[arg(long)]
+    evidence_once: bool,
     /// What to do about worlds without an answer set
     #[arg(long, default_value = "warn", value_parser = one_of(POLICIES))]
     inconsistent: Inconsistency,
@@ -42,7 +48,16 @@ impl Arguments {
         options.inconsistent = self.inconsistent;
         options.assume = self.assume;
         options.settings = context.settings();
-        let answers = program.query(&options)?;
+        options.evidence_once = self.evidence_once || !context.wants_json();
+        let mut answers = program.query(&options)?;
+
+        let is_short = answers
+            .evidence
+            .as_ref()
+            .is_some_and(|shared| shared.len() <= SHORT_EVIDENCE);
+        if is_short && !self.evidence_once {
+            answers.repeat_evidence();
+        }
 
         context.report(&answers, &answers.warnings, || readable(&answers))
     }
@@ -50,6 +65,13 @@ impl Arguments {
 
 fn readable(answers: &Answers) -> String {
     let mut fields = Fields::default();
+    if let Some(shared) = answers
+        .evidence
+        .as_ref()
+        .filter(|shared| !shared.is_empty())
+    {
+        fields.add("evidence", shared);
+    }
     fields.add_inconsistent(answers.inconsistent);
 
     let mut text = table::answers(&answers.queries) + &fields.into_text();

@@ -1,7 +1,7 @@
 //! Builds a circuit from the leaves up.
 
 use crate::semiring::{Semiring, Wide};
-use crate::{Circuit, Node, NodeId};
+use crate::{Circuit, Leaf, Node, NodeId};
 
 /// Marks the id of a constant until [`Builder::finish`] knows how many there are.
 const CONSTANT: u32 = 1 << 31;
@@ -62,6 +62,71 @@ impl Builder {
         self.decision([NodeId::ONE; 2], [left, right])
     }
 
+    /// `left * right + sum`, where the factors share no variable and their product excludes `sum`.
+    #[inline]
+    pub fn multiply_add(&mut self, mut left: NodeId, mut right: NodeId, sum: NodeId) -> NodeId {
+        if left == NodeId::ZERO || right == NodeId::ZERO {
+            return sum;
+        }
+        let is_literal = |id: NodeId| (2..self.first_inner()).contains(&id.index());
+        if is_literal(right) && !is_literal(left) || left == NodeId::ONE {
+            std::mem::swap(&mut left, &mut right);
+        }
+        if sum == NodeId::ZERO {
+            return self.product(left, right);
+        }
+
+        // The two cases of a variable make a decision, or nothing if they do not differ.
+        if is_literal(left) {
+            let opposite = NodeId(left.0 ^ 1);
+            match self.factor_beside(opposite, sum) {
+                Some(other) if other == right => return right,
+                Some(other) => return self.decision([left, opposite], [right, other]),
+                None => {}
+            }
+        }
+        self.push(Node {
+            conditions: [left, NodeId::ONE],
+            branches: [right, sum],
+        })
+    }
+
+    /// How many nodes there are so far, used or not.
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Copies `circuit`, with each variable replaced by its `image`. Returns its roots.
+    pub fn add_circuit(
+        &mut self,
+        circuit: &Circuit,
+        image: impl Fn(usize) -> usize,
+    ) -> Vec<NodeId> {
+        let mut ids = Vec::with_capacity(circuit.size());
+        for leaf in circuit.leaves() {
+            ids.push(match leaf {
+                Leaf::Literal(variable, value) => NodeId::literal(image(variable), value),
+                Leaf::Constant(value) => self.constant(value),
+            });
+        }
+        for node in &circuit.nodes {
+            ids.push(self.push(node.map(|input| ids[input.index()])));
+        }
+        circuit.roots.iter().map(|root| ids[root.index()]).collect()
+    }
+
+    /// `x`, if `id` is `literal * x`.
+    fn factor_beside(&self, literal: NodeId, id: NodeId) -> Option<NodeId> {
+        if id == literal {
+            return Some(NodeId::ONE);
+        }
+        let node = self
+            .nodes
+            .get(id.index().checked_sub(self.first_inner())?)?;
+        (node.conditions == [literal, NodeId::ZERO]).then_some(node.branches[0])
+    }
+
+    #[inline]
     fn push(&mut self, node: Node) -> NodeId {
         let index = self.first_inner() + self.nodes.len();
         debug_assert!(

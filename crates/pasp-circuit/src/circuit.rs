@@ -35,8 +35,8 @@ impl NodeId {
 /// `conditions[0] * branches[0] + conditions[1] * branches[1]`.
 ///
 /// In a decision the conditions are each other's negation. In a product the second term is zero.
-/// In a sum of exclusive branches both conditions are one. One form for all three keeps jumps out
-/// of the evaluation loop.
+/// In a sum of exclusive terms the second condition is one. One form for all three keeps branches
+/// out of the evaluation loop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Node {
     /// The conditions.
@@ -149,6 +149,21 @@ impl Circuit {
                 Some(Leaf::Constant(*constant))
             }
         }
+    }
+
+    /// Whether the conditions of every node are constants or test one variable, so that no product
+    /// has variables on both sides unless one is a literal.
+    pub fn is_decision_diagram(&self) -> bool {
+        self.nodes
+            .iter()
+            .all(|node| match node.conditions.map(|id| self.leaf(id)) {
+                [Some(Leaf::Constant(_)), Some(Leaf::Constant(_))] => true,
+                [Some(Leaf::Literal(variable, value)), _] => {
+                    node.conditions[1] == NodeId::literal(variable, !value)
+                        || node.conditions[1] == NodeId::ZERO && node.branches[1] == NodeId::ZERO
+                }
+                _ => false,
+            })
     }
 
     /// For each id, whether one of `roots` uses it.

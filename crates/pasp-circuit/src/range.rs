@@ -86,8 +86,8 @@ impl<'c> Ranges<'c> {
         }
     }
 
-    /// Bounds every value. Each decision picks its own best and worst case, so the bounds are
-    /// reached when the value is monotone in each variable, and when every range is a point.
+    /// Bounds every value. Each decision picks its own best and worst case, so in a decision
+    /// diagram the bounds are reached when the value is monotone in each variable, and when every range is a point.
     pub fn forward(&mut self, probability: impl Fn(usize) -> Range) {
         let literals = &mut self.values[self.circuit.literal_indices()];
         for (variable, pair) in literals.chunks_exact_mut(2).enumerate() {
@@ -101,9 +101,13 @@ impl<'c> Ranges<'c> {
             // linear in between.
             let likely = |then: f64, otherwise: f64| yes.high * then + no.low * otherwise;
             let unlikely = |then: f64, otherwise: f64| yes.low * then + no.high * otherwise;
+            let low = likely(then.low, otherwise.low).min(unlikely(then.low, otherwise.low));
+            let high = likely(then.high, otherwise.high).max(unlikely(then.high, otherwise.high));
+
+            // In a sum, each term would count at its highest. But every node is a probability.
             self.values[id.index()] = Range {
-                low: likely(then.low, otherwise.low).min(unlikely(then.low, otherwise.low)),
-                high: likely(then.high, otherwise.high).max(unlikely(then.high, otherwise.high)),
+                low,
+                high: high.min(low.max(1.0)),
             };
         }
     }

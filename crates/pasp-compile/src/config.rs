@@ -82,6 +82,28 @@ pub struct Config {
     /// (Default: 8)
     pub frontier_max_roots: usize,
 
+    /// An independent part is compiled on its own if it has at least this many rules. (Default: 200)
+    pub part_min_rules: usize,
+    /// With more goals than this, the tree engine takes the first turn. (Default: 8)
+    pub contest_few_goals: usize,
+    /// The work of its first turn, for each tuple of the model and the root of the number of goals.
+    /// Its unit is one product of two entries. (Default: 100)
+    pub contest_head_start: u64,
+    /// The work that it may then do for each step of the BDDs. (Default: 2)
+    pub contest_work_per_step: u64,
+    /// A body or a sum with more assignments than this is split up. It is also the most cells that a
+    /// conditional probability table may have for each row. (Default: 128; from 4 to 4096)
+    pub tree_max_body_tuples: usize,
+    /// The most partial sums of an aggregate at any of its elements. (Default: 256)
+    pub tree_max_partial_sums: usize,
+    /// The most elimination orders that are tried. (Default: 64)
+    pub tree_max_order_attempts: u64,
+    /// Orders are tried until their steps, times this, pass the cost of the best. (Default: 8)
+    pub tree_work_per_ordering_step: u64,
+    /// An order is followed once its estimate is at most this many times the allowance.
+    /// (Default: 16)
+    pub tree_optimism: u64,
+
     /// How many gates the expansion of a formula to a CNF may add. (Default: 2,000,000)
     pub cnf_max_gates: usize,
     /// The most random variables whose worlds are enumerated. (Default: 24)
@@ -126,6 +148,16 @@ impl Default for Config {
             shannon_inlined_inputs: 3,
             frontier_max_roots: 8,
 
+            part_min_rules: 200,
+            contest_few_goals: 8,
+            contest_head_start: 100,
+            contest_work_per_step: 2,
+            tree_max_body_tuples: 128,
+            tree_max_partial_sums: 256,
+            tree_max_order_attempts: 64,
+            tree_work_per_ordering_step: 8,
+            tree_optimism: 16,
+
             cnf_max_gates: 2_000_000,
             enumerate_max_variables: 24,
         }
@@ -146,6 +178,8 @@ impl Config {
         self.poll_max_steps = self.poll_max_steps.max(1 << 16);
         self.poll_min_steps = self.poll_min_steps.clamp(1, self.poll_max_steps);
         self.bdd_cache_bits = self.bdd_cache_bits.clamp(16, 30);
+        self.tree_max_body_tuples = self.tree_max_body_tuples.clamp(4, 4096);
+        self.tree_optimism = self.tree_optimism.max(1);
         self
     }
 }

@@ -85,6 +85,28 @@ pub(crate) fn is_disjunction(rule: Rule) -> bool {
     !rule.is_choice && rule.head.iter().any(|&head| head != rule.head[0])
 }
 
+/// Whether a strongly connected graph has a cycle through an odd number of negations. `edges_from`
+/// gives the vertex at the end of each edge, and whether the edge is positive.
+///
+/// There is none exactly when the vertices split into two sides such that the negations, and only
+/// they, cross over.
+pub(crate) fn has_odd_cycle<E>(vertices: usize, edges_from: impl Fn(usize) -> E) -> bool
+where
+    E: Iterator<Item = (usize, bool)>,
+{
+    let mut sides = vec![None; vertices];
+    let mut pending = vec![(0, true)];
+    while let Some((at, side)) = pending.pop() {
+        match sides[at] {
+            Some(earlier) if earlier == side => continue,
+            Some(_) => return true,
+            None => sides[at] = Some(side),
+        }
+        pending.extend(edges_from(at).map(|(next, is_positive)| (next, side == is_positive)));
+    }
+    false
+}
+
 /// A directed graph on numbered vertices.
 pub(crate) struct Graph(DiGraph<(), ()>);
 

@@ -25,12 +25,13 @@ mod running_sum;
 #[cfg(test)]
 mod testing;
 mod translate;
+mod tree;
 
 pub use assume::{Assumption, assume};
 pub use bdd::Construction;
 pub use config::Config;
 pub use engine::{Compiled, Compiler, Engine, Options, Semantics};
-pub use goal::{Bound, Goal};
+pub use goal::{Bound, Event, Goal};
 pub use order::VariableOrder;
 
 /// Why a program was not compiled.

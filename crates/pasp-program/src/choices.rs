@@ -54,10 +54,11 @@ impl ChoiceEncoder {
 
         let mut conditions = vec![Vec::new(); chain.len()];
         let mut passed_over = Vec::new();
-        for link in chain {
+        for (place, link) in chain.into_iter().enumerate() {
             let atom = program.add_atom();
             program.variables.push(Variable {
                 atom,
+                place,
                 probability: link.probability,
                 name: values.atoms[link.outcome].clone(),
                 span,

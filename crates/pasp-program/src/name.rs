@@ -69,6 +69,17 @@ impl Name {
         })
     }
 
+    /// The name and the arity of a constant or a function.
+    pub fn predicate(&self) -> Option<(&str, usize)> {
+        match &self.0 {
+            Shape::Constant { name, .. } => Some((name, 0)),
+            Shape::Function {
+                name, arguments, ..
+            } => Some((name, arguments.len())),
+            _ => None,
+        }
+    }
+
     /// The term as the user would write it.
     pub fn term(&self) -> Term {
         let signed = |term: Term, negated: bool| {

@@ -13,6 +13,9 @@ pub struct Variable {
     pub atom: Atom,
     /// How likely it is.
     pub probability: Probability,
+    /// Its place in the chain of its choice, from 0. The variables of a chain are neighbours, and a
+    /// body tests them only as `not x0, .., not x(n-1), xn`.
+    pub place: usize,
     /// The atom that it chooses.
     pub name: Name,
     /// The statement that it comes from.

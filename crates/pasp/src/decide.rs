@@ -222,6 +222,13 @@ impl Program {
             "d4's circuits lack the single mixed path property that `decide` needs; \
              use another engine",
         )?;
+        let needs_diagram = options.solver == Solver::Mip || options.wants_model;
+        require(
+            task.settings.engine != Engine::Tree || !needs_diagram,
+            "the tree engine's circuits lack the single mixed path property that a mixed-integer \
+             program needs; use another engine",
+        )?;
+
         let (mut core, vocabulary) = task.lower(&self.document, OpenMeans::Decision)?;
         let aims = Aims::of(&core)?;
         core.retain_mentions(|role| aims.needs(role));
@@ -237,6 +244,9 @@ impl Program {
         }
 
         let mut compiler = task.compiler(&grounding.program, true)?;
+        if needs_diagram {
+            compiler = compiler.with_bdds_only();
+        }
         let inconsistent = Inconsistent::compile(&mut compiler)?;
         let problem = sums.compile(task, &mut compiler, &variables)?;
         let solution = solve(task, &problem, options.solver)?;

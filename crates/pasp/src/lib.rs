@@ -51,7 +51,9 @@ pub use histogram::{AnnotatedProgram, Bin, Histogram, HistogramOptions, Quantile
 pub use learn::{HeldOut, Interpretations, LearnOptions, Learned, Parameter};
 pub use monitor::{Monitor, Stage};
 pub use optimize::{Objective, OptimizeOptions, Optimized};
-pub use pasp_compile::{Assumption, Bound, Engine, Semantics};
+pub use pasp_compile::{
+    Assumption, Bound, Config as CompilerConfig, Construction, Engine, Semantics, VariableOrder,
+};
 pub use pasp_ground::GroundingMode;
 pub use pasp_histogram::{Measure, Walk};
 pub use pasp_learn::Method as LearnMethod;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{Engine, GroundingMode, Monitor, Semantics};
+use crate::{CompilerConfig, Engine, GroundingMode, Monitor, Semantics};
 
 /// What every task can be told.
 #[derive(Clone, Debug, Default)]
@@ -10,6 +10,8 @@ use crate::{Engine, GroundingMode, Monitor, Semantics};
 pub struct Settings {
     /// How the program is compiled.
     pub engine: Engine,
+    /// The compiler's tuning constants, for experiments. They change no answer.
+    pub compiler: CompilerConfig,
     /// How the program is grounded. [`Engine::Enumerate`] always takes the plain grounding.
     pub grounding: GroundingMode,
     /// How a world's mass goes to its answer sets.

@@ -159,7 +159,7 @@ impl<'a> Task<'a> {
             wants_small,
             stop: self.until.stop,
         };
-        Ok(Compiler::new(program, options)?)
+        Ok(Compiler::new(program, options)?.with_config(self.settings.compiler.clone()))
     }
 
     /// Compiles `goals`, and records the circuit's size.
@@ -171,15 +171,17 @@ impl<'a> Task<'a> {
 
     /// Records what the compiling stage made: `nodes` in all, of which `compiled` is typical.
     pub fn describe_circuit(&self, nodes: usize, compiled: &Compiled) {
-        let engine = match compiled.engine {
-            Engine::XFirst => "x-first".to_owned(),
-            other => format!("{other:?}").to_lowercase(),
-        };
-        let order = compiled.order.unwrap_or("not needed");
-        self.describe(
-            nodes,
-            format_args!("{nodes} nodes, engine {engine}, order {order}"),
-        );
+        let mut detail = format!("{nodes} nodes, engine {}", compiled.engine.name());
+        if let Some(width) = compiled.width {
+            detail += &format!(", width {width}");
+        }
+        if compiled.engine != Engine::Tree {
+            detail += &format!(", order {}", compiled.order.unwrap_or("not needed"));
+        }
+        if let Some(construction) = compiled.construction {
+            detail += &format!(", construction {}", construction.name());
+        }
+        self.describe(nodes, format_args!("{detail}"));
     }
 
     fn warn_of_unknown_mentions(&mut self, core: &Core, vocabulary: &Vocabulary) {

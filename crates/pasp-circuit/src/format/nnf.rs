@@ -77,7 +77,11 @@ impl Lines {
         }
 
         let decided = match circuit.leaf(node.conditions[0]) {
-            Some(Leaf::Literal(variable, _)) => variable + 1,
+            Some(Leaf::Literal(variable, value))
+                if node.conditions[1] == NodeId::literal(variable, !value) =>
+            {
+                variable + 1
+            }
             _ => 0,
         };
         self.add(&format!("O {decided} {}", terms.len()), &terms)

@@ -23,6 +23,8 @@ pub(crate) struct Race<'a> {
     /// Whether the random variables must come before all others.
     pub random_first: bool,
     pub stop: Stop<'a>,
+    /// Hears before each round about how many steps it will take, so that a rival can keep pace.
+    pub before_round: &'a (dyn Fn(u64) + Sync),
 }
 
 /// The outcome of a race, from which the BDDs of any of the region's roots can be had.
@@ -65,7 +67,8 @@ impl Race<'_> {
         // On a small sample, the size stands for the work that the other roots will take.
         self.wants_small |= region.roots.len() > 4 * course.roots.len();
 
-        let mut entrants = self.until_one_finishes(course)?;
+        let scale = (region.roots.len() / course.roots.len().max(1)).max(1) as u64;
+        let mut entrants = self.until_one_finishes(course, scale)?;
         let entrant = if self.wants_small {
             self.smallest(entrants, course)?
         } else {
@@ -77,8 +80,9 @@ impl Race<'_> {
         })
     }
 
-    /// All entrants, with the one that finished first.
-    fn until_one_finishes(self, region: &Region) -> Result<Vec<Entrant>, Error> {
+    /// All entrants, with the one that finished first. Each step here stands for `scale` steps on
+    /// all roots.
+    fn until_one_finishes(self, region: &Region, scale: u64) -> Result<Vec<Entrant>, Error> {
         let config = region.config();
         let constructions = Construction::candidates(region);
         let mut portfolio = Portfolio::new(region);
@@ -97,6 +101,11 @@ impl Race<'_> {
         }
 
         loop {
+            (self.before_round)(allowance.saturating_mul(scale));
+            if (self.stop)() {
+                return Err(Error::Stopped);
+            }
+
             for order in portfolio.more(allowance) {
                 enter(
                     &mut entrants,

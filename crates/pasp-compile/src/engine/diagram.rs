@@ -147,6 +147,7 @@ impl<'a> Assembly<'a> {
                 wants_small: context.options.wants_small,
                 random_first: false,
                 stop: context.options.stop,
+                before_round: context.before_round,
             },
             copy_budget: context
                 .config

@@ -95,7 +95,7 @@ impl Enumeration<'_> {
             let share = match *goal {
                 Goal::Inconsistent => indicator(total == 0),
                 Goal::Variable(variable) => indicator(self.world[variable]),
-                Goal::Event { bound, .. } => transform(bound, self.options.semantics)(Counts {
+                Goal::Event(ref event) => transform(event.bound, self.options.semantics)(Counts {
                     satisfying: (satisfying as f64).into(),
                     violating: ((total - satisfying) as f64).into(),
                 }),

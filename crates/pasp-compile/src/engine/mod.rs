@@ -8,7 +8,9 @@ mod d4;
 mod diagram;
 mod enumerate;
 mod export;
+mod parts;
 mod transform;
+mod tree;
 mod x_first;
 
 use std::sync::Arc;
@@ -26,7 +28,8 @@ use crate::{Config, Construction, Error, Goal, Stop};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// `Diagram`, or `XFirst` for the maximum-entropy semantics.
+    /// For each independent part, the quicker of `Tree` and `Diagram`. Under the maximum-entropy
+    /// semantics, `XFirst` takes the place of `Diagram`.
     #[default]
     Auto,
     /// Binary decision diagrams, with the answer sets quantified away and independent parts
@@ -38,6 +41,8 @@ pub enum Engine {
     D4,
     /// Clingo, world by world.
     Enumerate,
+    /// Dynamic programming along a tree decomposition, for all goals at once.
+    Tree,
 }
 
 /// How a world's mass goes to its answer sets.
@@ -77,6 +82,9 @@ pub struct Compiled {
     pub order: Option<&'static str>,
     /// How that BDD was built.
     pub construction: Option<Construction>,
+    /// The width of the widest tree decomposition, if there was one: one less than the most
+    /// variables in a bag.
+    pub width: Option<usize>,
 }
 
 impl Compiled {
@@ -86,6 +94,7 @@ impl Compiled {
             engine,
             order: costliest_bdd.map(|origin| origin.order.name()),
             construction: costliest_bdd.map(|origin| origin.construction),
+            width: None,
         }
     }
 }
@@ -94,9 +103,10 @@ impl Compiled {
 #[derive(Clone)]
 struct Context<'a> {
     program: &'a Program,
-    /// Its engine is not `Auto`.
     options: Options<'a>,
     config: Arc<Config>,
+    /// See [`Race::before_round`](crate::bdd::Race::before_round).
+    before_round: &'a (dyn Fn(u64) + Sync),
 }
 
 /// Compiles goals of one program.
@@ -108,37 +118,46 @@ pub struct Compiler<'a> {
 }
 
 impl Engine {
-    /// The engine that runs when this one is asked for.
-    fn resolve(self, semantics: Semantics) -> Result<Self, Error> {
-        match (self, semantics) {
-            (Self::Auto, Semantics::Credal) => Ok(Self::Diagram),
-            (Self::Auto, Semantics::MaxEnt) => Ok(Self::XFirst),
-            (Self::Diagram | Self::D4, Semantics::MaxEnt) => Err(Error::Unsupported(
-                "the maxent semantics counts answer sets, which needs the x-first or the enumerate \
-                 engine"
-                    .to_owned(),
-            )),
-            (engine, _) => Ok(engine),
+    /// Its name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Diagram => "diagram",
+            Self::XFirst => "x-first",
+            Self::D4 => "d4",
+            Self::Enumerate => "enumerate",
+            Self::Tree => "tree",
         }
     }
+}
 
-    fn encoding(self) -> Encoding {
-        match self {
-            Self::XFirst => Encoding::Counting,
-            _ => Encoding::Existence,
+impl Options<'_> {
+    fn encoding(&self) -> Encoding {
+        if self.engine == Engine::XFirst || self.semantics == Semantics::MaxEnt {
+            Encoding::Counting
+        } else {
+            Encoding::Existence
         }
     }
 }
 
 impl<'a> Compiler<'a> {
     /// A compiler for `program`, with the default configuration.
-    pub fn new(program: &'a Program, mut options: Options<'a>) -> Result<Self, Error> {
-        options.engine = options.engine.resolve(options.semantics)?;
+    pub fn new(program: &'a Program, options: Options<'a>) -> Result<Self, Error> {
+        if options.semantics == Semantics::MaxEnt
+            && matches!(options.engine, Engine::Diagram | Engine::D4)
+        {
+            let message = "the maxent semantics counts answer sets, which needs the x-first or the \
+                           enumerate engine";
+            return Err(Error::Unsupported(message.to_owned()));
+        }
+
         Ok(Self {
             context: Context {
                 program,
                 options,
                 config: Arc::default(),
+                before_round: &|_| {},
             },
             translation: None,
         })
@@ -147,8 +166,24 @@ impl<'a> Compiler<'a> {
     /// The same compiler with another configuration.
     #[must_use]
     pub fn with_config(mut self, config: Config) -> Self {
+        // These say how to build BDDs, so BDDs are what is wanted.
+        if config.order.is_some() || config.construction.is_some() {
+            self = self.with_bdds_only();
+        }
         self.context.config = Arc::new(config.clamped());
         self.translation = None;
+        self
+    }
+
+    /// The same compiler, except that `Auto` never picks the tree engine.
+    #[must_use]
+    pub fn with_bdds_only(mut self) -> Self {
+        let options = &mut self.context.options;
+        options.engine = match (options.engine, options.semantics) {
+            (Engine::Auto, Semantics::Credal) => Engine::Diagram,
+            (Engine::Auto, Semantics::MaxEnt) => Engine::XFirst,
+            (engine, _) => engine,
+        };
         self
     }
 
@@ -156,7 +191,8 @@ impl<'a> Compiler<'a> {
     pub fn compile(&mut self, goals: &[Goal]) -> Result<Compiled, Error> {
         let context = &self.context.clone();
         match context.options.engine {
-            Engine::Auto => unreachable!("`new` resolves it"),
+            Engine::Auto => self.choose_and_compile(goals),
+            Engine::Tree => tree::compile(context, goals),
             Engine::Diagram => diagram::compile(context, self.translation(), goals),
             Engine::XFirst => x_first::compile(context, self.translation(), goals),
             Engine::D4 => d4::compile(context, self.translation(), goals),
@@ -169,7 +205,8 @@ impl<'a> Compiler<'a> {
         let context = &self.context.clone();
         // Translating before the compiler is cloned does it once for all shards.
         let translation = self.translation();
-        if context.options.engine == Engine::Diagram {
+        let is_credal = context.options.semantics == Semantics::Credal;
+        if is_credal && matches!(context.options.engine, Engine::Auto | Engine::Diagram) {
             return diagram::compile_shards(context, translation, goals, size);
         }
 
@@ -218,13 +255,31 @@ impl<'a> Compiler<'a> {
         translation.formula.shape(root, count, open)
     }
 
+    fn choose_and_compile(&mut self, goals: &[Goal]) -> Result<Compiled, Error> {
+        // One compilation of the whole shares more, and so makes the smaller circuit.
+        if !self.context.options.wants_small
+            && let Some(compiled) = parts::compile(&self.context, goals)?
+        {
+            return Ok(compiled);
+        }
+        tree::contest(self, goals)
+    }
+
+    fn compile_to_bdds(&mut self, context: &Context, goals: &[Goal]) -> Result<Compiled, Error> {
+        match context.options.semantics {
+            Semantics::Credal => diagram::compile(context, self.translation(), goals),
+            Semantics::MaxEnt => x_first::compile(context, self.translation(), goals),
+        }
+    }
+
     fn translation(&mut self) -> &mut Translation {
         let Context {
             program,
             options,
             config,
+            ..
         } = &self.context;
-        let translate = || Translation::new(program, options.engine.encoding(), config.clone());
+        let translate = || Translation::new(program, options.encoding(), config.clone());
         self.translation.get_or_insert_with(translate)
     }
 }

@@ -31,7 +31,7 @@ pub(super) fn compile(
         }
     };
     let transform_of = |goal: &Goal| match *goal {
-        Goal::Event { bound, .. } => transform(bound, context.options.semantics),
+        Goal::Event(ref event) => transform(event.bound, context.options.semantics),
         Goal::Inconsistent | Goal::Variable(_) => brave,
     };
     let transforms: Vec<Transform> = goals.iter().map(transform_of).collect();
@@ -57,6 +57,7 @@ pub(super) fn two_level(
         wants_small: context.options.wants_small,
         random_first: true,
         stop: context.options.stop,
+        before_round: context.before_round,
     };
     let bdds = race.run(&Region::whole(&translation.formula, roots))?;
 
@@ -86,8 +87,8 @@ pub(super) fn two_level(
 
 /// The formula whose models are counted for `goal`.
 fn flagged(translation: &mut Translation, goal: &Goal, flag: Edge) -> Edge {
-    if let Goal::Event { all, unless, .. } = goal {
-        let event = translation.event(all, unless.as_deref());
+    if let Goal::Event(event) = goal {
+        let event = translation.event(event);
         return translation.flagged_answer_sets(event, flag);
     }
 

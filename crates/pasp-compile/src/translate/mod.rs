@@ -23,7 +23,7 @@ use crate::algebra::Edge;
 use crate::dependencies::Dependencies;
 use crate::formula::{Formula, Sort};
 use crate::running_sum::Weighted;
-use crate::{Bound, Config, Goal};
+use crate::{Bound, Config, Event, Goal};
 
 /// How guesses relate to answer sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -142,9 +142,9 @@ impl Translation {
         match goal {
             Goal::Inconsistent => !self.brave(Edge::TRUE),
             Goal::Variable(variable) => self.formula.random(*variable),
-            Goal::Event { bound, all, unless } => {
-                let event = self.event(all, unless.as_deref());
-                match bound {
+            Goal::Event(own) => {
+                let event = self.event(own);
+                match own.bound {
                     Bound::Upper => self.brave(event),
                     Bound::Lower => self.cautious(event),
                 }
@@ -156,11 +156,14 @@ impl Translation {
         goals.iter().map(|goal| self.worlds(goal)).collect()
     }
 
-    /// The formula for "all of `all` hold, and not all of `unless`".
-    pub fn event(&mut self, all: &[Lit], unless: Option<&[Lit]>) -> Edge {
-        let mut parts = literals(&self.values, all);
-        if let Some(unless) = unless {
-            parts.push(!self.formula.and(literals(&self.values, unless)));
+    /// The formula of an event, over the guesses too.
+    pub fn event(&mut self, event: &Event) -> Edge {
+        let mut parts = literals(&self.values, &event.evidence);
+        let query = literals(&self.values, &event.query);
+        if event.is_negated {
+            parts.push(!self.formula.and(query));
+        } else {
+            parts.extend(query);
         }
         self.formula.and(parts)
     }

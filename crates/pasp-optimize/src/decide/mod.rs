@@ -38,6 +38,8 @@ pub enum Solver {
 #[derive(Clone, Debug)]
 pub struct Problem {
     circuit: Circuit,
+    /// Whether the circuit has the form that majorants and the mixed-integer program need.
+    is_diagram: bool,
     shapes: Vec<Shape>,
     objective: Form,
     constraints: Vec<Constraint>,
@@ -88,13 +90,14 @@ struct Outcome {
 }
 
 impl Problem {
-    /// Maximizes `objective` over the variables of `circuit`, whose roots have `shapes`. Every
-    /// condition in the circuit must be a constant or a literal.
+    /// Maximizes `objective` over the variables of `circuit`, whose roots have `shapes`. For the
+    /// mixed-integer program, it must be a [decision diagram](Circuit::is_decision_diagram).
     pub fn new(circuit: Circuit, shapes: Vec<Shape>, objective: &Sum, config: Config) -> Self {
         debug_assert_eq!(shapes.len(), circuit.roots().len());
 
         Self {
             objective: Form::new(&circuit, &shapes, objective, &config),
+            is_diagram: circuit.is_decision_diagram(),
             circuit,
             shapes,
             constraints: Vec::new(),
@@ -125,6 +128,7 @@ impl Problem {
 
     /// The mixed-integer program in the LP format. Its first columns are the decisions.
     pub fn to_lp(&self) -> String {
+        assert!(self.is_diagram, "only a diagram has a linear encoding");
         encoding::encode(self).to_string()
     }
 
@@ -132,8 +136,8 @@ impl Problem {
     pub fn solve(&self, solver: Solver, until: StopCondition) -> Result<Solution, Error> {
         let start = greedy::strategy(self, until);
         let outcome = match solver {
-            Solver::Mip => mip::solve(self, start, until),
-            Solver::Auto | Solver::Search => search::solve(self, start, until),
+            Solver::Mip if self.is_diagram => mip::solve(self, start, until),
+            _ => search::solve(self, start, until),
         };
 
         let Some(best) = outcome.best else {

@@ -13,7 +13,7 @@
 //!   approximations for maximizing submodular set functions I*, 1978).
 //! - The *best case*, a constant for the circuit's part. If that is monotone, it is the value with
 //!   every free decision at its better end. Otherwise interval arithmetic gives it.
-//! - A [`Majorant`], if all rewards have one sign.
+//! - A [`Majorant`], if all rewards have one sign and the circuit is a decision diagram.
 //!
 //! A linear function is then maximized under each linear constraint, such as a budget, as a
 //! fractional knapsack. If the maximum is below the threshold, the branch is pruned. Otherwise each
@@ -300,7 +300,10 @@ impl<'a> Search<'a> {
 
         let mut ranked: Vec<usize> = branch.free().collect();
         let floats = ranked.len() * self.problem.circuit.size();
-        if ranked.is_empty() || floats > self.problem.config.max_majorant_floats {
+        if !self.problem.is_diagram
+            || ranked.is_empty()
+            || floats > self.problem.config.max_majorant_floats
+        {
             return Ok(());
         }
 

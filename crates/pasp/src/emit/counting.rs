@@ -137,7 +137,7 @@ fn meaning(question: &Question, bound: Bound) -> String {
     if !question.evidence.is_empty() {
         meaning += &format!(
             " jointly with the evidence `{}`, and not conditional on it",
-            question.evidence_text
+            question.evidence_text()
         );
     }
     meaning

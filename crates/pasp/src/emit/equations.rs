@@ -114,7 +114,7 @@ fn describe(question: &Question, suffix: &str) -> String {
         question.query_text
     );
     if !question.evidence.is_empty() {
-        text += &format!(" given {}", question.evidence_text);
+        text += &format!(" given {}", question.evidence_text());
     }
     comment(&text)
 }

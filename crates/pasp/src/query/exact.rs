@@ -37,7 +37,8 @@ pub(super) fn answers(
     for question in questions {
         roots.push(question.add_goals(is_conditional, &mut goals));
     }
-    let mut compiler = task.compiler(&grounding.program, false)?;
+    // The search over intervals evaluates the circuit many times.
+    let mut compiler = task.compiler(&grounding.program, !variables.open.is_empty())?;
     let circuit = task.compile(&mut compiler, &goals)?;
 
     task.stage("evaluating");

@@ -30,6 +30,8 @@ pub struct QueryOptions {
     pub queries: Vec<String>,
     /// Conjunctions that are observed, besides the program's own evidence.
     pub evidence: Vec<String>,
+    /// Gives the evidence that all queries share once, in [`Answers::evidence`], and not in each answer.
+    pub evidence_once: bool,
     /// What to do about worlds without an answer set.
     pub inconsistent: Inconsistency,
     /// Answers in linear time under an assumption that is not checked.
@@ -56,6 +58,9 @@ pub struct Answer {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Answers {
+    /// With [`QueryOptions::evidence_once`], the evidence that all queries share.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub evidence: Option<String>,
     /// The answers.
     pub queries: Vec<Answer>,
     /// The mass of the worlds without an answer set; with interval facts, the most that it can be.
@@ -66,6 +71,18 @@ pub struct Answers {
     /// What the user should know.
     #[serde(skip)]
     pub warnings: Vec<Diagnostic>,
+}
+
+impl Answers {
+    /// Moves the shared [`evidence`](Self::evidence) into each answer.
+    pub fn repeat_evidence(&mut self) {
+        let Some(shared) = self.evidence.take() else {
+            return;
+        };
+        for answer in &mut self.queries {
+            answer.evidence = question::with_shared(&answer.evidence, &shared);
+        }
+    }
 }
 
 impl Program {
@@ -105,12 +122,20 @@ impl Program {
                 ),
                 None => exact::answers(task, &grounding, &questions, options.inconsistent)?,
             };
-            Ok(Answers {
+            let shared = questions
+                .first()
+                .map_or("", |question| &question.shared_evidence_text);
+            let mut answers = Answers {
+                evidence: Some(shared.to_owned()),
                 queries,
                 inconsistent,
                 assumption: options.assume.map(assumed::in_words),
                 warnings: task.warnings(),
-            })
+            };
+            if !options.evidence_once {
+                answers.repeat_evidence();
+            }
+            Ok(answers)
         })
     }
 

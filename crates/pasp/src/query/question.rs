@@ -1,9 +1,11 @@
 //! One ground query with its evidence: the goals that it needs, and its bounds from their
 //! probabilities.
 
+use std::sync::Arc;
+
 use pasp_circuit::conditional;
 use pasp_circuit::semiring::{Semiring, Wide};
-use pasp_compile::{Bound, Goal};
+use pasp_compile::{Bound, Event, Goal};
 use pasp_program::{Grounding, Lit, Mentioned, Name};
 use pasp_syntax::core::{Core, Mention, Role};
 use pasp_syntax::{Fault, Span, parse_conjunction};
@@ -13,9 +15,11 @@ use crate::task::Task;
 
 pub(crate) struct Question {
     pub query: Vec<Lit>,
-    pub evidence: Vec<Lit>,
+    /// Its own evidence, and then that of all queries.
+    pub evidence: Arc<[Lit]>,
     pub query_text: String,
-    pub evidence_text: String,
+    own_evidence_text: String,
+    pub shared_evidence_text: Arc<str>,
     pub span: Span,
     evidence_span: Span,
 }
@@ -92,6 +96,16 @@ fn spelled(literals: &[Lit], names: &[Name]) -> Vec<String> {
     literals.iter().zip(names).map(spell).collect()
 }
 
+/// The conjunction of a query's `own` evidence and the `shared` one.
+pub(super) fn with_shared(own: &str, shared: &str) -> String {
+    let separator = if own.is_empty() || shared.is_empty() {
+        ""
+    } else {
+        ", "
+    };
+    format!("{own}{separator}{shared}")
+}
+
 impl Question {
     /// The queries of a grounding, each with all the evidence.
     pub fn all(grounding: &Grounding) -> Vec<Self> {
@@ -105,6 +119,9 @@ impl Question {
             shared_span.get_or_insert(observed.span);
         }
 
+        let shared: Arc<[Lit]> = shared.into();
+        let shared_text: Arc<str> = shared_texts.join(", ").into();
+
         let mut questions = Vec::new();
         for mentioned in &grounding.mentioned {
             let Role::Query(length) = mentioned.role else {
@@ -114,9 +131,13 @@ impl Question {
             let texts = spelled(&mentioned.literals, &mentioned.names);
             questions.push(Self {
                 query: query.to_vec(),
-                evidence: [own_evidence, &shared].concat(),
+                evidence: match own_evidence {
+                    [] => shared.clone(),
+                    _ => [own_evidence, &shared].concat().into(),
+                },
                 query_text: texts[..length].join(", "),
-                evidence_text: [&texts[length..], &shared_texts].concat().join(", "),
+                own_evidence_text: texts[length..].join(", "),
+                shared_evidence_text: shared_text.clone(),
                 span: mentioned.span,
                 evidence_span: match shared_span {
                     Some(span) if own_evidence.is_empty() => span,
@@ -137,24 +158,24 @@ impl Question {
 
     /// Adds the [goals](Self::goals) to others, and tells where they stand.
     pub(super) fn add_goals(&self, is_conditional: bool, goals: &mut Vec<Goal>) -> Roots {
-        let mut add = |all: Vec<Lit>, unless: Option<Vec<Lit>>| {
+        let mut add = |is_negated: bool| {
             let bounds = Bounds {
                 lower: Bound::Lower,
                 upper: Bound::Upper,
             };
             bounds.map(|bound| {
-                goals.push(Goal::Event {
+                goals.push(Goal::Event(Event {
                     bound,
-                    all: all.clone(),
-                    unless: unless.clone(),
-                });
+                    evidence: self.evidence.clone(),
+                    query: self.query.clone(),
+                    is_negated,
+                }));
                 goals.len() - 1
             })
         };
 
-        let with = add([&self.query[..], &self.evidence].concat(), None);
-        let without = (is_conditional || !self.evidence.is_empty())
-            .then(|| add(self.evidence.clone(), Some(self.query.clone())));
+        let with = add(false);
+        let without = (is_conditional || !self.evidence.is_empty()).then(|| add(true));
         Roots { with, without }
     }
 
@@ -175,10 +196,16 @@ impl Question {
         })
     }
 
+    /// All its evidence.
+    pub fn evidence_text(&self) -> String {
+        with_shared(&self.own_evidence_text, &self.shared_evidence_text)
+    }
+
+    /// Its answer, which has only its own evidence.
     pub fn answer(&self, [lower, upper]: [f64; 2]) -> Answer {
         Answer {
             query: self.query_text.clone(),
-            evidence: self.evidence_text.clone(),
+            evidence: self.own_evidence_text.clone(),
             lower,
             upper,
         }
@@ -192,7 +219,7 @@ impl Question {
         }
         let message = format!(
             "the evidence `{}` is impossible: no answer set satisfies it",
-            self.evidence_text
+            self.evidence_text()
         );
         Fault::new(self.evidence_span, message)
     }

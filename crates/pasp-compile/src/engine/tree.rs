@@ -1,0 +1,152 @@
+//! The `tree` engine, alone and in a contest with the BDDs.
+//!
+//! Neither wins everywhere. A tree decomposition follows a program's structure and serves all goals
+//! at once, while BDDs also find structure in the functions themselves, as on dense graphs. So `auto`
+//! lets them take turns. Both count their work in steps, and the winner is the same on any machine.
+//!
+//! The tree engine knows the cost of each join before it makes it, and never passes its allowance.
+//! So the loser's memory stays within a small multiple of the winner's.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, OnceLock};
+
+use super::{Compiled, Compiler, Context, Engine};
+use crate::tree::{Compilation, Problem};
+use crate::{Error, Goal};
+
+pub(super) fn compile(context: &Context, goals: &[Goal]) -> Result<Compiled, Error> {
+    let problem = Problem::new(
+        context.program,
+        goals,
+        context.options.semantics,
+        &context.config,
+    )?;
+    let mut compilation = Compilation::new(&problem, &context.config);
+    let is_done = compilation.advance(u64::MAX, context.options.stop)?;
+    debug_assert!(is_done);
+    Ok(finish(compilation))
+}
+
+/// The circuit of whichever is done first: the tree engine, or the BDDs of `compiler`.
+pub(super) fn contest(compiler: &mut Compiler, goals: &[Goal]) -> Result<Compiled, Error> {
+    let context = compiler.context.clone();
+    let problem = OnceLock::new();
+    let challenger = Challenger {
+        context: &context,
+        goals,
+        problem: &problem,
+        progress: Mutex::new(Progress::Unstarted),
+        has_won: AtomicBool::new(false),
+    };
+
+    // The BDDs take time for each goal, even before their first round.
+    if goals.len() > context.config.contest_few_goals && !context.options.wants_small {
+        challenger.take_turn(0);
+    }
+    let by_bdds = if challenger.has_won() {
+        Err(Error::Stopped)
+    } else {
+        let mut rival = context.clone();
+        let stop = || (context.options.stop)() || challenger.has_won();
+        let take_turn = |steps: u64| challenger.take_turn(steps);
+        rival.options.stop = &stop;
+        rival.before_round = &take_turn;
+        compiler.compile_to_bdds(&rival, goals)
+    };
+
+    let has_won = challenger.has_won();
+    match challenger
+        .progress
+        .into_inner()
+        .expect("no turn has panicked")
+    {
+        Progress::Running { compilation, .. } if has_won => Ok(finish(compilation)),
+        _ => by_bdds,
+    }
+}
+
+fn finish(compilation: Compilation) -> Compiled {
+    let (circuit, width) = compilation.finish();
+    Compiled {
+        width: Some(width),
+        ..Compiled::new(circuit, Engine::Tree, None)
+    }
+}
+
+/// The tree engine's side of a contest.
+struct Challenger<'a> {
+    context: &'a Context<'a>,
+    goals: &'a [Goal],
+    /// Made at the first turn, which many contests never reach.
+    problem: &'a OnceLock<Result<Problem<'a>, Error>>,
+    progress: Mutex<Progress<'a>>,
+    has_won: AtomicBool,
+}
+
+enum Progress<'a> {
+    Unstarted,
+    Running {
+        compilation: Compilation<'a>,
+        allowance: u64,
+    },
+    /// The program is unsupported or too wide, or the caller has asked to stop.
+    Withdrawn,
+}
+
+impl<'a> Challenger<'a> {
+    fn has_won(&self) -> bool {
+        self.has_won.load(Ordering::Relaxed)
+    }
+
+    /// Works for about as long as the BDDs will take for this many `steps`.
+    fn take_turn(&self, steps: u64) {
+        let mut progress = self.progress.lock().expect("no turn has panicked");
+        if matches!(*progress, Progress::Unstarted) {
+            *progress = self.start();
+        }
+        let Progress::Running {
+            compilation,
+            allowance,
+        } = &mut *progress
+        else {
+            return;
+        };
+
+        let earned = steps.saturating_mul(self.context.config.contest_work_per_step);
+        *allowance = allowance.saturating_add(earned);
+        match compilation.advance(*allowance, self.context.options.stop) {
+            Ok(is_done) => self.has_won.store(is_done, Ordering::Relaxed),
+            Err(_) => *progress = Progress::Withdrawn,
+        }
+    }
+
+    fn start(&self) -> Progress<'a> {
+        let Context {
+            program,
+            options,
+            config,
+            ..
+        } = self.context;
+        let problem = self
+            .problem
+            .get_or_init(|| Problem::new(program, self.goals, options.semantics, config));
+        let Ok(problem) = problem else {
+            return Progress::Withdrawn;
+        };
+
+        // A BDD is the smaller circuit where it can be had at all, so then there is no head start.
+        let goal_factor = (self.goals.len() as u64).isqrt();
+        let allowance = if options.wants_small {
+            0
+        } else {
+            problem
+                .size()
+                .saturating_mul(config.contest_head_start)
+                .saturating_mul(goal_factor)
+        };
+        Progress::Running {
+            compilation: Compilation::new(problem, config),
+            allowance,
+        }
+    }
+}

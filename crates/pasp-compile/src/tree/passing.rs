@@ -1,0 +1,241 @@
+//! Passes the messages of one network, as far as an allowance of work goes.
+
+use rustc_hash::FxHashMap;
+
+use super::elimination::{Order, PrimalGraph};
+use super::network::{Factor, Network, Test, Var};
+use super::plan::{Message, Plan, Source};
+use super::table::{Join, Table, Workbench};
+use crate::{Config, Error, Stop};
+
+/// The most nodes that a circuit can number.
+const MAX_NODES: u64 = 1 << 30;
+
+/// The search for a network's marginals, which can be left and taken up again.
+pub(super) struct Passing {
+    pub network: Network,
+    /// For the variable of each probe, if it has one, the factor whose leaf gets its marginal.
+    leaves: FxHashMap<Option<Var>, usize>,
+    stage: Stage,
+    tables: FxHashMap<Message, Table>,
+    /// The work so far, in the units of [`Join::cost`].
+    pub work: u64,
+    pub width: usize,
+}
+
+enum Stage {
+    Ordering(Ordering),
+    Joining(Joining),
+    Done,
+}
+
+struct Ordering {
+    graph: PrimalGraph,
+    best: Option<Order>,
+    attempts: u64,
+}
+
+struct Joining {
+    plan: Plan,
+    /// The steps that are left, with the next one last.
+    steps: Vec<(Message, Source)>,
+    /// How many of them use each message.
+    uses: FxHashMap<Message, u32>,
+    /// The cost of the next step, if that was too high when it was last tried.
+    next_cost: u64,
+}
+
+fn too_wide() -> Error {
+    Error::Exhausted("the tree decomposition of this program is too wide".to_owned())
+}
+
+impl Passing {
+    pub fn new(mut network: Network) -> Self {
+        let mut is_used = vec![false; network.variables.len()];
+        for variable in network.factors.iter().flat_map(Factor::variables) {
+            is_used[variable] = true;
+        }
+
+        let mut leaves = FxHashMap::default();
+        for probe in &network.probes {
+            let variable = probe.scope.first().copied();
+            leaves.entry(variable).or_insert_with(|| {
+                let anything = Factor::of_test(Test::Constant(true), variable, &network.variables);
+                // A message has only variables that some factor on its own side has.
+                if variable.is_some_and(|variable| !is_used[variable]) {
+                    network.factors.push(anything.clone());
+                }
+                network.factors.push(anything);
+                network.factors.len() - 1
+            });
+        }
+
+        let graph = PrimalGraph::of(&network);
+        let mut work = 0;
+        let best = graph.order(0, f64::INFINITY, &mut work);
+        Self {
+            network,
+            leaves,
+            stage: Stage::Ordering(Ordering {
+                graph,
+                best,
+                attempts: 1,
+            }),
+            tables: FxHashMap::default(),
+            work,
+            width: 0,
+        }
+    }
+
+    /// About how much work is needed in all, by the best order so far. It is known until the first
+    /// message is passed.
+    pub fn estimate(&self) -> f64 {
+        // The messages down to many leaves cost twice as much as those up.
+        let passes = if self.leaves.len() > 1 { 3.0 } else { 1.0 };
+        match &self.stage {
+            Stage::Ordering(Ordering {
+                best: Some(order), ..
+            }) => self.work as f64 + passes * order.cost,
+            _ => f64::INFINITY,
+        }
+    }
+
+    /// Works until [`Passing::work`] would pass `allowance`. Tells whether all marginals are there.
+    pub fn advance(
+        &mut self,
+        allowance: u64,
+        workbench: &mut Workbench,
+        config: &Config,
+        stop: Stop,
+    ) -> Result<bool, Error> {
+        if let Stage::Ordering(ordering) = &mut self.stage {
+            let Some(order) = ordering.advance(allowance, &mut self.work, config, stop)? else {
+                return Ok(false);
+            };
+            let plan = Plan::new(&self.network, &order.variables);
+            self.width = plan.width;
+            self.stage = Stage::Joining(Joining::new(
+                plan,
+                &Vec::from_iter(self.leaves.values().copied()),
+            ));
+        }
+
+        while let Stage::Joining(joining) = &mut self.stage {
+            let Some(&(message, source)) = joining.steps.last() else {
+                self.stage = Stage::Done;
+                break;
+            };
+            if self.work.saturating_add(joining.next_cost) > allowance {
+                return Ok(false);
+            }
+            if joining.steps.len().is_multiple_of(256) && stop() {
+                return Err(Error::Stopped);
+            }
+
+            let table = match source {
+                Source::Nothing => Table::unit(),
+                Source::Factor(factor) => {
+                    Table::of_factor(&self.network.factors[factor], &self.network, workbench)
+                        .ok_or_else(too_wide)?
+                }
+                Source::Join([left, right]) => {
+                    let layout = joining
+                        .plan
+                        .layout(message, &self.network)
+                        .ok_or_else(too_wide)?;
+                    let join = Join::new(&self.tables[&left], &self.tables[&right], layout);
+                    joining.next_cost = join.cost();
+                    if self.work.saturating_add(joining.next_cost) > allowance {
+                        return Ok(false);
+                    }
+                    if join.pairs + workbench.builder.node_count() as u64 > MAX_NODES {
+                        return Err(too_wide());
+                    }
+                    self.work = self
+                        .work
+                        .saturating_add(std::mem::take(&mut joining.next_cost));
+                    join.run(self.network.worlds, &mut workbench.builder, stop)?
+                }
+            };
+
+            joining.finish_step(&mut self.tables);
+            self.tables.insert(message, table);
+        }
+        Ok(true)
+    }
+
+    /// The table over the variable of a probe, once all marginals are there.
+    pub fn marginal(&self, probe: &Factor) -> &Table {
+        &self.tables[&Message::Down(self.leaves[&probe.scope.first().copied()])]
+    }
+}
+
+impl Ordering {
+    /// Tries more orders while that costs little beside following the best. Returns that one if the
+    /// allowance might cover it.
+    fn advance(
+        &mut self,
+        allowance: u64,
+        work: &mut u64,
+        config: &Config,
+        stop: Stop,
+    ) -> Result<Option<Order>, Error> {
+        let cost = |best: &Option<Order>| best.as_ref().map_or(f64::INFINITY, |order| order.cost);
+        while self.attempts < config.tree_max_order_attempts
+            && (work.saturating_mul(config.tree_work_per_ordering_step) as f64)
+                < cost(&self.best).min(allowance as f64)
+        {
+            if stop() {
+                return Err(Error::Stopped);
+            }
+            if let Some(better) = self.graph.order(self.attempts, cost(&self.best), work) {
+                self.best = Some(better);
+            }
+            self.attempts += 1;
+        }
+
+        if self.best.is_none()
+            && (allowance == u64::MAX || self.attempts >= config.tree_max_order_attempts)
+        {
+            return Err(too_wide());
+        }
+        // Tables are sparse, so the estimate is often far too high.
+        let hope = allowance as f64 * config.tree_optimism as f64;
+        Ok(self.best.take_if(|order| order.cost <= hope))
+    }
+}
+
+impl Joining {
+    fn new(plan: Plan, leaves: &[usize]) -> Self {
+        let mut steps = plan.schedule(leaves);
+        steps.reverse();
+        let mut uses = FxHashMap::default();
+        for (_, source) in &steps {
+            if let Source::Join(inputs) = source {
+                for &input in inputs {
+                    *uses.entry(input).or_insert(0) += 1;
+                }
+            }
+        }
+        Self {
+            plan,
+            steps,
+            uses,
+            next_cost: 0,
+        }
+    }
+
+    /// Drops the next step, and the tables that no later one uses.
+    fn finish_step(&mut self, tables: &mut FxHashMap<Message, Table>) {
+        let Some((_, Source::Join(inputs))) = self.steps.pop() else {
+            return;
+        };
+        for input in inputs {
+            let uses = self.uses.get_mut(&input).expect("every use was counted");
+            *uses -= 1;
+            if *uses == 0 {
+                tables.remove(&input);
+            }
+        }
+    }
+}
