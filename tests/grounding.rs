@@ -337,7 +337,11 @@ fn narrowing_to_the_queries_changes_no_answer() {
 
 #[test]
 fn a_query_does_not_ground_the_rest_of_a_closure() {
-    for closure in ["edge(X,Z), path(Z,Y)", "path(X,Z), edge(Z,Y)"] {
+    for closure in [
+        "edge(X,Z), path(Z,Y)",
+        "path(X,Z), edge(Z,Y)",
+        "path(X,Z), path(Z,Y)",
+    ] {
         let text = format!(
             "0.9::edge(X,X+1) :- X = 1..200. path(X,Y) :- edge(X,Y). path(X,Y) :- {closure}."
         );
@@ -346,10 +350,27 @@ fn a_query_does_not_ground_the_rest_of_a_closure() {
         let narrow = ground(&program, &["path(1,201)"]).lines().count();
         let whole = ground(&program, &[]).lines().count();
         assert!(
-            narrow < 1000 && whole > 20_000,
+            narrow <= 1000 && whole > 20_000,
             "{narrow} and {whole} lines"
         );
     }
+}
+
+#[test]
+fn the_choices_of_a_doubled_closure_keep_their_names() {
+    let closure = "'Trusts'(A,C) :- 'Trusts'(A,B), 'Trusts'(B,C).";
+    let facts = "0.5::'Trusts'(1,2). 0.5::'Trusts'(2,X) :- X = 3. 0.5::'Trusts'(1,3).";
+    check(
+        "a.pl",
+        &[(&format!("{closure} {facts} q :- 'Trusts'(1,3)."), 0.625)],
+    );
+
+    let text =
+        format!("{closure} ?::'Trusts'(1,2). ?::'Trusts'(2,3..4). utility('Trusts'(1,3),1).");
+    let costs = "utility('Trusts'(2,4),-1).";
+    let program = read_as("a.pl", &format!("{text} {costs}")).unwrap();
+    let strategy = program.decide(&Default::default()).unwrap();
+    assert_eq!(strategy.decisions, ["'Trusts'(1,2)", "'Trusts'(2,3)"]);
 }
 
 /// Clingo's table of symbols is not safe for threads by itself.

@@ -133,6 +133,9 @@ impl Generator<'_> {
         if self.chance(0.3) {
             statements.push(self.closure());
         }
+        if self.chance(0.2) {
+            statements.push(self.doubled_closure());
+        }
         if self.extra == Extra::OpenHeads {
             statements.push(self.open_rule());
         }
@@ -228,6 +231,35 @@ impl Generator<'_> {
             "q(X) :- q(Y), d(X), Y = X\\3+1.",
         ]);
         rules.to_owned()
+    }
+
+    /// A doubly recursive closure over some edges, or a rule that is nearly one.
+    fn doubled_closure(&mut self) -> String {
+        self.bound.clear();
+        let mut body = vec!["s(X,Z)".to_owned(), "s(Z,Y)".to_owned()];
+        while self.chance(0.4) {
+            let literal = self.literal();
+            let tests = ["X != Y", "X != Y", "X != Z", "Z != Y", "t(Z)", "X < Y"];
+            body.push(if self.chance(0.2) {
+                literal
+            } else {
+                self.pick(&tests).to_owned()
+            });
+        }
+        body.shuffle(self.rng);
+        let mut text = format!("s(X,Y) :- {}.", body.join(", "));
+
+        let [from, to] = [self.term(), self.term()];
+        let coin = self.coins(&[0.375], "0").remove(0);
+        text += &format!(" «0.375::¦»s({from},{to})«¦ :- {coin}». ");
+        text += self.pick(&[
+            "s(X,Y) :- link(X,Y).",
+            "s(X,Y) :- link(X,Y), not p(X).",
+            "s(X,Y) :- link(Y,X), a. s(1,3).",
+            "s(X,Y) :- s(Y,X). s(1,2) :- b.",
+            "{ s(1,3) }. s(1,2). s(2,3) :- c.",
+        ]);
+        text + self.pick(&["", " c :- s(1,3).", " q(X) :- s(X,1).", " q(X) :- s(2,X)."])
     }
 
     /// A rule whose head has a variable that its body does not bind.

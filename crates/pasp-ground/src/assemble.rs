@@ -10,7 +10,7 @@ use crate::clingo::{ExternalValue, Symbol, SymbolicAtom};
 use crate::decode::Decoder;
 use crate::emit::WrittenChoice;
 use crate::mentions::MentionInstances;
-use crate::names::{Helper, number, symbol};
+use crate::names::{Helper, is_base, number, symbol};
 use crate::record::Record;
 use crate::shortcuts::padding;
 use crate::{Error, GroundingMode};
@@ -62,6 +62,7 @@ impl Assembly {
             let helper = Helper::of(symbol);
             assembly.helpers[atom.index()] = helper;
             match helper {
+                None if is_base(symbol) => {}
                 None => {
                     let name = assembly.decoder.atom_name(symbol, padding::stride(mode));
                     assembly.program.set_name(atom, name);
@@ -106,8 +107,10 @@ impl Assembly {
                 self.program.add_normal(own_heads[0], &body);
                 continue;
             };
-            let name = |&head: &Atom| self.program.name(head).cloned().expect("a head has a name");
-            let atoms: Vec<Name> = own_heads.iter().map(name).collect();
+            let mut atoms: Vec<Name> = Vec::new();
+            for outcome in &choice.outcomes {
+                atoms.push(self.decoder.name(symbol(&outcome.atom)?));
+            }
             let values = ChoiceValues {
                 key: &[],
                 per: &[],

@@ -13,7 +13,7 @@ use crate::clingo::Control;
 use crate::emit::Text;
 use crate::open::{Domain, mark_open_variables};
 use crate::record::Recorder;
-use crate::shortcuts::{demand, direct};
+use crate::shortcuts::{closure, demand, direct};
 use crate::{Error, GroundingMode, Scope};
 
 /// Grounds `core`, asking `stop` now and then whether to give up.
@@ -34,6 +34,9 @@ pub fn ground(
     let has_open = mark_open_variables(&mut rules);
     let domain = has_open.then(|| Domain::of(&mut rules));
     replace_by_calls(&mut rules, mode)?;
+    if mode == GroundingMode::Auto {
+        closure::make_linear(&mut rules, &core.mentions, scope);
+    }
 
     let mut grounding = grounder.run(rules, domain.as_ref())?;
     grounding.warnings.splice(0..0, core.warnings);

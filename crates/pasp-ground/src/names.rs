@@ -17,6 +17,9 @@ const ESCAPED_VARIABLE: &str = "__PX";
 const DECIMAL: &str = "__pr";
 /// Starts the name of a helper predicate until it is encoded. No program can spell it.
 const HELPER_MARK: char = '\0';
+/// Starts the name of the [base](crate::shortcuts::closure) of a predicate until it is encoded.
+const BASE_MARK: &str = "\0:";
+const ESCAPED_BASE: &str = "__ps";
 
 /// The kinds of helper predicates. Each is named by a letter and a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,6 +87,20 @@ impl Helper {
     }
 }
 
+/// Makes `atom` one of the [base](crate::shortcuts::closure) of its predicate. Its name still decodes
+/// to the user's, which a choice of it is known by.
+pub(crate) fn move_to_base(atom: &mut Term) {
+    let Term::Func(name, _) = atom else {
+        unreachable!("only a plain atom has a base");
+    };
+    name.insert_str(0, BASE_MARK);
+}
+
+/// Whether [`move_to_base`] made the atom of `symbol`.
+pub(crate) fn is_base(symbol: Symbol) -> bool {
+    matches!(symbol.value(), Value::Function { name, .. } if name.starts_with(ESCAPED_BASE))
+}
+
 /// Whether clingo's lexer takes `name` as one word whose `first` letter passes a test.
 fn is_word(name: &str, first: fn(&u8) -> bool) -> bool {
     let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'\'';
@@ -116,6 +133,9 @@ fn unescape<'a>(prefix: &str, name: &'a str) -> Cow<'a, str> {
 }
 
 fn encode_name(name: &str) -> Cow<'_, str> {
+    if let Some(closure) = name.strip_prefix(BASE_MARK) {
+        return escape(ESCAPED_BASE, closure).into();
+    }
     match name.strip_prefix(HELPER_MARK) {
         Some(helper) => format!("{RESERVED}{helper}").into(),
         None if is_respelled(name) => escape(ESCAPED_NAME, name).into(),
@@ -125,7 +145,11 @@ fn encode_name(name: &str) -> Cow<'_, str> {
 
 /// The user's spelling of a constant or a function.
 pub(crate) fn decode_name(name: &str) -> Cow<'_, str> {
-    unescape(ESCAPED_NAME, name)
+    if name.starts_with(ESCAPED_BASE) {
+        unescape(ESCAPED_BASE, name)
+    } else {
+        unescape(ESCAPED_NAME, name)
+    }
 }
 
 /// The user's spelling of a variable in one of clingo's messages.

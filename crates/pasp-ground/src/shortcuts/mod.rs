@@ -5,6 +5,7 @@
 //! the condition under which it is sound. One more shortcut, for offsets such as `p(T-1)`, is in
 //! [`crate::arithmetic::rewrite`].
 
+pub(crate) mod closure;
 pub(crate) mod demand;
 pub(crate) mod direct;
 pub(crate) mod padding;

@@ -30,6 +30,10 @@ impl Adornment {
         self.0 == 0
     }
 
+    pub fn has(self, position: usize) -> bool {
+        position < u64::BITS as usize && self.0 >> position & 1 == 1
+    }
+
     /// Keeps only the positions that `other` has too, and tells whether any went.
     pub fn keep(&mut self, other: Self) -> bool {
         let before = self.0;
@@ -39,9 +43,8 @@ impl Adornment {
 
     /// The arguments of `atom` at these positions.
     pub fn select(self, atom: &Term) -> Vec<Term> {
-        (0..u64::BITS)
-            .zip(atom.arguments())
-            .filter(|(position, _)| self.0 >> position & 1 == 1)
+        (atom.arguments().iter().enumerate())
+            .filter(|&(position, _)| self.has(position))
             .map(|(_, argument)| argument.clone())
             .collect()
     }

@@ -106,6 +106,12 @@ impl<'a> Plan<'a> {
             .any(|adornment| !adornment.is_empty())
     }
 
+    /// Whether the predicate of `atom` is narrowed by the argument at `position`.
+    pub fn is_given(&self, atom: &Term, position: usize) -> bool {
+        let number = self.predicates.number(atom);
+        number.is_some_and(|number| self.adornments[number].has(position))
+    }
+
     /// Makes the rules of narrowed predicates wait for demand, and adds the rules that derive it.
     pub fn apply(&self, mut rules: Vec<Rule>) -> Vec<Rule> {
         if !self.narrows() {
