@@ -12,11 +12,23 @@ pub enum Task {
     Histogram,
 }
 
+/// The files of a generated case.
+#[derive(Clone, Debug)]
+pub struct Generated {
+    /// One statement to a line.
+    pub program: String,
+    /// The atom whose bounds are recorded.
+    pub query: String,
+    /// The same program as ground tables, if it is a Bayesian network with queries.
+    pub network: Option<String>,
+    /// Interpretations as JSON Lines, if they are not in the program.
+    pub rows: Option<String>,
+}
+
 /// Where the program of a case comes from.
 #[derive(Clone, Debug)]
 pub enum Source {
-    /// A generated program, one statement to a line, and the atom that it asks about.
-    Generated { program: String, query: String },
+    Generated(Generated),
     /// A user's own file, which every tool gets as it is.
     File(PathBuf),
 }
@@ -43,13 +55,24 @@ pub fn name_of(value: &impl clap::ValueEnum) -> String {
 }
 
 impl Case {
+    /// The interpretations that go into a file of their own.
+    pub fn rows(&self) -> Option<&str> {
+        match &self.source {
+            Source::Generated(generated) => generated.rows.as_deref(),
+            Source::File(_) => None,
+        }
+    }
+
     /// A generated program, under a comment that says how to run it.
     pub fn text(&self) -> String {
-        let Source::Generated { program, .. } = &self.source else {
+        let Source::Generated(Generated { program, rows, .. }) = &self.source else {
             unreachable!("a user's file is passed on by its path");
         };
 
         let mut command = format!("pasp {} FILE", name_of(&self.task));
+        if rows.is_some() {
+            command += " --interp ROWS";
+        }
         for argument in &self.arguments {
             command += &format!(" '{argument}'");
         }

@@ -1,6 +1,7 @@
 //! `pasp-bench`: generates benchmark programs, runs pasp and its peers on them, and reports the
 //! results.
 
+mod answer;
 mod case;
 mod generate;
 mod peer;
@@ -48,6 +49,9 @@ enum Command {
         /// The result files
         #[arg(required = true)]
         files: Vec<PathBuf>,
+        /// Add a table of the largest size that each tool solves in each family
+        #[arg(long)]
+        limits: bool,
         /// Draw scaling and cactus plots into this folder
         #[arg(long, value_name = "FOLDER")]
         plots: Option<PathBuf>,
@@ -58,12 +62,16 @@ enum Command {
 struct GenerateArguments {
     /// The family
     family: Family,
-    /// Its size: nodes, people, edges, depth or statements
+    /// Its size: nodes, people, edges, depth, statements, variables, width or steps
     size: usize,
     /// Make it a learning task with this many interpretations (coloring, path, shop, smoke,
-    /// smoke-plain)
+    /// smoke-plain, stacked-coloring, bayes-long, bayes-partial, bayes-wide, hidden-chain)
     #[arg(long, value_name = "N", default_value_t = 0)]
     interpretations: usize,
+    /// Where to write the interpretations, as JSON Lines (bayes-long, bayes-partial, bayes-wide,
+    /// hidden-chain)
+    #[arg(long, value_name = "FILE")]
+    rows: Option<PathBuf>,
     /// An edge list or Matrix Market file, of which the first SIZE edges are used, or all for 0
     /// (network, viral)
     #[arg(long, value_name = "FILE")]
@@ -71,6 +79,23 @@ struct GenerateArguments {
     /// Seed the probabilities and the structure
     #[arg(long, default_value_t = 0)]
     seed: u64,
+}
+
+/// Which tables a report has.
+#[derive(PartialEq, Eq)]
+enum Tables {
+    Times,
+    TimesAndLimits,
+}
+
+impl Tables {
+    fn with_limits_if(is_wanted: bool) -> Self {
+        if is_wanted {
+            Self::TimesAndLimits
+        } else {
+            Self::Times
+        }
+    }
 }
 
 fn main() -> ExitCode {
@@ -85,9 +110,14 @@ fn execute(command: Command) -> Result<ExitCode> {
         Command::Generate(arguments) => print_program(arguments),
         Command::Run(arguments) => {
             run::run(&arguments)?;
-            print_report(&[arguments.results], arguments.plots)
+            let tables = Tables::with_limits_if(arguments.seeks_limits());
+            print_report(&[arguments.results], tables, arguments.plots)
         }
-        Command::Report { files, plots } => print_report(&files, plots),
+        Command::Report {
+            files,
+            limits,
+            plots,
+        } => print_report(&files, Tables::with_limits_if(limits), plots),
     }
 }
 
@@ -101,17 +131,30 @@ fn print_program(arguments: GenerateArguments) -> Result<ExitCode> {
         seed: arguments.seed,
     })?;
 
+    match (case.rows(), &arguments.rows) {
+        (Some(rows), Some(path)) => std::fs::write(path, rows)
+            .map_err(|error| format!("cannot write {}: {error}", path.display()))?,
+        (Some(_), None) => return Err("the interpretations need a file: give --rows".into()),
+        (None, Some(_)) => return Err("this case has no interpretations for --rows".into()),
+        (None, None) => {}
+    }
     print(&case.text())?;
     Ok(ExitCode::SUCCESS)
 }
 
-fn print_report(files: &[PathBuf], plots: Option<PathBuf>) -> Result<ExitCode> {
+fn print_report(files: &[PathBuf], tables: Tables, plots: Option<PathBuf>) -> Result<ExitCode> {
     let mut rows = Vec::new();
     for file in files {
         rows.extend(results::read(file)?);
     }
 
     print(&report::table(&rows))?;
+    if let Some(table) = report::inference_table(&rows) {
+        print(&format!("\n{table}"))?;
+    }
+    if tables == Tables::TimesAndLimits {
+        print(&format!("\n{}", report::limits_table(&rows)))?;
+    }
     if let Some(folder) = plots {
         plot::draw_all(&folder, &rows)?;
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use clap::ValueEnum;
 
 use crate::Result;
-use crate::case::{Case, Source, Task, name_of};
+use crate::case::{Case, Generated, Source, Task, name_of};
 use crate::results::Verdict;
 
 /// Log-likelihoods that differ by less than this count as the same optimum.
@@ -14,11 +14,15 @@ const LIKELIHOOD_TOLERANCE: f64 = 1e-2;
 const RELATIVE_TOLERANCE: f64 = 1e-6;
 const ABSOLUTE_TOLERANCE: f64 = 1e-12;
 
+/// pyAgrum is a library, so its command is a Python interpreter, which gets this script.
+const PYAGRUM_SCRIPT: &str = include_str!("../pyagrum_peer.py");
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Kind {
     Pasta,
     Problog,
     Aspmc,
+    Pyagrum,
 }
 
 /// Another system that is installed.
@@ -33,7 +37,8 @@ impl std::str::FromStr for Peer {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        const EXPECTED: &str = "expected NAME=COMMAND, where NAME is pasta, problog or aspmc";
+        const EXPECTED: &str =
+            "expected NAME=COMMAND, where NAME is pasta, problog, aspmc or pyagrum";
 
         let (name, command) = text.split_once('=').ok_or(EXPECTED)?;
         let kind = Kind::from_str(name, true).map_err(|_| EXPECTED)?;
@@ -48,6 +53,10 @@ impl std::str::FromStr for Peer {
 impl Peer {
     pub fn name(&self) -> String {
         name_of(&self.kind)
+    }
+
+    pub fn is_pyagrum(&self) -> bool {
+        self.kind == Kind::Pyagrum
     }
 
     /// The command for `case`, whose files are written to `folder`, or `None` if the peer cannot do
@@ -67,26 +76,38 @@ impl Peer {
             (Kind::Pasta, Task::Query, _) => command(&[&file()?, &format!("--query={query}")]),
             (Kind::Pasta, Task::Learn, _) => command(&[&file()?, "--pl", "--upper"]),
             (Kind::Problog, Task::Query, _) => command(&[&file()?, "-k", "sdd"]),
-            (Kind::Problog, Task::Learn, Source::Generated { program, .. }) => {
+            (Kind::Problog, Task::Learn, Source::Generated(Generated { program, .. })) => {
                 let input = LfiInput::of(program);
                 let model = write(folder, "model.pl", &input.model)?;
                 let evidence = write(folder, "evidence.pl", &input.evidence)?;
                 command(&["lfi", &model, &evidence, "-k", "sdd"])
             }
             (Kind::Aspmc, Task::Query, _) => command(&["-m", "problog", "-c", &file()?]),
+            (Kind::Pyagrum, Task::Query, _) => {
+                command(&[&write(folder, "pyagrum_peer.py", PYAGRUM_SCRIPT)?, &file()?])
+            }
             _ => None,
         })
     }
 
-    /// PASTA has no probabilistic rules, and the others need one answer set in each world.
+    /// PASTA has no probabilistic rules, and ProbLog and aspmc need one answer set in each world.
+    /// Only ProbLog and pyAgrum are asked for all marginals, and none is given a file of rows.
     fn can_read(&self, case: &Case) -> bool {
+        let Source::Generated(generated) = &case.source else {
+            return true;
+        };
+        if generated.rows.is_some() {
+            return false;
+        }
+
         let is_probabilistic_rule = |line: &str| line.contains("::") && line.contains(":-");
-        match (self.kind, &case.source) {
-            (Kind::Pasta, Source::Generated { program, .. }) => {
-                !program.lines().any(is_probabilistic_rule)
-            }
-            (Kind::Pasta, Source::File(_)) => true,
-            (Kind::Problog | Kind::Aspmc, _) => case.is_stratified,
+        let is_open_query = |line: &str| line.starts_with("query(") && line.ends_with("_)).");
+        let has_line = |test: fn(&str) -> bool| generated.program.lines().any(test);
+        match self.kind {
+            Kind::Pasta => !has_line(is_probabilistic_rule) && !has_line(is_open_query),
+            Kind::Problog => case.is_stratified,
+            Kind::Aspmc => case.is_stratified && !has_line(is_open_query),
+            Kind::Pyagrum => generated.network.is_some(),
         }
     }
 
@@ -95,10 +116,15 @@ impl Peer {
         match &case.source {
             Source::File(path) => Ok(path.display().to_string()),
             // PASTA's learner removes spaces, but not tabs.
-            Source::Generated { program, .. } if self.kind == Kind::Pasta => {
-                write(folder, "peer.lp", &program.replace("\\+ ", "not\t"))
+            Source::Generated(generated) if self.kind == Kind::Pasta => write(
+                folder,
+                "peer.lp",
+                &generated.program.replace("\\+ ", "not\t"),
+            ),
+            Source::Generated(generated) => {
+                let text = generated.network.as_ref().unwrap_or(&generated.program);
+                write(folder, "peer.lp", text)
             }
-            Source::Generated { program, .. } => write(folder, "peer.lp", program),
         }
     }
 
@@ -133,7 +159,7 @@ impl Peer {
 }
 
 /// Writes a file, and returns its path.
-fn write(folder: &Path, name: &str, text: &str) -> Result<String> {
+pub fn write(folder: &Path, name: &str, text: &str) -> Result<String> {
     let path = folder.join(name);
     std::fs::write(&path, text)?;
     Ok(path.display().to_string())
@@ -187,16 +213,19 @@ fn directive(line: &str) -> Option<(&str, &str)> {
 pub fn verdict(task: Task, theirs: &[f64], ours: &[f64]) -> Option<Verdict> {
     let ours = ours.get(..theirs.len())?;
     let gain = theirs.first()? - ours[0];
-    let is_close = |(theirs, ours): (&f64, &f64)| {
-        (theirs - ours).abs() <= RELATIVE_TOLERANCE * ours.abs() + ABSOLUTE_TOLERANCE
-    };
+    let is_same = |(&theirs, &ours): (&f64, &f64)| is_close(theirs, ours);
 
     Some(match task {
         Task::Learn if gain < -LIKELIHOOD_TOLERANCE => Verdict::Worse,
         Task::Learn if gain <= LIKELIHOOD_TOLERANCE => Verdict::Agrees,
-        Task::Query if theirs.iter().zip(ours).all(is_close) => Verdict::Agrees,
+        Task::Query if theirs.iter().zip(ours).all(is_same) => Verdict::Agrees,
         _ => Verdict::Disagrees,
     })
+}
+
+/// Whether two probabilities are the same, up to the digits that tools print.
+pub fn is_close(theirs: f64, ours: f64) -> bool {
+    (theirs - ours).abs() <= RELATIVE_TOLERANCE * ours.abs() + ABSOLUTE_TOLERANCE
 }
 
 #[cfg(test)]

@@ -9,11 +9,12 @@ use crate::report::distinct;
 use crate::results::{Row, Status};
 
 /// Colours that stay apart for colour-blind readers.
-const COLOURS: [RGBColor; 4] = [
+const COLOURS: [RGBColor; 5] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
     RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
 ];
 const TEXT: (&str, u32) = ("sans-serif", 17);
 

@@ -1,7 +1,7 @@
 //! Runs a command under a time and a memory limit, and measures it.
 //!
-//! The two system calls take plain numbers and write only to locals. `rusage` is plain numbers too,
-//! so zeros are a valid one.
+//! The calls to libc take plain numbers, and write only to locals and to the allocator's own state.
+//! `rusage` is plain numbers too, so zeros are a valid one.
 #![allow(unsafe_code)]
 
 use std::fs::{self, File};
@@ -64,6 +64,7 @@ pub fn measure(words: &[String], limits: Limits) -> Result<Measured> {
         .stdout(output.try_clone()?)
         .stderr(errors.try_clone()?);
 
+    forget_own_peak();
     let start = Instant::now();
     let child = command
         .spawn()
@@ -77,6 +78,18 @@ pub fn measure(words: &[String], limits: Limits) -> Result<Measured> {
         output: read_back(output)?,
         errors: read_back(errors)?,
     })
+}
+
+/// Linux starts a child's peak memory at that of its parent, which a large case has driven up.
+fn forget_own_peak() {
+    const RESET_PEAK: &str = "5";
+
+    #[cfg(target_env = "gnu")]
+    unsafe {
+        libc::malloc_trim(0)
+    };
+    // Where this fails, the peaks of small runs are too high, which is no reason to stop.
+    let _ = fs::write("/proc/self/clear_refs", RESET_PEAK);
 }
 
 /// Waits for a child, and kills it with its descendants at a limit.
@@ -159,4 +172,22 @@ fn read_back(mut file: File) -> Result<String> {
     file.rewind()?;
     file.read_to_end(&mut bytes)?;
     Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn our_own_peak_is_not_charged_to_a_child() {
+        drop(std::hint::black_box(vec![1_u8; 300 << 20]));
+        let limits = Limits {
+            seconds: 60.0,
+            mib: 1000.0,
+        };
+
+        let run = measure(&["true".to_owned()], limits).unwrap();
+
+        assert!(run.peak_mib < 200.0, "{}", run.peak_mib);
+    }
 }

@@ -1,4 +1,4 @@
-//! The results as a Markdown table, with a row for each case.
+//! The results as Markdown tables.
 
 use std::collections::HashSet;
 
@@ -27,6 +27,93 @@ pub fn table(rows: &[Row]) -> String {
     text
 }
 
+/// The time for inference alone, on the cases where a peer has reported its own. `None` if there
+/// are none.
+pub fn inference_table(rows: &[Row]) -> Option<String> {
+    let mut body = String::new();
+    for peer in rows.iter().filter(|row| row.tool != PASP) {
+        let Some(theirs) = peer.inference_seconds else {
+            continue;
+        };
+        let own = rows
+            .iter()
+            .find(|row| row.tool == PASP && row.case == peer.case);
+        let ours = own.and_then(|own| own.inference_seconds);
+
+        let cells = [
+            peer.case.clone(),
+            peer.tool.clone(),
+            ours.map(milliseconds).unwrap_or_default(),
+            milliseconds(theirs),
+            ours.map(|ours| three_digits(theirs / ours))
+                .unwrap_or_default(),
+            own.map(cell).unwrap_or_default(),
+            cell(peer),
+        ];
+        body += &line(&cells);
+    }
+    if body.is_empty() {
+        return None;
+    }
+
+    let heading = "| case | peer | pasp's inference, ms | peer's inference, ms | peer / pasp \
+                   | pasp's process, s | peer's process, s |\n\
+                   |---|---|--:|--:|--:|--:|--:|\n";
+    Some(heading.to_owned() + &body)
+}
+
+/// How far each tool gets in each family.
+pub fn limits_table(rows: &[Row]) -> String {
+    let mut text = "| family | tool | largest size solved | s | MiB | first size that fails \
+                    | why |\n\
+                    |---|---|--:|--:|--:|--:|---|\n"
+        .to_owned();
+
+    let tools = distinct(rows, |row| &row.tool);
+    for family in distinct(rows, |row| &row.family) {
+        for &tool in &tools {
+            let runs: Vec<&Row> = rows
+                .iter()
+                .filter(|row| row.family == family && row.tool == tool)
+                .collect();
+            if !runs.is_empty() {
+                text += &limits_line(&runs);
+            }
+        }
+    }
+    text
+}
+
+/// The line for the runs of one tool in one family.
+fn limits_line(runs: &[&Row]) -> String {
+    let largest = runs
+        .iter()
+        .filter(|row| row.status == Status::Ok)
+        .max_by_key(|row| row.size);
+    let failed = runs
+        .iter()
+        .filter(|row| !matches!(row.status, Status::Ok | Status::Skipped))
+        .min_by_key(|row| row.size);
+
+    line(&[
+        runs[0].family.clone(),
+        runs[0].tool.clone(),
+        largest.map(|row| row.size.to_string()).unwrap_or_default(),
+        largest.map(|row| cell(row)).unwrap_or_default(),
+        largest
+            .map(|row| row.peak_mib.to_string())
+            .unwrap_or_default(),
+        failed.map(|row| row.size.to_string()).unwrap_or_default(),
+        failed
+            .map(|row| status_name(row.status))
+            .unwrap_or_default(),
+    ])
+}
+
+fn line(cells: &[String]) -> String {
+    format!("| {} |\n", cells.join(" | "))
+}
+
 /// The values of `key`, in the order in which they first appear.
 pub fn distinct<'r>(rows: &'r [Row], key: impl Fn(&'r Row) -> &'r str) -> Vec<&'r str> {
     let mut seen = HashSet::new();
@@ -43,8 +130,12 @@ fn cell(row: &Row) -> String {
         (Status::Ok, Some(Verdict::Worse)) => format!("{seconds} (worse)"),
         (Status::Ok, _) => seconds,
         (Status::Timeout, _) => format!("over {:.0}", row.seconds.floor()),
-        (status, _) => format!("{status:?}").to_lowercase(),
+        (status, _) => status_name(status),
     }
+}
+
+fn status_name(status: Status) -> String {
+    format!("{status:?}").to_lowercase()
 }
 
 /// The best peer's time over pasp's, in the runs of one case; at least that if no peer finished.
@@ -62,6 +153,10 @@ fn speedup(runs: &[&Row]) -> Option<String> {
         Status::Ok => ratio,
         _ => format!("over {ratio}"),
     })
+}
+
+fn milliseconds(seconds: f64) -> String {
+    three_digits(seconds * 1e3)
 }
 
 fn three_digits(value: f64) -> String {

@@ -1,5 +1,7 @@
 //! Result files: CSV, or JSON Lines if the name ends in `.jsonl`. Each row is one line, written
 //! in one step.
+//!
+//! Version 1 of the format ends with the column `message`, and version 2 adds `inference_seconds`.
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -45,13 +47,17 @@ pub struct Row {
     pub seconds: f64,
     pub peak_mib: f64,
     pub circuit_nodes: Option<u64>,
-    /// The first query that pasp answered, which is the one that peers are compared on.
+    /// The query of a generated case, or else the first that pasp answered.
     pub query: String,
     /// The bounds of each query, or the log-likelihood, objective or mean, with spaces between.
+    /// Of a generated case it has only the bounds of `query`.
     pub result: String,
     pub verdict: Option<Verdict>,
     /// A line of the error message.
     pub message: String,
+    /// The part of `seconds` after the model is read: for pasp, compiling and evaluating.
+    #[serde(default)]
+    pub inference_seconds: Option<f64>,
 }
 
 /// The rows of a result file.
@@ -65,6 +71,8 @@ pub fn read(path: &Path) -> Result<Vec<Row>> {
 pub struct Locked {
     file: File,
     is_json: bool,
+    /// How many columns its heading has, if it is a CSV file that is not empty.
+    columns: Option<usize>,
     /// The rows that it had when it was opened.
     pub rows: Vec<Row>,
 }
@@ -94,9 +102,14 @@ impl Locked {
         }
 
         let is_json = is_json(path);
+        let mut columns = None;
+        if !is_json && length > 0 {
+            columns = Some(csv::Reader::from_reader(&bytes[..]).headers()?.len());
+        }
         Ok(Self {
             file,
             is_json,
+            columns,
             rows,
         })
     }
@@ -106,16 +119,29 @@ impl Locked {
         let line = if self.is_json {
             (serde_json::to_string(row)? + "\n").into_bytes()
         } else {
-            let mut writer = csv::WriterBuilder::new()
-                .has_headers(self.file.metadata()?.len() == 0)
-                .from_writer(Vec::new());
-            writer.serialize(row)?;
-            writer.into_inner()?
+            csv_lines(row, self.columns)?
         };
 
         self.file.write_all(&line)?;
         Ok(self.file.sync_data()?)
     }
+}
+
+/// A row for a file with so many `columns`, or under a heading for an empty file. A file of an
+/// earlier version gets only the columns that it has.
+fn csv_lines(row: &Row, columns: Option<usize>) -> Result<Vec<u8>> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.serialize(row)?;
+    let with_heading = writer.into_inner()?;
+    let Some(columns) = columns else {
+        return Ok(with_heading);
+    };
+
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for record in csv::Reader::from_reader(&with_heading[..]).records() {
+        writer.write_record(record?.iter().take(columns))?;
+    }
+    Ok(writer.into_inner()?)
 }
 
 /// The part of a result file that no interruption has cut short.

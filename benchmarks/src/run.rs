@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use serde_json::Value;
-
 use crate::Result;
+use crate::answer::{Answer, Marginal, pasp_marginals};
 use crate::case::{Case, Source, Task, name_of};
-use crate::peer::{Peer, verdict};
+use crate::generate::{self, Request};
+use crate::peer::{Peer, write};
 use crate::process::{Limits, Measured, measure};
-use crate::results::{Locked, PASP, Row, Status, Verdict};
+use crate::results::{Locked, PASP, Row, Status};
 use crate::suite::{self, Suite};
 
 #[derive(clap::Args)]
@@ -22,9 +22,12 @@ pub struct Arguments {
     /// What to do with the programs of the folder
     #[arg(long, default_value = "query", requires = "folder")]
     task: Task,
-    /// Run only the cases whose name contains this
+    /// Run only the cases whose name contains this; in the suite `limits`, the families
     #[arg(long, value_name = "WORD", default_value = "")]
     only: String,
+    /// Run only the cases up to this size
+    #[arg(long, value_name = "SIZE")]
+    max_size: Option<usize>,
     /// The result file: CSV, or JSON Lines if it ends in .jsonl
     #[arg(long, value_name = "FILE")]
     pub results: PathBuf,
@@ -40,8 +43,8 @@ pub struct Arguments {
     /// Run only the I-th of N equal shares of the cases, from 1/N to N/N
     #[arg(long, value_name = "I/N", default_value = "1/1")]
     shard: Shard,
-    /// A peer that is installed, such as problog=problog, pasta=pastasolver or aspmc=aspmc;
-    /// repeatable
+    /// A peer that is installed, such as problog=problog, pasta=pastasolver, aspmc=aspmc or
+    /// pyagrum=python3; repeatable
     #[arg(long, value_name = "NAME=COMMAND")]
     peer: Vec<Peer>,
     /// The pasp executable [default: the one beside this program, or on PATH]
@@ -58,12 +61,57 @@ pub struct Arguments {
     extra: Vec<String>,
 }
 
+impl Arguments {
+    /// Whether each family grows until the tools fail.
+    pub fn seeks_limits(&self) -> bool {
+        self.suite == Some(Suite::Limits)
+    }
+
+    fn allows_size(&self, size: usize) -> bool {
+        self.max_size.is_none_or(|largest| size <= largest)
+    }
+
+    fn limits(&self) -> Limits {
+        Limits {
+            seconds: self.timeout,
+            mib: self.max_memory,
+        }
+    }
+
+    /// The chosen cases of all shards.
+    fn cases(&self) -> Result<Vec<Case>> {
+        let mut cases = match (&self.folder, self.suite) {
+            (Some(folder), _) => suite::folder(folder, self.task)?,
+            (None, Some(suite)) => suite.cases(self.seed)?,
+            (None, None) => unreachable!("clap requires a folder or a suite"),
+        };
+        cases.retain(|case| case.name.contains(&self.only) && self.allows_size(case.size));
+        Ok(cases)
+    }
+
+    /// The chosen families of all shards, in the suite `limits`.
+    fn growing_families(&self) -> Vec<Vec<Request>> {
+        let mut families = Suite::Limits.requests(self.seed);
+        families.retain(|requests| requests[0].family_name().contains(&self.only));
+        for requests in &mut families {
+            requests.retain(|request| self.allows_size(request.size));
+        }
+        families
+    }
+}
+
 /// One of several equal shares of the cases.
 #[derive(Clone, Copy)]
 struct Shard {
     /// From 1 to `count`.
     number: usize,
     count: usize,
+}
+
+impl Shard {
+    fn share<T>(self, items: Vec<T>) -> impl Iterator<Item = T> {
+        items.into_iter().skip(self.number - 1).step_by(self.count)
+    }
 }
 
 impl std::str::FromStr for Shard {
@@ -82,24 +130,18 @@ impl std::str::FromStr for Shard {
 
 /// Runs each tool on each case for which the result file has no row yet.
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let mut cases = match (&arguments.folder, arguments.suite) {
-        (Some(folder), _) => suite::folder(folder, arguments.task)?,
-        (None, Some(suite)) => suite.cases(arguments.seed)?,
-        (None, None) => unreachable!("clap requires a folder or a suite"),
-    };
-    cases.retain(|case| case.name.contains(&arguments.only));
-
     let scratch = tempfile::tempdir()?;
-    let rows = Locked::open(&arguments.results)?.rows;
-    let mut runner = Runner {
-        arguments,
-        rows,
-        scratch: scratch.path(),
-    };
-
-    let Shard { number, count } = arguments.shard;
-    for case in cases.iter().skip(number - 1).step_by(count) {
-        runner.run_case(case)?;
+    if arguments.seeks_limits() {
+        let mut runner = Runner::new(arguments, scratch.path())?;
+        for requests in arguments.shard.share(arguments.growing_families()) {
+            runner.grow(&requests)?;
+        }
+    } else {
+        let cases = arguments.cases()?;
+        let mut runner = Runner::new(arguments, scratch.path())?;
+        for case in arguments.shard.share(cases) {
+            runner.run_case(&case)?;
+        }
     }
     Ok(())
 }
@@ -112,38 +154,85 @@ struct Runner<'a> {
     scratch: &'a Path,
 }
 
-/// What a tool's output says. The fields are those of a [`Row`].
-#[derive(Default)]
-struct Answer {
-    result: Vec<f64>,
-    query: String,
-    circuit_nodes: Option<u64>,
-    verdict: Option<Verdict>,
-}
+impl<'a> Runner<'a> {
+    fn new(arguments: &'a Arguments, scratch: &'a Path) -> Result<Self> {
+        let rows = Locked::open(&arguments.results)?.rows;
+        Ok(Self {
+            arguments,
+            rows,
+            scratch,
+        })
+    }
 
-impl Runner<'_> {
+    /// Runs ever larger cases of a family, up to the first that no tool solves.
+    fn grow(&mut self, requests: &[Request]) -> Result<()> {
+        for request in requests {
+            let case = generate::case(request)?;
+            self.run_case(&case)?;
+
+            let is_solution = |row: &Row| row.case == case.name && row.status == Status::Ok;
+            if !self.rows.iter().any(is_solution) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
     fn run_case(&mut self, case: &Case) -> Result<()> {
-        let words = self.pasp_command(case)?;
-        self.run_tool(case, PASP, &words, |run| {
-            pasp_answer(case.task, &run.output)
+        let pasp = self.pasp_command(case)?;
+        let mut own_output = None;
+        self.run_tool(case, PASP, &pasp, |run| {
+            own_output = Some(run.output.clone());
+            Answer::of_pasp(case, &run.output)
         })?;
 
         // pasp's row may be from an earlier run, so its answer is taken from there.
         let own = self.row(case, PASP).expect("pasp has run");
         let ours: Vec<f64> = own.result.split(' ').flat_map(str::parse).collect();
         let query = match &case.source {
-            Source::Generated { query, .. } => query.clone(),
+            Source::Generated(generated) => generated.query.clone(),
             Source::File(_) => own.query.clone(),
         };
 
         for peer in &self.arguments.peer {
-            if let Some(words) = peer.command(case, &query, self.scratch)? {
-                self.run_tool(case, &peer.name(), &words, |run| {
-                    peer_answer(peer, case.task, &query, &ours, run)
+            let tool = peer.name();
+            if self.row(case, &tool).is_some() {
+                continue;
+            }
+            let Some(words) = peer.command(case, &query, self.scratch)? else {
+                continue;
+            };
+
+            if peer.is_pyagrum() {
+                let marginals = self.own_marginals(case, &pasp, own_output.as_deref())?;
+                self.run_tool(case, &tool, &words, |run| {
+                    Answer::of_pyagrum(&query, marginals.as_deref(), &run.output)
+                })?;
+            } else {
+                self.run_tool(case, &tool, &words, |run| {
+                    Answer::of_peer(peer, case.task, &query, &ours, run)
                 })?;
             }
         }
         Ok(())
+    }
+
+    /// All of pasp's answers, if it solves the case. A row does not hold them, so without the
+    /// `output` of this run the command `pasp` runs again.
+    fn own_marginals(
+        &self,
+        case: &Case,
+        pasp: &[String],
+        output: Option<&str>,
+    ) -> Result<Option<Vec<Marginal>>> {
+        let is_solved = self
+            .row(case, PASP)
+            .is_some_and(|row| row.status == Status::Ok);
+        Ok(match output {
+            Some(output) => pasp_marginals(output),
+            None if is_solved => pasp_marginals(&measure(pasp, self.arguments.limits())?.output),
+            None => None,
+        })
     }
 
     fn row(&self, case: &Case, tool: &str) -> Option<&Row> {
@@ -155,21 +244,23 @@ impl Runner<'_> {
     fn pasp_command(&self, case: &Case) -> Result<Vec<String>> {
         let executable = self.arguments.pasp.clone().unwrap_or_else(find_pasp);
         let file = match &case.source {
-            Source::File(path) => path.clone(),
-            Source::Generated { .. } => {
-                let path = self.scratch.join("case.lp");
-                std::fs::write(&path, case.text())?;
-                path
-            }
+            Source::File(path) => path.display().to_string(),
+            Source::Generated(_) => write(self.scratch, "case.lp", &case.text())?,
         };
 
         let mut words = vec![
             executable.display().to_string(),
             name_of(&case.task),
-            file.display().to_string(),
+            file,
             "--json".to_owned(),
             "--stats".to_owned(),
         ];
+        if let Some(rows) = case.rows() {
+            words.push(format!(
+                "--interp={}",
+                write(self.scratch, "rows.jsonl", rows)?
+            ));
+        }
         words.extend_from_slice(&case.arguments);
         words.extend_from_slice(&self.arguments.extra);
         Ok(words)
@@ -187,14 +278,10 @@ impl Runner<'_> {
             return Ok(());
         }
 
-        let limits = Limits {
-            seconds: self.arguments.timeout,
-            mib: self.arguments.max_memory,
-        };
-        let run = if self.arguments.skip_larger && self.has_failed_smaller(case, tool) {
+        let run = if self.is_hopeless(case, tool) {
             Measured::SKIPPED
         } else {
-            measure(words, limits)?
+            measure(words, self.arguments.limits())?
         };
 
         let answer = if run.status == Status::Ok {
@@ -212,13 +299,19 @@ impl Runner<'_> {
         Ok(())
     }
 
-    /// Whether `tool` has reached a limit on a smaller case of the same family.
-    fn has_failed_smaller(&self, case: &Case, tool: &str) -> bool {
+    /// Whether to skip `tool`, since it has failed on a smaller case of the same family.
+    fn is_hopeless(&self, case: &Case, tool: &str) -> bool {
+        let seeks_limits = self.arguments.seeks_limits();
+        let ends_family = |status| match status {
+            Status::Timeout | Status::Memory => seeks_limits || self.arguments.skip_larger,
+            Status::Error => seeks_limits,
+            Status::Ok | Status::Skipped => false,
+        };
         self.rows.iter().any(|row| {
             row.family == case.family
                 && row.tool == tool
                 && row.size < case.size
-                && matches!(row.status, Status::Timeout | Status::Memory)
+                && ends_family(row.status)
         })
     }
 }
@@ -229,44 +322,6 @@ fn find_pasp() -> PathBuf {
         Ok(beside) if beside.is_file() => beside,
         _ => PASP.into(),
     }
-}
-
-fn pasp_answer(task: Task, output: &str) -> Option<Answer> {
-    let json: Value = serde_json::from_str(output).ok()?;
-
-    let mut numbers = Vec::new();
-    if task == Task::Query {
-        for query in json["queries"].as_array()? {
-            numbers.extend([&query["lower"], &query["upper"]]);
-        }
-    }
-    numbers.extend([&json["log_likelihood"], &json["objective"], &json["mean"]]);
-
-    let stages = json["stats"].as_array()?;
-    let compiling = stages.iter().find(|stage| stage["name"] == "compiling");
-    let first_query = json["queries"][0]["query"].as_str();
-    Some(Answer {
-        result: numbers.into_iter().filter_map(Value::as_f64).collect(),
-        query: first_query.unwrap_or_default().to_owned(),
-        circuit_nodes: compiling.and_then(|stage| stage["size"].as_u64()),
-        verdict: None,
-    })
-}
-
-fn peer_answer(
-    peer: &Peer,
-    task: Task,
-    query: &str,
-    ours: &[f64],
-    run: &Measured,
-) -> Option<Answer> {
-    // aspmc logs its answers to standard error.
-    let result = peer.result(task, query, &format!("{}\n{}", run.errors, run.output))?;
-    Some(Answer {
-        verdict: verdict(task, &result, ours),
-        result,
-        ..Answer::default()
-    })
 }
 
 fn new_row(case: &Case, tool: &str, run: &Measured, answer: Option<Answer>) -> Row {
@@ -298,6 +353,9 @@ fn new_row(case: &Case, tool: &str, run: &Measured, answer: Option<Answer>) -> R
         result: numbers.join(" "),
         verdict: answer.verdict,
         message,
+        inference_seconds: answer
+            .inference_seconds
+            .map(|seconds| (seconds * 1e7).round() / 1e7),
     }
 }
 

@@ -9,13 +9,19 @@ use pasp::{
 };
 
 const LEARNABLE_FAMILIES: [&str; 5] = ["coloring", "path", "shop", "smoke", "smoke-plain"];
-const OTHER_QUERY_FAMILIES: [&str; 6] = [
+const OTHER_QUERY_FAMILIES: [&str; 12] = [
     "lanes",
     "branches",
     "parachutes",
     "blood-type",
     "growing-head",
     "growing-negated-body",
+    "bayes-long",
+    "bayes-wide",
+    "hidden-chain",
+    "stacked-reach",
+    "stacked-coloring",
+    "stacked-arguments",
 ];
 
 /// Makes the programs `p-1.lp` to `p-3.lp`, and a `pasp` that logs its calls and answers 0.25.
@@ -123,6 +129,102 @@ fn stored_results_are_read() {
         table.ends_with("| p-1 | 0.500 | over 60 | over 120 |\n"),
         "{table}"
     );
+}
+
+#[test]
+fn version_1_files_are_read_whole_and_resumed() {
+    const CSV: &str = "\
+        case,family,size,tool,status,seconds,peak_mib,circuit_nodes,query,result,verdict,message\n\
+        p-1.lp,p,1,pasp,ok,0.5,9.0,7,\"e(1,2)\",0.25 0.25,,\n\
+        p-2.lp,p,2,pasp,error,0.1,8.0,,,,,\"error: a, b\"\n";
+    const JSON_LINES: &str = concat!(
+        r#"{"case":"p-1.lp","family":"p","size":1,"tool":"pasp","status":"ok","seconds":0.5,"#,
+        r#""peak_mib":9.0,"circuit_nodes":7,"query":"e(1,2)","result":"0.25 0.25","#,
+        r#""verdict":null,"message":""}"#,
+        "\n",
+        r#"{"case":"p-2.lp","family":"p","size":2,"tool":"pasp","status":"error","seconds":0.1,"#,
+        r#""peak_mib":8.0,"circuit_nodes":null,"query":"","result":"","#,
+        r#""verdict":null,"message":"error: a, b"}"#,
+        "\n",
+    );
+
+    for (results, old) in [("r.csv", CSV), ("r.jsonl", JSON_LINES)] {
+        let folder = Folder::new();
+        folder.write(results, old);
+
+        let report = bench(folder.0.path(), &["report", results, "--limits"]).output;
+        let resumed = folder.run(results, &[]).output;
+
+        assert!(
+            report.ends_with("| p | pasp | 1 | 0.500 | 9 | 2 | error |\n"),
+            "{report}"
+        );
+        assert_eq!(resumed.lines().count(), 2 + 3, "{resumed}");
+        assert_eq!(folder.read("calls"), "./p-3.lp\n");
+        assert!(folder.read(results).starts_with(old));
+    }
+}
+
+#[test]
+fn a_family_grows_until_every_tool_has_failed() {
+    let folder = Folder::new();
+    // Both tools get the program second, and its evidence shows the length of the chain.
+    folder.write(
+        "pasp",
+        r#"#!/bin/sh
+        grep -q 'seen(99,' "$2" && exit 3
+        echo '{"queries": [{"query": "state(0,0)", "lower": 0.25, "upper": 0.25}], "stats": ['
+        echo '{"name": "grounding", "seconds": 9}, {"name": "compiling", "seconds": 0.003},'
+        echo '{"name": "evaluating", "seconds": 0.001}]}'"#,
+    );
+    folder.write(
+        "python",
+        r#"grep -q 'seen(399,' "$2" && exit 1
+        echo '{"seconds": 0.002, "marginals": {"state(0,0)": 0.25}}'"#,
+    );
+    let run = |more: &[&str]| {
+        let mut arguments = vec!["run", "--suite=limits", "--only=hidden-chain"];
+        arguments.extend(["--shard=1/2", "--pasp=./pasp", "--results=r.csv"]);
+        arguments.extend(more);
+        bench(folder.0.path(), &arguments).output
+    };
+
+    // The peer joins later, when pasp's marginals are no longer at hand.
+    run(&["--max-size=25"]);
+    let report = run(&["--peer=pyagrum=sh python"]);
+
+    for part in [
+        "| hidden-chain-25 | pyagrum | 4.00 | 2.00 | 0.500 |",
+        "| hidden-chain | pasp | 50 |",
+        "| 100 | error |\n| hidden-chain | pyagrum | 200 |",
+        "| 400 | error |",
+    ] {
+        assert!(report.contains(part), "{part} is not in\n{report}");
+    }
+    assert!(!report.contains("hidden-chain-800"));
+    assert_eq!(folder.read("r.csv").matches(",agrees,").count(), 2);
+}
+
+#[test]
+fn networks_and_chains_come_with_their_rows() {
+    let folder = Folder::new();
+    let atoms_in_rows = |family: &str| {
+        let arguments = [
+            "generate",
+            family,
+            "10",
+            "--interpretations=50",
+            "--rows=rows.jsonl",
+        ];
+        Program::parse(&bench(folder.0.path(), &arguments).output).unwrap();
+        let rows = folder.read("rows.jsonl");
+        assert_eq!(rows.lines().count(), 50);
+        rows.matches('(').count()
+    };
+
+    assert_eq!(atoms_in_rows("bayes-long"), 500);
+    assert_eq!(atoms_in_rows("hidden-chain"), 500);
+    assert!((370..430).contains(&atoms_in_rows("bayes-partial")));
 }
 
 #[test]

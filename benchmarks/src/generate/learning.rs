@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rand::Rng as _;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::graphs::{complete, preferential};
+use super::graphs::preferential;
 use super::{Edges, Model, Rng, probability};
 use crate::case::Task;
 
@@ -14,8 +14,8 @@ const COLOURS: [&str; 3] = ["red", "green", "blue"];
 const ITEMS: usize = 8;
 const CONSTRAINED_ITEMS: usize = 4;
 
-/// Whether a complete graph with uncertain edges is coloured validly.
-pub fn coloring(nodes: usize) -> Model {
+/// Whether a graph with uncertain edges is coloured validly.
+pub fn coloring(nodes: usize, edges: &Edges) -> Model {
     let mut rules: String = (0..nodes).map(|node| format!("node({node}).\n")).collect();
     for (index, colour) in COLOURS.iter().enumerate() {
         let second = COLOURS[(index + 1) % 3];
@@ -31,7 +31,7 @@ pub fn coloring(nodes: usize) -> Model {
     observable.push("valid".to_owned());
 
     Model {
-        facts: edge_atoms(&complete(nodes)),
+        facts: edge_atoms(edges),
         observable,
         is_stratified: false,
         ..Model::new(Task::Query, rules, "valid")

@@ -1,9 +1,11 @@
 //! Seeded programs of any size, for the families that the literature uses.
 
+mod bayes;
 mod graph_file;
 mod graphs;
 mod learning;
 mod logic;
+mod stacked;
 mod tasks;
 
 use std::ops::RangeInclusive;
@@ -11,15 +13,19 @@ use std::ops::RangeInclusive;
 use rand::{Rng as _, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use bayes::{Chain, Network, Shape};
 pub use graph_file::read_graph;
 use learning::Outcome;
 
 use crate::Result;
-use crate::case::{Case, Source, Task, name_of};
+use crate::case::{Case, Generated, Source, Task, name_of};
 
 type Rng = Xoshiro256PlusPlus;
 /// Directed edges, each from one node to another.
 type Edges = Vec<(usize, usize)>;
+
+/// The share of the values that a partial row has.
+const OBSERVED_SHARE: f64 = 0.8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Family {
@@ -53,6 +59,32 @@ pub enum Family {
     Viral,
     /// A histogram of SIZE random annotated formulas
     Annotated,
+    /// All marginals of a Bayesian network with SIZE variables and a treewidth of at most 4; or
+    /// learning it from complete rows
+    BayesLong,
+    /// Learning the same network from rows that lack a fifth of their values
+    BayesPartial,
+    /// All marginals of a Bayesian network with 200 variables and a treewidth of at most SIZE; or
+    /// learning it from complete rows
+    BayesWide,
+    /// All marginals of a hidden Markov chain with SIZE steps; or learning it from its symbols
+    HiddenChain,
+    /// Reachability over the uncertain edges of stacked triangles with SIZE nodes
+    StackedReach,
+    /// Three-colouring of the same graph
+    StackedColoring,
+    /// The acceptance of each of SIZE arguments, whose conflicts are the same graph
+    StackedArguments,
+}
+
+impl Family {
+    pub fn largest_size(self) -> usize {
+        match self {
+            Self::Branches => 26,
+            Self::BayesWide => 199,
+            _ => usize::MAX,
+        }
+    }
 }
 
 /// Which program to generate.
@@ -72,6 +104,11 @@ struct Model {
     rules: String,
     facts: Vec<String>,
     query: String,
+    /// Whether the rules hold their queries, of which `query` is an instance.
+    has_queries: bool,
+    /// See [`Generated`] for these two.
+    network: Option<String>,
+    rows: Option<String>,
     /// The atoms that interpretations observe.
     observable: Vec<String>,
     /// More arguments for pasp.
@@ -88,6 +125,9 @@ impl Model {
             rules,
             facts: Vec::new(),
             query: query.to_owned(),
+            has_queries: false,
+            network: None,
+            rows: None,
             observable: Vec::new(),
             arguments: Vec::new(),
             is_stratified: true,
@@ -107,24 +147,27 @@ pub fn case(request: &Request) -> Result<Case> {
     let rng = &mut Rng::seed_from_u64(request.seed);
     let mut model = request.model(rng);
 
-    let mut family = name_of(&request.family);
+    let family = request.family_name();
     let mut name = format!("{family}-{}", request.size);
     if request.interpretations > 0 {
+        name += &format!("-{}", request.interpretations);
+    }
+    if request.seed != 0 {
+        name += &format!("-seed{}", request.seed);
+    }
+
+    if request.interpretations > 0 && model.rows.is_none() {
         if model.observable.is_empty() {
+            let family = name_of(&request.family);
             return Err(format!("the family `{family}` has nothing to learn").into());
         }
         model.rules += &learning::statements(&model, request.interpretations, rng);
         model.task = Task::Learn;
-        family += "-learn";
-        name = format!("{family}-{}-{}", request.size, request.interpretations);
-    } else if model.task == Task::Query {
+    } else if model.task == Task::Query && !model.has_queries {
         for fact in &model.facts {
             model.rules += &format!("{}::{fact}.\n", probability(rng, 10..=90));
         }
         model.rules += &format!("query({}).\n", model.query);
-    }
-    if request.seed != 0 {
-        name += &format!("-seed{}", request.seed);
     }
 
     Ok(Case {
@@ -132,25 +175,42 @@ pub fn case(request: &Request) -> Result<Case> {
         family,
         size: request.size,
         task: model.task,
-        source: Source::Generated {
+        source: Source::Generated(Generated {
             program: model.rules,
             query: model.query,
-        },
+            network: model.network,
+            rows: model.rows,
+        }),
         arguments: model.arguments,
         is_stratified: model.is_stratified,
     })
 }
 
 impl Request {
+    /// The family in a result file, where learning counts as a family of its own.
+    pub fn family_name(&self) -> String {
+        match self.interpretations {
+            0 => name_of(&self.family),
+            _ => format!("{}-learn", name_of(&self.family)),
+        }
+    }
+
     fn check(&self) -> Result<()> {
         if self.graph.is_some() && !matches!(self.family, Family::Network | Family::Viral) {
             return Err("only the families `network` and `viral` take a graph".into());
         }
 
-        let is_too_small = self.size < 2 && self.graph.is_none();
-        let is_too_large = self.size > 26 && self.family == Family::Branches;
-        if is_too_small || is_too_large {
-            return Err("the size must be at least 2, and for `branches` at most 26".into());
+        if self.family == Family::BayesPartial && self.interpretations == 0 {
+            return Err("the family `bayes-partial` needs --interpretations".into());
+        }
+
+        if self.size < 2 && self.graph.is_none() {
+            return Err("the size must be at least 2".into());
+        }
+        let largest = self.family.largest_size();
+        if self.size > largest {
+            let family = name_of(&self.family);
+            return Err(format!("the size of `{family}` must be at most {largest}").into());
         }
         Ok(())
     }
@@ -158,7 +218,7 @@ impl Request {
     fn model(&self, rng: &mut Rng) -> Model {
         let size = self.size;
         match self.family {
-            Family::Coloring => learning::coloring(size),
+            Family::Coloring => learning::coloring(size, &graphs::complete(size)),
             Family::Path => learning::path(size, rng),
             Family::Shop => learning::shop(size, rng),
             Family::Smoke => learning::smoke(size, Outcome::Illness, rng),
@@ -177,6 +237,28 @@ impl Request {
             Family::Network => tasks::optimization(&self.network(rng), rng),
             Family::Viral => tasks::viral(&self.network(rng), rng),
             Family::Annotated => tasks::annotated(size, rng),
+            Family::BayesLong => self.bayesian_network(&Shape::long(size), rng),
+            Family::BayesWide => self.bayesian_network(&Shape::wide(size), rng),
+            Family::BayesPartial => {
+                let network = Network::random(&Shape::long(size), rng);
+                network.learning(self.interpretations, OBSERVED_SHARE, rng)
+            }
+            Family::HiddenChain => match self.interpretations {
+                0 => Chain::random(size, rng).marginals(rng),
+                count => Chain::random(size, rng).learning(count, rng),
+            },
+            Family::StackedReach => stacked::reachability(size, rng),
+            Family::StackedColoring => learning::coloring(size, &stacked::triangles(size, rng)),
+            Family::StackedArguments => stacked::arguments(size, rng),
+        }
+    }
+
+    /// All marginals, or learning from complete rows.
+    fn bayesian_network(&self, shape: &Shape, rng: &mut Rng) -> Model {
+        let network = Network::random(shape, rng);
+        match self.interpretations {
+            0 => network.marginals(rng),
+            count => network.learning(count, 1.0, rng),
         }
     }
 
