@@ -15,5 +15,6 @@ mod language;
 mod learn;
 mod limits;
 mod optimize;
+mod rows;
 mod support;
 mod tree;

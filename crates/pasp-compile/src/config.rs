@@ -103,6 +103,19 @@ pub struct Config {
     /// An order is followed once its estimate is at most this many times the allowance.
     /// (Default: 16)
     pub tree_optimism: u64,
+    /// The automatic engine cuts rows into pieces if the program has this many random variables.
+    /// (Default: 64)
+    pub rows_min_variables: usize,
+    /// It also does for this many rows of any Bayesian network. (Default: 256)
+    pub rows_min_count: usize,
+    /// The work that it gives the templates of any rows. (Default: 2^22)
+    pub rows_base_work: u64,
+    /// The work that it adds for each factor of each row. (Default: 1,000)
+    pub rows_work_per_factor: u64,
+    /// The most of that for one template, however many rows there are. (Default: 2^26)
+    pub rows_max_template_work: u64,
+    /// One template with indicators is tried in the place of this many or more. (Default: 4)
+    pub rows_min_merged_templates: usize,
 
     /// How many gates the expansion of a formula to a CNF may add. (Default: 2,000,000)
     pub cnf_max_gates: usize,
@@ -157,6 +170,12 @@ impl Default for Config {
             tree_max_order_attempts: 64,
             tree_work_per_ordering_step: 8,
             tree_optimism: 16,
+            rows_min_variables: 64,
+            rows_min_count: 256,
+            rows_base_work: 1 << 22,
+            rows_work_per_factor: 1000,
+            rows_max_template_work: 1 << 26,
+            rows_min_merged_templates: 4,
 
             cnf_max_gates: 2_000_000,
             enumerate_max_variables: 24,

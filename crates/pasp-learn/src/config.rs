@@ -23,6 +23,9 @@ pub struct Config {
     /// given start they fill the vector lanes. (Default: 31 below 2,000 nodes, 7 below 50,000, and
     /// 3 below 200,000)
     pub restarts: Vec<Restarts>,
+    /// How many it adds at least for a factored model of incomplete rows. Equal start values make
+    /// the states of a hidden variable alike, and no method leaves that saddle point. (Default: 1)
+    pub factored_restarts: usize,
     /// How many iterations of EM the automatic method gives each start before it picks the
     /// finalists. (Default: 25)
     pub screening_iterations: usize,
@@ -82,6 +85,7 @@ impl Default for Config {
             snap_distance: 1e-3,
 
             restarts: restarts.into(),
+            factored_restarts: 1,
             screening_iterations: 25,
             warm_up_iterations: 2,
             finalists: 3,

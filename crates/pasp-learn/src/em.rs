@@ -13,7 +13,7 @@ use std::ops::AddAssign;
 use rayon::prelude::*;
 
 use crate::run::{Limits, Run};
-use crate::{Config, Derivatives, Likelihood, Model, inside};
+use crate::{AnyModel, Config, Derivatives, Likelihood, inside};
 
 /// How often the facts of one parameter are expected to be true and false in the data.
 #[derive(Clone, Copy, Debug, Default)]
@@ -66,14 +66,19 @@ pub(crate) enum Counted {
 
 /// Iterates each of `runs` until it is over.
 pub(crate) fn maximize(
-    model: &Model,
+    model: &AnyModel,
     runs: &mut [Run],
     counted: Counted,
     limits: Limits,
     config: &Config,
 ) {
-    let fits_cache = model.node_count() <= config.wide_lanes_nodes * model.shards.len();
-    let lanes = if fits_cache { 8 } else { 4 };
+    let fits_cache = |shards: usize| model.node_count() <= config.wide_lanes_nodes * shards;
+    let lanes = match model {
+        AnyModel::Whole(whole) if fits_cache(whole.shards.len()) => 8,
+        AnyModel::Whole(_) => 4,
+        // Its lanes are taken by pieces.
+        AnyModel::Factored(_) => 1,
+    };
 
     runs.par_chunks_mut(lanes)
         .for_each(|runs| match runs.len() {
@@ -85,7 +90,7 @@ pub(crate) fn maximize(
 
 /// Iterates at most `N` runs, each in a lane of its own.
 fn side_by_side<const N: usize>(
-    model: &Model,
+    model: &AnyModel,
     runs: &mut [Run],
     counted: Counted,
     limits: Limits,
@@ -124,7 +129,7 @@ fn side_by_side<const N: usize>(
                 let counts = expected_counts(*parameter, likelihood.derivatives(lane, index));
                 let occurrences = match counted {
                     Counted::Relevant => counts.total(),
-                    Counted::All => total_weights[lane] * model.groundings[index] as f64,
+                    Counted::All => total_weights[lane] * model.groundings()[index] as f64,
                 };
                 *parameter = counts.estimate(*parameter, occurrences);
             }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::em::{self, Counted};
 use crate::optimizer::{self, Algorithm};
 use crate::run::{Limits, Run, best_fit};
-use crate::{Config, Fit, Likelihood, Method, Model, Options};
+use crate::{AnyModel, Config, Fit, Likelihood, Method, Options};
 
 /// Fits the model once for each of `weightings`, which give each row a weight, and 0 to the
 /// impossible ones.
@@ -17,18 +17,25 @@ use crate::{Config, Fit, Likelihood, Method, Model, Options};
 /// # Panics
 ///
 /// If the method is [`Method::EmConditional`], which needs [`fit_credal`](crate::fit_credal).
-pub fn fit(model: &Model, weightings: &[Vec<f64>], start: &[f64], options: Options) -> Vec<Fit> {
-    debug_assert_eq!(start.len(), model.parameter_count());
+pub fn fit(model: &AnyModel, weightings: &[Vec<f64>], start: &[f64], options: Options) -> Vec<Fit> {
+    debug_assert_eq!(start.len(), model.groundings().len());
 
+    let method = match (options.method, model) {
+        // The likelihood has one maximum, and the first update reaches it.
+        (Method::Auto, AnyModel::Factored(model)) if model.is_complete() => Method::Em,
+        (method, _) => method,
+    };
     let search = Search {
         model,
         start,
-        method: options.method,
+        method,
         limits: options.limits(default_tolerance(weightings, options)),
         config: options.config,
     };
-    let default_restarts = match options.method {
-        Method::Auto => options.config.restarts_for(model.node_count()),
+    let affordable = options.config.restarts_for(model.node_count());
+    let default_restarts = match (method, model) {
+        (Method::Auto, AnyModel::Whole(_)) => affordable,
+        (Method::Auto, AnyModel::Factored(_)) => affordable.max(options.config.factored_restarts),
         _ => 0,
     };
     let starts = options.starts(start, default_restarts);
@@ -60,7 +67,7 @@ fn default_tolerance(weightings: &[Vec<f64>], options: Options) -> f64 {
 
 /// What all runs of one call have in common.
 struct Search<'a> {
-    model: &'a Model,
+    model: &'a AnyModel,
     /// The given start.
     start: &'a [f64],
     method: Method,

@@ -1,8 +1,8 @@
 //! Maximum-likelihood parameters for interpretations that are compiled to circuits.
 //!
 //! Each distinct interpretation is a *row* of the data, and a root of a circuit whose variables are
-//! the parameters. A *weighting* says how often each row counts. Cross-validation fits several
-//! weightings of one model.
+//! the parameters. In a [`FactoredModel`] it is a product of pieces that rows share. A *weighting*
+//! says how often each row counts. Cross-validation fits several weightings of one model.
 //!
 //! # The paper
 //!
@@ -43,6 +43,7 @@
 mod config;
 mod credal;
 mod em;
+mod factored;
 mod fit;
 mod likelihood;
 mod model;
@@ -54,9 +55,10 @@ mod testing;
 
 pub use config::{Config, Restarts};
 pub use credal::{CredalModel, Target, fit_credal};
+pub use factored::FactoredModel;
 pub use fit::fit;
 pub use likelihood::{Derivatives, Likelihood};
-pub use model::Model;
+pub use model::{AnyModel, Model};
 pub use options::{Method, Options};
 pub use run::Fit;
 

@@ -6,18 +6,20 @@
 //! Differential Approach to Inference in Bayesian Networks*, 2003).
 //!
 //! Both passes run on plain floats, for several points at once in vector lanes. A lane in which a
-//! probability underflows is evaluated again with a wide exponent.
+//! probability underflows is evaluated again with a wide exponent. A factored model has
+//! [passes of its own](crate::factored).
 
 use pasp_circuit::semiring::{Lanes, Semiring, Wide};
 use pasp_circuit::{Circuit, Evaluator};
 use rayon::prelude::*;
 
+use crate::factored::Passes;
 use crate::model::take_rows;
-use crate::{Config, Model, literal_weights};
+use crate::{AnyModel, Config, Model, literal_weights};
 
 /// The derivatives of the log-likelihood by a parameter `p`, and by `1 - p` taken as a variable of
 /// its own.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Derivatives {
     /// By `p`.
     pub by_true: f64,
@@ -33,22 +35,59 @@ impl Derivatives {
 }
 
 /// The memory for evaluating a model at `N` points at once, each with its own weights for the rows.
-pub struct Likelihood<'m, const N: usize> {
-    shards: Vec<Shard<'m, N>>,
-    is_parallel: bool,
+pub struct Likelihood<'m, const N: usize>(Form<'m, N>);
+
+enum Form<'m, const N: usize> {
+    Whole(Shards<'m, N>),
+    /// Its lanes are taken by pieces, so the points are evaluated one after another.
+    Factored(Box<[Passes<'m>; N]>),
 }
 
 impl<'m, const N: usize> Likelihood<'m, N> {
     /// Rows with weight 0 are left out.
     pub fn new(model: &'m Model, weights: [&'m [f64]; N]) -> Self {
-        Self::with_config(model, weights, &Config::default())
+        Self(Form::Whole(Shards::new(model, weights, &Config::default())))
     }
 
     pub(crate) fn with_config(
-        model: &'m Model,
-        mut weights: [&'m [f64]; N],
+        model: &'m AnyModel,
+        weights: [&'m [f64]; N],
         config: &Config,
     ) -> Self {
+        Self(match model {
+            AnyModel::Whole(model) => Form::Whole(Shards::new(model, weights, config)),
+            AnyModel::Factored(model) => {
+                let passes = |weights| Passes::new(model, &model.piece_weights(weights), config);
+                Form::Factored(Box::new(weights.map(passes)))
+            }
+        })
+    }
+
+    /// The log-likelihood at each point.
+    pub fn evaluate(&mut self, points: [&[f64]; N]) -> [f64; N] {
+        match &mut self.0 {
+            Form::Whole(shards) => shards.evaluate(points),
+            Form::Factored(all) => std::array::from_fn(|lane| all[lane].evaluate(points[lane])),
+        }
+    }
+
+    /// The derivatives by `parameter` at the point that was last evaluated in `lane`.
+    pub fn derivatives(&self, lane: usize, parameter: usize) -> Derivatives {
+        match &self.0 {
+            Form::Whole(shards) => shards.derivatives(lane, parameter),
+            Form::Factored(all) => all[lane].derivatives[parameter],
+        }
+    }
+}
+
+/// The likelihood of a model whose rows are roots.
+struct Shards<'m, const N: usize> {
+    shards: Vec<Shard<'m, N>>,
+    is_parallel: bool,
+}
+
+impl<'m, const N: usize> Shards<'m, N> {
+    fn new(model: &'m Model, mut weights: [&'m [f64]; N], config: &Config) -> Self {
         let mut shards = Vec::with_capacity(model.shards.len());
         for circuit in &model.shards {
             let rows = circuit.roots().len();
@@ -69,8 +108,7 @@ impl<'m, const N: usize> Likelihood<'m, N> {
         }
     }
 
-    /// The log-likelihood at each point.
-    pub fn evaluate(&mut self, points: [&[f64]; N]) -> [f64; N] {
+    fn evaluate(&mut self, points: [&[f64]; N]) -> [f64; N] {
         if self.is_parallel {
             self.shards
                 .par_iter_mut()
@@ -90,12 +128,8 @@ impl<'m, const N: usize> Likelihood<'m, N> {
         totals
     }
 
-    /// The derivatives by `parameter` at the point that was last evaluated in `lane`.
-    pub fn derivatives(&self, lane: usize, parameter: usize) -> Derivatives {
-        let mut sum = Derivatives {
-            by_true: 0.0,
-            by_false: 0.0,
-        };
+    fn derivatives(&self, lane: usize, parameter: usize) -> Derivatives {
+        let mut sum = Derivatives::default();
         for shard in &self.shards {
             let [Lanes(by_true), Lanes(by_false)] = &shard.derivatives[parameter];
             sum.by_true += by_true[lane];
@@ -198,7 +232,8 @@ mod tests {
         let model = two_coins();
         let weights = [[3.0, 1.0], [0.0, 2.0]];
         let points = [0.25, 0.5];
-        let mut likelihood = Likelihood::new(&model, [&weights[0], &weights[1]]);
+        let mut likelihood =
+            Likelihood::with_config(&model, [&weights[0], &weights[1]], &Config::default());
 
         let totals = likelihood.evaluate([&points[..1], &points[1..]]);
 

@@ -4,7 +4,58 @@ use pasp_circuit::semiring::Wide;
 use pasp_circuit::{Circuit, NodeId};
 use rayon::prelude::*;
 
-use crate::literal_weights;
+use crate::{Config, FactoredModel, literal_weights};
+
+/// The probability of each interpretation, in either form.
+#[derive(Clone, Debug)]
+pub enum AnyModel {
+    /// Each row is a root.
+    Whole(Model),
+    /// Each row is a product of pieces.
+    Factored(FactoredModel),
+}
+
+impl AnyModel {
+    /// How many nodes one evaluation visits.
+    pub fn node_count(&self) -> usize {
+        match self {
+            Self::Whole(model) => model.node_count(),
+            Self::Factored(model) => model.node_count(),
+        }
+    }
+
+    /// For each row, whether no parameters give it any probability.
+    pub fn impossible(&self) -> Vec<bool> {
+        match self {
+            Self::Whole(model) => model.impossible().collect(),
+            Self::Factored(model) => model.impossible(),
+        }
+    }
+
+    /// The logarithm of each row's probability.
+    pub fn log_probabilities(&self, parameters: &[f64], config: &Config) -> Vec<f64> {
+        match self {
+            Self::Whole(model) => model.log_probabilities(parameters),
+            Self::Factored(model) => model.log_probabilities(parameters, config),
+        }
+    }
+
+    /// For each parameter, how many ground facts share it.
+    pub(crate) fn groundings(&self) -> &[usize] {
+        match self {
+            Self::Whole(model) => &model.groundings,
+            Self::Factored(model) => &model.groundings,
+        }
+    }
+
+    /// For each parameter, whether a row with some weight depends on it.
+    pub(crate) fn informed(&self, weights: &[f64]) -> Vec<bool> {
+        match self {
+            Self::Whole(model) => model.informed(weights),
+            Self::Factored(model) => model.informed(weights),
+        }
+    }
+}
 
 /// The probability of each interpretation as a function of the parameters.
 #[derive(Clone, Debug)]

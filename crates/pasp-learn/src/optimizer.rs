@@ -8,7 +8,7 @@ use pasp_solvers::nonlinear::{Ending, Search};
 
 use crate::em::expected_counts;
 use crate::run::{Limits, Run};
-use crate::{Config, Likelihood, MARGIN, Model, inside};
+use crate::{AnyModel, Config, Likelihood, MARGIN, inside};
 
 /// The gradient by an angle vanishes at 0 and 1, and a search could not leave them. So it starts
 /// this far inside.
@@ -73,7 +73,7 @@ struct Objective<'m> {
 
 impl<'m> Objective<'m> {
     fn new(
-        model: &'m Model,
+        model: &'m AnyModel,
         run: &Run<'m>,
         coordinates: Coordinates,
         free: &[usize],
@@ -141,7 +141,7 @@ impl<'m> Objective<'m> {
 ///
 /// Only the parameters in `free` go to the optimizer, whose cost grows quickly with their number.
 pub(crate) fn maximize(
-    model: &Model,
+    model: &AnyModel,
     run: &mut Run,
     algorithm: Algorithm,
     free: &[usize],

@@ -2,19 +2,19 @@
 
 use pasp_circuit::{Builder, NodeId};
 
-use crate::{Config, Method, Model, Options};
+use crate::{AnyModel, Config, Method, Model, Options};
 
 /// Two facts `a` and `b` that share the parameter `p`, and the rows `a, b` and `not a`.
 ///
 /// With weights `m` and `n`, the likelihood `p^2m * (1 - p)^n` is greatest at `2m / (2m + n)`.
-pub fn two_coins() -> Model {
+pub fn two_coins() -> AnyModel {
     let [heads, tails] = NodeId::literals(0);
     let mut builder = Builder::new(1);
     let both = builder.product(heads, heads);
-    Model {
+    AnyModel::Whole(Model {
         shards: vec![builder.finish(vec![both, tails])],
         groundings: vec![2],
-    }
+    })
 }
 
 /// The defaults, for a search that nobody follows or stops.

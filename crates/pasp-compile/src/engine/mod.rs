@@ -9,20 +9,21 @@ mod diagram;
 mod enumerate;
 mod export;
 mod parts;
+mod rows;
 mod transform;
 mod tree;
 mod x_first;
 
 use std::sync::Arc;
 
-use pasp_circuit::{Circuit, Shape, Trend, TwoLevel};
-use pasp_program::Program;
+use pasp_circuit::{Circuit, Factored, Shape, Trend, TwoLevel};
+use pasp_program::{Lit, Program};
 use rayon::prelude::*;
 
 use crate::bdd::Origin;
 use crate::cnf::Cnf;
 use crate::translate::{Encoding, Translation};
-use crate::{Config, Construction, Error, Goal, Stop};
+use crate::{Bound, Config, Construction, Error, Goal, Stop};
 
 /// How a program is compiled. All engines give the same answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -212,6 +213,12 @@ impl<'a> Compiler<'a> {
 
         let shards = goals.par_chunks(size);
         shards.map(|goals| self.clone().compile(goals)).collect()
+    }
+
+    /// A `bound` of each of many conjunctions, as products of pieces that they share. None if they
+    /// are left to [`Compiler::compile_shards`].
+    pub fn compile_rows(&self, rows: &[Vec<Lit>], bound: Bound) -> Result<Option<Factored>, Error> {
+        rows::compile(&self.context, rows, bound)
     }
 
     /// The two-level circuit of `goals`, before its inner level is counted. The engine must be

@@ -17,6 +17,7 @@ mod network;
 mod passing;
 mod plan;
 mod questions;
+pub(crate) mod rows;
 mod table;
 
 use pasp_circuit::{Builder, Circuit, NodeId};

@@ -1,8 +1,8 @@
 //! Parameters from interpretations.
 //!
 //! The program is grounded once, with every observed atom. Each distinct interpretation is then
-//! compiled to a root of a circuit over the parameters, and `pasp-learn` searches those. Held-out
-//! data and folds are other weights on the same roots.
+//! compiled to a function of the parameters, and `pasp-learn` searches those. Held-out data and
+//! folds are other weights on the same functions.
 
 mod examples;
 mod interpretations;
@@ -10,7 +10,7 @@ mod model;
 mod report;
 
 use pasp_ground::Scope;
-use pasp_learn::{Config, CredalModel, Fit, Model};
+use pasp_learn::{AnyModel, Config, CredalModel, Fit};
 use pasp_program::Grounding;
 use pasp_syntax::ast::GoalLiteral;
 use pasp_syntax::core::{Core, Role};
@@ -106,7 +106,7 @@ impl Program {
         };
 
         task.search_stage("learning");
-        let is_impossible: Vec<bool> = model.impossible().collect();
+        let is_impossible = model.impossible();
         let problem = Problem {
             model: &model,
             credal: credal.as_ref(),
@@ -122,7 +122,7 @@ impl Program {
             parameters.chances(variable, &fit.parameters)
         });
         let held_out = |rows: &[usize], fit: &Fit| {
-            examples.held_out(rows, &model.log_probabilities(&fit.parameters))
+            examples.held_out(rows, &model.log_probabilities(&fit.parameters, &config))
         };
         let test = match &examples.test[..] {
             [] => None,
@@ -176,7 +176,7 @@ fn ground(
 
 /// What the search works on.
 struct Problem<'a> {
-    model: &'a Model,
+    model: &'a AnyModel,
     /// Takes the place of `model` for the method that needs it.
     credal: Option<&'a CredalModel>,
     weightings: &'a [Vec<f64>],

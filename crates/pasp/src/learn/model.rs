@@ -1,9 +1,9 @@
-//! Compiles the events to circuits over the parameters, in shards that are built and evaluated side
-//! by side.
+//! Compiles the events to functions of the parameters: products of pieces that they share, or else
+//! circuits in shards that are built and evaluated side by side.
 
-use pasp_circuit::Role;
+use pasp_circuit::{Factored, Role};
 use pasp_compile::{Bound, Compiler, Goal};
-use pasp_learn::{Config, CredalModel, Model, Target};
+use pasp_learn::{AnyModel, Config, CredalModel, FactoredModel, Model, Target};
 use pasp_program::{Grounding, Lit, Probability};
 use rayon::prelude::*;
 
@@ -40,7 +40,9 @@ impl Parameters {
 
         let mut start = Vec::new();
         for (family, head) in grounding.parameters() {
-            start.push(family.start(default_start)[head]);
+            if head == 0 {
+                start.extend(family.start(default_start));
+            }
         }
 
         Ok(Self {
@@ -64,16 +66,44 @@ impl Parameters {
         events: &[Vec<Lit>],
         target: Bound,
         config: &Config,
+    ) -> Result<AnyModel, Failure> {
+        Ok(match compiler.compile_rows(events, target)? {
+            Some(factored) => AnyModel::Factored(self.factored(task, factored)),
+            None => AnyModel::Whole(self.whole(task, compiler, events, target, config)?),
+        })
+    }
+
+    fn factored(&self, task: &Task, factored: Factored) -> FactoredModel {
+        let nodes = factored.node_count();
+        task.describe(
+            nodes,
+            format_args!(
+                "{nodes} nodes, engine tree, width {}, {} pieces of {} templates",
+                factored.width,
+                factored.piece_count,
+                factored.templates.len()
+            ),
+        );
+
+        let variables = 0..factored.cells.variable_count();
+        let roles = variables.map(|variable| self.role(variable)).collect();
+        FactoredModel::new(factored, roles, self.groundings())
+    }
+
+    fn whole(
+        &self,
+        task: &Task,
+        compiler: &mut Compiler,
+        events: &[Vec<Lit>],
+        target: Bound,
+        config: &Config,
     ) -> Result<Model, Failure> {
         let goals = Vec::from_iter(events.iter().map(|event| Goal::new(target, event.clone())));
         let mut shards = compiler.compile_shards(&goals, config.rows_per_shard(events.len()))?;
 
         // Variables that share a parameter become one leaf, and the fixed ones become constants.
         let count = self.start.len();
-        let role = |variable: usize| match self.variables.role(variable) {
-            Role::Open(open) => Role::Open(self.ties[open]),
-            fixed => fixed,
-        };
+        let role = |variable: usize| self.role(variable);
         shards
             .par_iter_mut()
             .for_each(|shard| shard.circuit = shard.circuit.specialize(count, role));
@@ -81,15 +111,27 @@ impl Parameters {
         let nodes = shards.iter().map(|shard| shard.circuit.node_count()).sum();
         task.describe_circuit(nodes, &shards[0]);
 
-        let mut groundings = vec![0; count];
+        Ok(Model {
+            shards: shards.into_iter().map(|shard| shard.circuit).collect(),
+            groundings: self.groundings(),
+        })
+    }
+
+    /// The parameter of a variable, or its fixed chances.
+    fn role(&self, variable: usize) -> Role {
+        match self.variables.role(variable) {
+            Role::Open(open) => Role::Open(self.ties[open]),
+            fixed => fixed,
+        }
+    }
+
+    /// For each parameter, how many variables share it.
+    fn groundings(&self) -> Vec<usize> {
+        let mut groundings = vec![0; self.start.len()];
         for &parameter in &self.ties {
             groundings[parameter] += 1;
         }
-
-        Ok(Model {
-            shards: shards.into_iter().map(|shard| shard.circuit).collect(),
-            groundings,
-        })
+        groundings
     }
 
     /// Both probabilities of each event, with a leaf for each learnable variable.

@@ -47,6 +47,14 @@ impl Choices {
         Self { starts, can }
     }
 
+    /// Choices of one variable each, so that the circuit of outcome 0 is that variable.
+    pub fn of_leaves(count: usize) -> Self {
+        Self {
+            starts: (0..=count as u32).collect(),
+            can: vec![Can::BeEither; count],
+        }
+    }
+
     pub fn count(&self) -> usize {
         self.starts.len() - 1
     }

@@ -275,17 +275,28 @@ impl Network {
         probes: &[Test],
         worlds: Worlds,
     ) -> Option<Self> {
-        let of_test = |&test: &Test| Factor::of_test(test, test.variable(), &model.variables);
         let own = factors
             .iter()
             .map(|&factor| model.factors[factor as usize].clone());
+        Self::of_factors(&model.variables, own, evidence, probes, worlds)
+    }
+
+    /// The same for any factors over `variables`. Their weights need not add up to one.
+    pub fn of_factors(
+        variables: &[Variable],
+        own: impl IntoIterator<Item = Factor>,
+        evidence: &[Test],
+        probes: &[Test],
+        worlds: Worlds,
+    ) -> Option<Self> {
+        let of_test = |&test: &Test| Factor::of_test(test, test.variable(), variables);
         let mut network = Self {
             variables: Vec::new(),
             factors: evidence.iter().map(of_test).chain(own).collect(),
             probes: probes.iter().map(of_test).collect(),
             worlds,
         };
-        network.renumber(&model.variables);
+        network.renumber(variables);
 
         network.propagate()?;
         if network.fuse_exclusive_atoms() {
