@@ -180,6 +180,78 @@ fn independent_parts_compiled_apart_agree_with_the_whole_on_any_number_of_thread
     }
 }
 
+/// Arguments that attack each other both ways, with definitions above them. Half of the programs
+/// have one more statement, which may forbid the shortcut.
+fn mutual_attacks(rng: &mut Rng) -> String {
+    const FORMS: [&str; 2] = [
+        "in(X) :- arg(X), not out(X). out(Y) :- in(X), hit(X,Y), arg(Y).",
+        "in(X) :- arg(X), X < 4, not out(X), not in((X+2)\\4). in(4) :- arg(4), not out(4). \
+         out(Y) :- in(X), hit(X,Y).",
+    ];
+    const SPOILERS: [&str; 6] = [
+        "0.5::hit(0,1).",
+        "0.5::hit(2,2).",
+        ":- in(0), in(3).",
+        "odd :- in(1), not odd.",
+        "0.5::out(4).",
+        "0.5::in(2).",
+    ];
+    let mut text = format!(
+        "{} hit(X,Y) :- e(X,Y). hit(X,Y) :- e(Y,X).\n",
+        FORMS.choose(rng).unwrap()
+    );
+    text += "0.5::arg(0;2). arg(1;3). { arg(4) }. up(X) :- in(X), not out(X+1). up(X) :- out(X), not in(0).\n";
+    for [from, to] in narrow_graph(rng, 5).into_iter().take(6) {
+        writeln!(text, "{}::e({from},{to}).", probability(rng)).unwrap();
+    }
+    if rng.random_bool(0.5) {
+        text += SPOILERS.choose(rng).unwrap();
+    }
+
+    let mut literal = || {
+        let sign = ["", "not "].choose(rng).unwrap();
+        format!(
+            "{sign}{}({})",
+            ["in", "out", "up"].choose(rng).unwrap(),
+            rng.random_range(0..5)
+        )
+    };
+    write!(
+        text,
+        "query(in(_)). #query({}, {}). #query({} | {}).",
+        literal(),
+        literal(),
+        literal(),
+        literal()
+    )
+    .unwrap();
+    text
+}
+
+#[test]
+fn relaxing_mutual_attacks_changes_no_bound() {
+    for mut rng in cases(100) {
+        let text = mutual_attacks(&mut rng);
+        let mut relaxing = options(Engine::Auto);
+        relaxing.settings.compiler.symmetric_min_atoms = 2;
+        assert_same(
+            &answers(&text, &relaxing).0,
+            &answers(&text, &options(Engine::Enumerate)).0,
+            &text,
+        );
+    }
+}
+
+/// Without the shortcut, no engine would finish.
+#[test]
+fn an_argument_among_rivals_is_certain_only_if_it_meets_none() {
+    let text = "0.5::arg(1..30). 0.25::e(X,Y) :- X = 1..30, Y = 1..30, X < Y. query(in(1)).
+        hit(X,Y) :- e(X,Y). hit(X,Y) :- e(Y,X). in(X) :- arg(X), not out(X). out(Y) :- in(X), hit(X,Y).";
+    let answer = &answers(text, &options(Engine::Auto)).0.unwrap().queries[0];
+    assert_exact(answer.lower, 0.5 * 0.875f64.powi(29), text);
+    assert_exact(answer.upper, 0.5, text);
+}
+
 /// A Bayesian network, in which variable `i` is the atoms `v<i>(value)`.
 struct Network {
     sizes: Vec<usize>,

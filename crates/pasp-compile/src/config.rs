@@ -84,6 +84,8 @@ pub struct Config {
 
     /// An independent part is compiled on its own if it has at least this many rules. (Default: 200)
     pub part_min_rules: usize,
+    /// A component of mutual attacks is relaxed if it has at least this many atoms. (Default: 12)
+    pub symmetric_min_atoms: usize,
     /// With more goals than this, the tree engine takes the first turn. (Default: 8)
     pub contest_few_goals: usize,
     /// The work of its first turn, for each tuple of the model and the root of the number of goals.
@@ -91,12 +93,15 @@ pub struct Config {
     pub contest_head_start: u64,
     /// The work that it may then do for each step of the BDDs. (Default: 2)
     pub contest_work_per_step: u64,
+    /// Where a small circuit is wanted, it gets no turn until the BDDs have taken this many steps for
+    /// each rule. (Default: 300)
+    pub contest_wait_per_rule: u64,
     /// A body or a sum with more assignments than this is split up. It is also the most cells that a
     /// conditional probability table may have for each row. (Default: 128; from 4 to 4096)
     pub tree_max_body_tuples: usize,
     /// The most partial sums of an aggregate at any of its elements. (Default: 256)
     pub tree_max_partial_sums: usize,
-    /// The most elimination orders that are tried. (Default: 64)
+    /// The most elimination orders that are tried. (Default: 256)
     pub tree_max_order_attempts: u64,
     /// Orders are tried until their steps, times this, pass the cost of the best. (Default: 8)
     pub tree_work_per_ordering_step: u64,
@@ -162,12 +167,14 @@ impl Default for Config {
             frontier_max_roots: 8,
 
             part_min_rules: 200,
+            symmetric_min_atoms: 12,
             contest_few_goals: 8,
             contest_head_start: 100,
             contest_work_per_step: 2,
+            contest_wait_per_rule: 300,
             tree_max_body_tuples: 128,
             tree_max_partial_sums: 256,
-            tree_max_order_attempts: 64,
+            tree_max_order_attempts: 256,
             tree_work_per_ordering_step: 8,
             tree_optimism: 16,
             rows_min_variables: 64,

@@ -22,6 +22,7 @@ mod formula;
 mod goal;
 mod order;
 mod running_sum;
+mod symmetric;
 #[cfg(test)]
 mod testing;
 mod translate;

@@ -10,9 +10,9 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
 
-use super::{Compiled, Compiler, Context, Engine};
+use super::{Compiled, Compiler, Context, Engine, Semantics};
 use crate::tree::{Compilation, Problem};
-use crate::{Error, Goal};
+use crate::{Error, Goal, symmetric};
 
 pub(super) fn compile(context: &Context, goals: &[Goal]) -> Result<Compiled, Error> {
     let problem = Problem::new(
@@ -29,18 +29,62 @@ pub(super) fn compile(context: &Context, goals: &[Goal]) -> Result<Compiled, Err
 
 /// The circuit of whichever is done first: the tree engine, or the BDDs of `compiler`.
 pub(super) fn contest(compiler: &mut Compiler, goals: &[Goal]) -> Result<Compiled, Error> {
+    let Context {
+        program,
+        options,
+        config,
+        ..
+    } = &compiler.context;
+    if options.semantics == Semantics::Credal
+        && let Some((program, goals)) = symmetric::relax(program, goals, config.symmetric_min_atoms)
+    {
+        // The BDDs see that most members can be left out, so they go first.
+        let context = Context {
+            program: &program,
+            ..compiler.context.clone()
+        };
+        return take_turns(
+            &mut Compiler {
+                context,
+                translation: None,
+            },
+            &goals,
+            Opener::Bdds,
+        );
+    }
+
+    // The BDDs take time for each goal, even before their first round.
+    let has_many_goals = goals.len() > config.contest_few_goals && !options.wants_small;
+    take_turns(
+        compiler,
+        goals,
+        if has_many_goals {
+            Opener::Tree
+        } else {
+            Opener::Bdds
+        },
+    )
+}
+
+/// Who takes the first turn.
+#[derive(PartialEq)]
+enum Opener {
+    Tree,
+    Bdds,
+}
+
+fn take_turns(compiler: &mut Compiler, goals: &[Goal], opener: Opener) -> Result<Compiled, Error> {
     let context = compiler.context.clone();
     let problem = OnceLock::new();
     let challenger = Challenger {
         context: &context,
         goals,
         problem: &problem,
-        progress: Mutex::new(Progress::Unstarted),
+        progress: Mutex::new(Progress::Unstarted { steps: 0 }),
         has_won: AtomicBool::new(false),
     };
 
-    // The BDDs take time for each goal, even before their first round.
-    if goals.len() > context.config.contest_few_goals && !context.options.wants_small {
+    if opener == Opener::Tree {
         challenger.take_turn(0);
     }
     let by_bdds = if challenger.has_won() {
@@ -84,7 +128,8 @@ struct Challenger<'a> {
 }
 
 enum Progress<'a> {
-    Unstarted,
+    /// The BDDs have taken this many steps.
+    Unstarted { steps: u64 },
     Running {
         compilation: Compilation<'a>,
         allowance: u64,
@@ -101,7 +146,20 @@ impl<'a> Challenger<'a> {
     /// Works for about as long as the BDDs will take for this many `steps`.
     fn take_turn(&self, steps: u64) {
         let mut progress = self.progress.lock().expect("no turn has panicked");
-        if matches!(*progress, Progress::Unstarted) {
+        if let Progress::Unstarted { steps: waited } = &mut *progress {
+            let Context {
+                program,
+                options,
+                config,
+                ..
+            } = self.context;
+            *waited = waited.saturating_add(steps);
+            let patience = config
+                .contest_wait_per_rule
+                .saturating_mul(program.rules().len() as u64);
+            if options.wants_small && *waited < patience {
+                return;
+            }
             *progress = self.start();
         }
         let Progress::Running {

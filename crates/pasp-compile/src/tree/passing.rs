@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::elimination::{Order, PrimalGraph};
+use super::elimination::PrimalGraph;
 use super::network::{Factor, Network, Test, Var};
-use super::plan::{Message, Plan, Source};
+use super::plan::{Estimate, Message, Plan, Source};
 use super::table::{Join, Table, Workbench};
 use crate::{Config, Error, Stop};
 
@@ -31,8 +31,19 @@ enum Stage {
 
 struct Ordering {
     graph: PrimalGraph,
-    best: Option<Order>,
+    /// The factors whose leaves get marginals.
+    leaves: Vec<usize>,
+    best: Option<Candidate>,
     attempts: u64,
+    /// The least cost of any order so far, by the sizes of its bags alone.
+    least_bag_cost: f64,
+}
+
+/// A plan that could be followed.
+struct Candidate {
+    plan: Plan,
+    steps: Vec<(Message, Source)>,
+    estimate: Estimate,
 }
 
 struct Joining {
@@ -70,17 +81,18 @@ impl Passing {
             });
         }
 
-        let graph = PrimalGraph::of(&network);
-        let mut work = 0;
-        let best = graph.order(0, f64::INFINITY, &mut work);
+        let mut ordering = Ordering {
+            graph: PrimalGraph::of(&network),
+            leaves: leaves.values().copied().collect(),
+            best: None,
+            attempts: 0,
+            least_bag_cost: f64::INFINITY,
+        };
+        let work = ordering.try_another(&network);
         Self {
             network,
             leaves,
-            stage: Stage::Ordering(Ordering {
-                graph,
-                best,
-                attempts: 1,
-            }),
+            stage: Stage::Ordering(ordering),
             tables: FxHashMap::default(),
             work,
             width: 0,
@@ -90,12 +102,8 @@ impl Passing {
     /// About how much work is needed in all, by the best order so far. It is known until the first
     /// message is passed.
     pub fn estimate(&self) -> f64 {
-        // The messages down to many leaves cost twice as much as those up.
-        let passes = if self.leaves.len() > 1 { 3.0 } else { 1.0 };
         match &self.stage {
-            Stage::Ordering(Ordering {
-                best: Some(order), ..
-            }) => self.work as f64 + passes * order.cost,
+            Stage::Ordering(ordering) => self.work as f64 + ordering.high_estimate(),
             _ => f64::INFINITY,
         }
     }
@@ -109,15 +117,13 @@ impl Passing {
         stop: Stop,
     ) -> Result<bool, Error> {
         if let Stage::Ordering(ordering) = &mut self.stage {
-            let Some(order) = ordering.advance(allowance, &mut self.work, config, stop)? else {
+            let Some(best) =
+                ordering.advance(&self.network, allowance, &mut self.work, config, stop)?
+            else {
                 return Ok(false);
             };
-            let plan = Plan::new(&self.network, &order.variables);
-            self.width = plan.width;
-            self.stage = Stage::Joining(Joining::new(
-                plan,
-                &Vec::from_iter(self.leaves.values().copied()),
-            ));
+            self.width = best.plan.width;
+            self.stage = Stage::Joining(Joining::new(best));
         }
 
         while let Stage::Joining(joining) = &mut self.stage {
@@ -171,43 +177,78 @@ impl Passing {
 }
 
 impl Ordering {
+    fn high_estimate(&self) -> f64 {
+        self.best
+            .as_ref()
+            .map_or(f64::INFINITY, |best| best.estimate.high)
+    }
+
     /// Tries more orders while that costs little beside following the best. Returns that one if the
     /// allowance might cover it.
     fn advance(
         &mut self,
+        network: &Network,
         allowance: u64,
         work: &mut u64,
         config: &Config,
         stop: Stop,
-    ) -> Result<Option<Order>, Error> {
-        let cost = |best: &Option<Order>| best.as_ref().map_or(f64::INFINITY, |order| order.cost);
-        while self.attempts < config.tree_max_order_attempts
-            && (work.saturating_mul(config.tree_work_per_ordering_step) as f64)
-                < cost(&self.best).min(allowance as f64)
-        {
+    ) -> Result<Option<Candidate>, Error> {
+        while self.attempts < config.tree_max_order_attempts {
+            let spent = *work as f64 * config.tree_work_per_ordering_step as f64;
+            if spent >= self.high_estimate().min(allowance as f64) {
+                break;
+            }
             if stop() {
                 return Err(Error::Stopped);
             }
-            if let Some(better) = self.graph.order(self.attempts, cost(&self.best), work) {
-                self.best = Some(better);
-            }
-            self.attempts += 1;
+            *work += self.try_another(network);
         }
 
-        if self.best.is_none()
-            && (allowance == u64::MAX || self.attempts >= config.tree_max_order_attempts)
-        {
+        if self.best.is_none() && self.attempts >= config.tree_max_order_attempts {
             return Err(too_wide());
         }
-        // Tables are sparse, so the estimate is often far too high.
+        // Tables are sparse, so even the low estimate is often far too high.
         let hope = allowance as f64 * config.tree_optimism as f64;
-        Ok(self.best.take_if(|order| order.cost <= hope))
+        Ok(self
+            .best
+            .take_if(|best| best.estimate.low <= hope || allowance == u64::MAX))
+    }
+
+    /// Returns the work that it took.
+    fn try_another(&mut self, network: &Network) -> u64 {
+        /// An order whose bags cost this many times those of another is not worth a plan.
+        const MARGIN: f64 = 2.0;
+        const WORK_PER_STEP: u64 = 20;
+
+        let mut work = 0;
+        let order = self
+            .graph
+            .order(self.attempts, MARGIN * self.least_bag_cost, &mut work);
+        self.attempts += 1;
+        let Some(order) = order else { return work };
+        self.least_bag_cost = self.least_bag_cost.min(order.cost);
+
+        let plan = Plan::new(network, &order.variables);
+        let steps = plan.schedule(&self.leaves);
+        let estimate = plan.estimate(&steps, network);
+        work += WORK_PER_STEP * steps.len() as u64;
+        if self.best.is_none() || estimate.high < self.high_estimate() {
+            self.best = Some(Candidate {
+                plan,
+                steps,
+                estimate,
+            });
+        }
+        work
     }
 }
 
 impl Joining {
-    fn new(plan: Plan, leaves: &[usize]) -> Self {
-        let mut steps = plan.schedule(leaves);
+    fn new(
+        Candidate {
+            plan, mut steps, ..
+        }: Candidate,
+    ) -> Self {
         steps.reverse();
         let mut uses = FxHashMap::default();
         for (_, source) in &steps {

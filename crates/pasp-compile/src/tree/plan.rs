@@ -6,7 +6,7 @@
 //! the edge all others. So the message down to the leaf of a variable is that variable's marginal.
 
 use super::elimination::weight;
-use super::network::{Factor, Network, Var};
+use super::network::{Factor, Kind, Mark, Network, Side, Var};
 use super::table::{Field, Layout};
 
 /// How often a variable occurs among some factors.
@@ -23,6 +23,17 @@ struct Node {
     children: Option<[usize; 2]>,
     /// The separator of the edge above, as the factors below have it, by ascending variable.
     separator: Vec<Occurrence>,
+    /// The logarithm of the number of ways in which the choices below can fall, or of more.
+    choice_bits: f32,
+}
+
+/// About how many pairs of entries all joins of a plan have.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Estimate {
+    /// If the entries of a table differ only in their values.
+    pub low: f64,
+    /// If they also have as many states of support and sets as is common.
+    pub high: f64,
 }
 
 /// A table that a step makes.
@@ -95,6 +106,38 @@ impl Plan {
             }
         }
         plan
+    }
+
+    /// The estimate for the steps of a [schedule](Self::schedule).
+    pub fn estimate(&self, steps: &[(Message, Source)], network: &Network) -> Estimate {
+        let all_choices = self.nodes[self.nodes.len() - 1].choice_bits;
+        let mut estimate = Estimate::default();
+        for (_, source) in steps {
+            let Source::Join(inputs) = source else {
+                continue;
+            };
+            let [left, right] = inputs.map(|input| {
+                let (Message::Up(node) | Message::Down(node)) = input;
+                &self.nodes[node]
+            });
+
+            let mut assignments = 1.0;
+            for occurrence in merged(&left.separator, &right.separator) {
+                assignments *= network.variables[occurrence.variable].size as f64;
+            }
+            let mut bits = 0.0;
+            for (input, node) in inputs.iter().zip([left, right]) {
+                let choice_bits = match input {
+                    Message::Up(_) => node.choice_bits,
+                    Message::Down(_) => all_choices - node.choice_bits,
+                };
+                bits += state_bits(&node.separator, network).min(choice_bits);
+            }
+
+            estimate.low += assignments;
+            estimate.high += assignments * f64::from(bits).exp2();
+        }
+        estimate
     }
 
     /// The messages that those down to the `wanted` leaves need, each after its sources.
@@ -180,9 +223,24 @@ impl Plan {
         self.width = self.width.max(with_values.count().saturating_sub(1));
 
         occurrences.retain(|own| own.uses < self.totals[own.variable].uses);
+        let choice_bits = match children {
+            Some(children) => children
+                .iter()
+                .map(|&child| self.nodes[child].choice_bits)
+                .sum(),
+            None => {
+                let marks = network.factors[self.nodes.len()].marks.iter();
+                (marks
+                    .filter(|mark| matches!(mark, Mark::Weight(_)))
+                    .count()
+                    .max(1) as f32)
+                    .log2()
+            }
+        };
         self.nodes.push(Node {
             children,
             separator: occurrences,
+            choice_bits,
         });
         self.nodes.len() - 1
     }
@@ -223,6 +281,21 @@ impl Plan {
         }
         bucket.pop()
     }
+}
+
+/// The logarithm of about how many states a separator has for each assignment. The factors fit the
+/// tables of directed reachability and of argument graphs, up to six variables.
+fn state_bits(separator: &[Occurrence], network: &Network) -> f32 {
+    let count = |side: Side, kind: Kind| {
+        let variables = separator.iter().map(|own| network.variables[own.variable]);
+        variables
+            .filter(|own| own.side == side && own.kind == kind)
+            .count() as f32
+    };
+    let on_loops =
+        count(Side::Determined, Kind::Foundedness) + count(Side::Open, Kind::Foundedness);
+    let open = count(Side::Open, Kind::Value);
+    0.4 * count(Side::Determined, Kind::Support) + on_loops * on_loops / 3.0 + 0.5 * open * open
 }
 
 fn occurrences(factor: &Factor) -> Vec<Occurrence> {
