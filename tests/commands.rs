@@ -88,6 +88,40 @@ fn json_has_the_result_the_warnings_and_the_stats() {
 }
 
 #[test]
+fn shared_evidence_can_be_given_once() {
+    let program = "0.5::a. 0.5::b. c :- a. c :- b. evidence(c). query(a). #query(b | not a).";
+    let folder = Folder::with(&[("a.lp", program)]);
+    let json_of = |line| serde_json::from_str::<Value>(&output_of(&folder, line)).unwrap();
+
+    let repeated = json_of("pasp query a.lp --json");
+    let once = json_of("pasp query a.lp --json --evidence-once");
+
+    assert_eq!(repeated.get("evidence"), None);
+    assert_eq!(repeated["queries"][0]["evidence"], "c");
+    assert_eq!(once["evidence"], "c");
+    assert_eq!(once["queries"][0]["evidence"], "");
+    assert_eq!(once["queries"][1]["evidence"], "not a");
+    assert_eq!(once["queries"][1]["lower"], 1.0);
+}
+
+#[test]
+fn stats_name_what_was_forced() {
+    let program = "0.5::a(1..3). q :- a(1), a(2). q :- a(2), a(3). q :- a(3), a(1). query(q).";
+    let folder = Folder::with(&[("a.lp", program)]);
+
+    for (options, words) in [
+        ("--engine tree", "engine tree, width"),
+        ("--order top-down", "order top-down"),
+        ("--construction shannon", "construction shannon"),
+    ] {
+        let outcome = run(&folder, &format!("pasp query a.lp --stats {options}"));
+
+        assert!(outcome.errors.contains(words), "{}", outcome.errors);
+        assert!(outcome.output.contains("0.5    0.5"), "{}", outcome.output);
+    }
+}
+
+#[test]
 fn a_closed_pipe_is_no_error() {
     let folder = Folder::with(&[("a.lp", "0.5::a(1..30).")]);
 

@@ -3,7 +3,7 @@
 use std::thread;
 use std::time::Duration;
 
-use pasp::{Bound, DecideOptions, Decided, Program, Solver, Status};
+use pasp::{Bound, DecideOptions, Decided, Engine, Error, Program, Solver, Status};
 use rand::seq::IndexedRandom;
 use rand::{Rng as _, SeedableRng};
 
@@ -11,6 +11,13 @@ use crate::generate::{Ground, edges, probability};
 use crate::support::{Rng, asking, assert_near, cases};
 
 const SOLVERS: [Solver; 2] = [Solver::Search, Solver::Mip];
+/// On programs this small, `auto` takes the BDDs.
+const ROUTES: [(Solver, Engine); 4] = [
+    (Solver::Search, Engine::Auto),
+    (Solver::Mip, Engine::Auto),
+    (Solver::Search, Engine::Tree),
+    (Solver::Mip, Engine::Tree),
+];
 /// Rewards that are equal, positive, negative and mixed.
 const REWARDS: [&[f64]; 4] = [&[1.0], &[1.0, 2.5], &[-1.0, -0.5], &[3.0, -2.0, 0.5]];
 
@@ -168,13 +175,22 @@ impl Problem {
         let better = if self.maximizes { f64::max } else { f64::min };
         let best = scores.iter().flatten().copied().reduce(better);
 
-        for solver in SOLVERS {
+        for (solver, engine) in ROUTES {
             let mut options = using(solver);
+            options.settings.engine = engine;
             options.budget = self.budget;
             options.target = self.target;
-            let decided = decide(&text, &options);
+            let decided = match Program::parse(&text).unwrap().decide(&options) {
+                Err(Error::Input(error)) if error.message.starts_with("the tree engine") => {
+                    continue;
+                }
+                decided => decided.unwrap(),
+            };
 
-            let context = format!("{solver:?} {:?} {:?}\n{text}", self.budget, self.target);
+            let context = format!(
+                "{solver:?} {engine:?} {:?} {:?}\n{text}",
+                self.budget, self.target
+            );
             let Some(best) = best else {
                 assert_eq!(decided.status, Status::Infeasible, "{context}");
                 continue;

@@ -394,7 +394,11 @@ fn circuits_have_their_properties() {
             .compile(Engine::Diagram, Config::default())
             .circuit
             .smoothed();
-        for circuit in [&two_level.circuit, &smoothed] {
+        // The tree engine refuses some programs.
+        let by_tree = problem.compiler(Engine::Tree).compile(&problem.goals);
+        let by_tree = by_tree.ok().map(|compiled| compiled.circuit.smoothed());
+
+        for circuit in [&two_level.circuit, &smoothed].into_iter().chain(&by_tree) {
             assert!(is_smooth(circuit), "{text}");
             assert!(is_deterministic(circuit), "{text}");
             assert!(is_decomposable(circuit), "{text}");

@@ -1,10 +1,10 @@
 //! Interval facts against all corners of their box.
 
-use pasp::{Answer, Inconsistency, Program, QueryOptions};
+use pasp::{Answer, Engine, Inconsistency, Program, QueryOptions};
 use rand::Rng as _;
 use rand::seq::IndexedRandom;
 
-use crate::generate::Ground;
+use crate::generate::{Ground, edges};
 use crate::support::{asking, assert_exact, assert_near, cases};
 
 const RANGES: [[f64; 2]; 5] = [[0.1, 0.4], [0.3, 0.9], [0.0, 0.5], [0.6, 1.0], [0.0, 1.0]];
@@ -56,6 +56,27 @@ fn bounds_are_the_extremes_over_the_corners() {
             assert_near(got.lower, least, 1e-10, &context);
             assert_near(got.upper, greatest, 1e-10, &context);
         }
+    }
+}
+
+#[test]
+fn circuits_of_the_tree_engine_give_the_same_extremes() {
+    for mut rng in cases(30) {
+        let mut text = edges(&mut rng, 6, 9, |rng| {
+            format!("{:?}", RANGES.choose(rng).unwrap())
+        });
+        text += "0.5::on(0). 0.5::on(3). { on(Y) } :- on(X), edge(X,Y), Y < 2.
+            on(Y) :- on(X), edge(X,Y), Y >= 2. odd :- on(4), not on(5).";
+
+        let mut options = asking(&["odd"]);
+        options.evidence.push("not on(2)".to_owned());
+        options.settings.engine = Engine::Diagram;
+        let wanted = answer(&text, &options).unwrap();
+        options.settings.engine = Engine::Tree;
+        let got = answer(&text, &options).unwrap();
+
+        assert_near(got.lower, wanted.lower, 1e-10, &text);
+        assert_near(got.upper, wanted.upper, 1e-10, &text);
     }
 }
 

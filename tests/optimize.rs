@@ -1,6 +1,6 @@
 //! Optimizing probabilities, against closed forms.
 
-use pasp::{Error, Objective, OptimizeMethod, OptimizeOptions, Optimized, Program, Status};
+use pasp::{Engine, Error, Objective, OptimizeMethod, OptimizeOptions, Optimized, Program, Status};
 
 use crate::support::assert_near;
 
@@ -188,4 +188,11 @@ fn malformed_tasks_are_located() {
         assert_eq!(location.column, column, "{diagnostic}");
         assert!(diagnostic.message.contains(words), "{diagnostic}");
     }
+}
+
+#[test]
+fn a_circuit_of_the_tree_engine_has_the_same_optimum() {
+    let mut options = minimize("a + b", &["both >= 0.25"]);
+    options.settings.engine = Engine::Tree;
+    assert_methods_reach(options, 1.0);
 }

@@ -242,13 +242,15 @@ fn relaxing_mutual_attacks_changes_no_bound() {
     }
 }
 
-/// Without the shortcut, no engine would finish.
+/// The graph is one wide component, in which argument 5 has four rivals.
 #[test]
 fn an_argument_among_rivals_is_certain_only_if_it_meets_none() {
-    let text = "0.5::arg(1..30). 0.25::e(X,Y) :- X = 1..30, Y = 1..30, X < Y. query(in(1)).
+    let text = "0.5::arg(0..210). query(in(5)).
+        0.25::e(X,Y) :- X = 0..210, Y = (X+1)\\211.
+        0.25::e(X,Y) :- X = 0..210, Y = (X*17+1)\\211, X != Y.
         hit(X,Y) :- e(X,Y). hit(X,Y) :- e(Y,X). in(X) :- arg(X), not out(X). out(Y) :- in(X), hit(X,Y).";
     let answer = &answers(text, &options(Engine::Auto)).0.unwrap().queries[0];
-    assert_exact(answer.lower, 0.5 * 0.875f64.powi(29), text);
+    assert_exact(answer.lower, 0.5 * 0.875f64.powi(4), text);
     assert_exact(answer.upper, 0.5, text);
 }
 

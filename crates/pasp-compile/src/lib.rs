@@ -1,9 +1,11 @@
 //! Knowledge compilation: a ground program and its goals to one d-DNNF circuit, with a root for
 //! each goal.
 //!
-//! 1. `translate` turns the program into a `formula` over its random variables and some guesses.
-//! 2. An `engine` turns the formulas of the goals into a circuit. The usual one builds binary
-//!    decision diagrams (`bdd`) in the variable orders that `order` proposes.
+//! There are two routes, and an `engine` takes either or lets them compete.
+//!
+//! - `tree` passes tables along a tree decomposition of the program.
+//! - `translate` turns the program into a `formula` over its random variables and some guesses.
+//!   From that come binary decision diagrams (`bdd`), in the variable orders that `order` proposes.
 //!
 //! `fixpoint` and `running_sum` reduce positive loops and weight rules to conjunctions, in a
 //! formula or in a BDD alike. `docs/compilation.md` has the overview.

@@ -300,3 +300,90 @@ fn add_if_least(clauses: &mut Vec<Clause>, new: Clause) {
         clauses.push(new);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::Rng as _;
+
+    use super::*;
+    use crate::testing::cases;
+
+    const ATOMS: usize = 5;
+
+    /// The columns of these atoms of one loop, in a table that has all rules of those in `complete`.
+    fn columns(atoms: impl Iterator<Item = Var>, complete: impl Fn(Var) -> bool) -> Columns {
+        let duty = |variable| Duty {
+            variable,
+            is_on_loop: true,
+            has_all_rules: complete(variable),
+        };
+        Columns {
+            digits: Vec::new(),
+            duties: atoms.map(duty).collect(),
+        }
+    }
+
+    /// Joins the rules one by one, and forgets each atom after the last that has it.
+    fn survives(rules: &[Derivation]) -> bool {
+        let has = |rule: &Derivation, atom| rule.head == atom || rule.needs.contains(&atom);
+        let mut so_far = Columns::default();
+        let mut states = Supports::default();
+        let mut state = states.intern(&[0]);
+
+        for (at, rule) in rules.iter().enumerate() {
+            let own = columns((0..ATOMS).filter(|&atom| has(rule, atom)), |_| false);
+            let mark = if rule.needs.is_empty() {
+                Mark::Plain
+            } else {
+                Mark::Conditional
+            };
+            let mut own_states = Supports::default();
+            let own_state = of_tuple(Some(rule), mark, &own, &mut own_states);
+
+            let (done, to_come) = rules.split_at(at + 1);
+            let occurs = |rules: &[Derivation], atom| rules.iter().any(|rule| has(rule, atom));
+            let separator = columns(
+                (0..ATOMS).filter(|&atom| occurs(done, atom) && occurs(to_come, atom)),
+                |atom| to_come.iter().all(|rule| rule.head != atom),
+            );
+            let mut join = SupportJoin::new((&so_far, &states), (&own, &own_states), &separator);
+            let Some(joined) = join.join(state, own_state) else {
+                return false;
+            };
+            (so_far, states, state) = (separator, join.result, joined);
+        }
+        true
+    }
+
+    fn least_model_has_every_atom(rules: &[Derivation]) -> bool {
+        let mut holds = [false; ATOMS];
+        for rule in rules.iter().cycle().take(ATOMS * rules.len()) {
+            holds[rule.head] |= rule.needs.iter().all(|&need| holds[need]);
+        }
+        let mut atoms = rules
+            .iter()
+            .flat_map(|rule| rule.needs.iter().chain([&rule.head]));
+        atoms.all(|&atom| holds[atom])
+    }
+
+    #[test]
+    fn a_state_survives_all_joins_just_if_every_atom_is_founded() {
+        let mut survivors = 0;
+        for mut rng in cases(3000) {
+            let mut rules = Vec::new();
+            for _ in 0..rng.random_range(4..14) {
+                let head = rng.random_range(0..ATOMS);
+                let needs = (0..ATOMS).filter(|&atom| atom != head && rng.random_bool(0.35));
+                rules.push(Derivation {
+                    head,
+                    needs: needs.collect(),
+                });
+            }
+
+            let is_founded = least_model_has_every_atom(&rules);
+            assert_eq!(survives(&rules), is_founded, "{rules:?}");
+            survivors += usize::from(is_founded);
+        }
+        assert!((300..2700).contains(&survivors), "{survivors}");
+    }
+}
