@@ -97,6 +97,77 @@ fn comparisons_bind_as_in_clingo() {
 }
 
 #[test]
+fn pools_heads_and_conditional_literals_bind_as_in_clingo() {
+    check(
+        "a.lp",
+        &[
+            ("0.5::p(X) :- 0 < X, X < 2**2. q :- p(_).", 0.875),
+            ("0.5::p(X) :- Y = 1, 0 < X < (Y;Y+2). q :- p(_).", 0.75),
+            ("p(7). 0.5::q :- p(X+(1;2)).", 0.75),
+            ("0.5::c. p(X) ; X > 7 ; X < 5 :- c. q :- p(6).", 0.5),
+            ("0.5::c. 0.25::p(1). q :- p(X+1) : c.", 0.625),
+            (
+                "0.5::p(0). t(1). q :- p(N-1), N = #count { T : t(T), T <= N }.",
+                0.5,
+            ),
+        ],
+    );
+}
+
+#[test]
+fn arithmetic_merges_no_instances_of_an_element() {
+    check(
+        "a.lp",
+        &[
+            ("0.5::n(1;2). p(X+1) : n(X). q :- p(3).", 0.5),
+            ("0.5::n(1;2). p(X*0.5) : n(X). q :- p(1).", 0.5),
+            ("0.5::n(0). n(1). p(1/X) : n(X). q :- p(1).", 0.5),
+            ("n(1). 0.5::n(2). p(1/(2-X)) : n(X). q :- p(1).", 0.5),
+            ("0.5::n(1;2). q :- 2 { X/3 < 4 : n(X) }.", 0.25),
+            ("0.5::n(1;2.5). q :- 2 { X < 4 : n(X) }.", 0.25),
+        ],
+    );
+    check_refused(
+        "a.lp",
+        "conditional head",
+        &["n(1). p(X+(1;2)) : n(X).", "n(1;2). p(X..3) : n(X)."],
+    );
+}
+
+#[test]
+fn a_least_or_greatest_term_is_right_or_refused() {
+    check(
+        "a.lp",
+        &[
+            ("0.5::p('Z';a). q :- #min { X : p(X) } = a.", 0.25),
+            (
+                "0.5::p(1;2). w(1.5). q :- (X,0) = #max { (Y,0) : p(Y) }.",
+                0.75,
+            ),
+        ],
+    );
+    check_refused(
+        "a.lp",
+        "orders terms",
+        &[
+            "p(0.5;2). q :- (2,0) = #min { (X,0) : p(X) }.",
+            "p('z z';a). q :- #max { X : p(X) } > b.",
+        ],
+    );
+}
+
+#[test]
+fn an_open_variable_takes_the_values_of_conditions_and_offsets() {
+    check(
+        "a.lp",
+        &[
+            ("0.5::p(_). q :- #count { X : p(X), X = 4..5 } = 2.", 0.25),
+            ("0.5::p(_). n(3). q :- n(X+1), p(X).", 0.5),
+        ],
+    );
+}
+
+#[test]
 fn clingo_does_not_derail_on_bounds() {
     check(
         "a.lp",
@@ -247,6 +318,8 @@ fn an_external_is_lost_only_to_a_rule_that_can_fire() {
             ),
             ("#external q : r. [true] 0.5::r :- s. s :- 1 = 2.", 0.0),
             ("#external q. [true] 0.5::c. q :- c.", 0.5),
+            ("#external q. [true] #external q. [release]", 0.0),
+            ("#external q. [release] #external q. [true]", 0.0),
         ],
     );
 
@@ -257,6 +330,10 @@ fn an_external_is_lost_only_to_a_rule_that_can_fire() {
     )
     .unwrap();
     assert!(answers.warnings[0].message.contains("no effect"));
+
+    let contested = "#external q. [true] #external q. [false]";
+    let answers = ask("a.lp", contested, GroundingMode::Auto).unwrap();
+    assert!(answers.warnings[0].message.contains("two values"));
 }
 
 #[test]

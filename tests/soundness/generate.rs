@@ -308,7 +308,7 @@ impl Generator<'_> {
 
     fn compound_head(&mut self) -> String {
         let [first, second] = [self.small_atom(), self.small_atom()];
-        match self.number(0, 7) {
+        match self.number(0, 10) {
             0 => String::new(),
             1 | 2 => format!("{{ {first} }}"),
             3 | 4 => format!("{first} ; {second}"),
@@ -318,6 +318,10 @@ impl Generator<'_> {
                 self.condition()
             ),
             6 => format!("{}(L) : {}", self.pick(&["p", "q"]), self.condition()),
+            // Clingo can lose such a rule if its own head derives the condition.
+            7 => format!("p(L\\3+1) : {} ; {first}", self.pick(&["d(L)", "t(L)"])),
+            8 => format!("#sum {{ L-2,L : q(L\\3+1) : {} }} 0", self.condition()),
+            9 => format!("{first} ; {} != 2", self.term()),
             _ => format!("{first} ; not {second}"),
         }
     }
@@ -352,6 +356,8 @@ impl Generator<'_> {
             "10-V > 6, V > 0",
             "V+1 = T, 0 < V",
             "0 < V < 3",
+            "0 < V, V < 7/2",
+            "q(V+(0;1)), V > 0",
         ];
         let decimal = [
             "1 <= V <= 3, «V < 2.5¦2*V < 5»",
@@ -379,7 +385,7 @@ impl Generator<'_> {
     fn test(&mut self) -> String {
         let relation = self.pick(&["<", "<=", ">", ">=", ">=", "=", "!="]);
         let [left, right] = [self.term(), self.term()];
-        match self.number(0, 11) {
+        match self.number(0, 12) {
             // Clingo itself would hang on `X < Y, Y < X`, but compares tuples in the same way.
             0 | 1 => format!("«{left} {relation} {right}¦({left},) {relation} ({right},)»"),
             2 if self.extra == Extra::Decimals => {
@@ -423,6 +429,7 @@ impl Generator<'_> {
                 self.pick(&["p", "q"]),
                 self.condition()
             ),
+            10 => format!("{left} {{ L/2 {relation} 1 : {} }}", self.condition()),
             _ => {
                 let elements: Vec<String> = (0..3)
                     .map(|at| format!("{},{at} : {}", self.number(-1, 2), self.literal()))

@@ -6,9 +6,10 @@ use pasp_syntax::core::{self, Choice, Effect, Mention, Outcome, Weight};
 use pasp_syntax::{Fault, Number};
 use rustc_hash::FxHashMap;
 
-use crate::clingo::{ExternalValue, Symbol, SymbolicAtom};
+use crate::clingo::{Symbol, SymbolicAtom};
 use crate::decode::Decoder;
 use crate::emit::WrittenChoice;
+use crate::externals::add_externals;
 use crate::mentions::MentionInstances;
 use crate::names::{Helper, is_base, number, symbol};
 use crate::record::Record;
@@ -248,49 +249,4 @@ fn written_probabilities(choice: &Choice) -> Vec<Number> {
         _ => Number::ZERO,
     };
     choice.outcomes.iter().map(probability).collect()
-}
-
-/// Adds a fact for each true external atom, and a choice for each free one. As in clingo, the last
-/// declaration counts, and an atom that a rule can derive is not external: that gets a warning.
-fn add_externals(program: &mut Program, externals: &[(Atom, ExternalValue)]) -> Option<Fault> {
-    if externals.is_empty() {
-        return None;
-    }
-    let mut is_derived = vec![false; program.atom_count()];
-    for rule in program.rules().filter(|&rule| !is_void(rule)) {
-        for head in rule.head {
-            is_derived[head.index()] = true;
-        }
-    }
-
-    let mut is_declared = vec![false; program.atom_count()];
-    let mut overruled = None;
-    for &(atom, value) in externals.iter().rev() {
-        if std::mem::replace(&mut is_declared[atom.index()], true) || value == ExternalValue::False
-        {
-            continue;
-        }
-        if is_derived[atom.index()] {
-            overruled = Some(atom);
-            continue;
-        }
-        program.add(Rule {
-            is_choice: value == ExternalValue::Free,
-            head: &[atom],
-            body: &[],
-            threshold: None,
-        });
-    }
-
-    let name = program.name(overruled?)?;
-    let message =
-        format!("a rule can derive `{name}`, so its `#external` declaration has no effect");
-    Some(Fault::unlocated(message).help("give the external atom a predicate of its own"))
-}
-
-/// Whether a rule needs its own head or contradicts itself, for which clingo's solver drops it.
-fn is_void(rule: Rule) -> bool {
-    let needs = |lit: Lit| rule.threshold.is_none() && rule.body.contains(&lit);
-    rule.head.iter().any(|&head| needs(Lit::new(head, true)))
-        || rule.body.iter().any(|&lit| needs(!lit))
 }

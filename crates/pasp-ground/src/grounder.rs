@@ -11,6 +11,7 @@ use crate::arithmetic::sites::Sites;
 use crate::assemble::Assembly;
 use crate::clingo::Control;
 use crate::emit::Text;
+use crate::normalize::normalize;
 use crate::open::{Domain, mark_open_variables};
 use crate::record::Recorder;
 use crate::shortcuts::{closure, demand, direct};
@@ -31,6 +32,7 @@ pub fn ground(
     };
     let mut rules = core.rules;
 
+    normalize(&mut rules);
     let has_open = mark_open_variables(&mut rules);
     let domain = has_open.then(|| Domain::of(&mut rules));
     replace_by_calls(&mut rules, mode)?;

@@ -4,6 +4,7 @@
 //! The *plain* grounding defines the answer: each rule goes to clingo whole, and no atom that a
 //! choice decides is ever a fact. Only what clingo lacks is added on the way:
 //!
+//! - [`normalize`] spells out what clingo could not find after the other steps;
 //! - [`open`] gives values to head variables that the body does not bind;
 //! - [`arithmetic`] computes with decimals, and refuses what passes 32 bits.
 //!
@@ -18,10 +19,12 @@ mod assemble;
 mod clingo;
 mod decode;
 mod emit;
+mod externals;
 mod grounder;
 mod mentions;
 mod messages;
 mod names;
+mod normalize;
 mod open;
 mod record;
 mod shortcuts;

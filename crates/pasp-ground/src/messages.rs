@@ -85,5 +85,10 @@ pub(crate) fn problem(problem: Problem, operation: &str, span: Span) -> Fault {
             .help("integers range from -2147483647 to 2147483647"),
         Problem::Decimal => Fault::new(span, "a decimal stands in an aggregate or an interval")
             .help("scale the numbers to integers"),
+        Problem::Misordered => Fault::new(
+            span,
+            "a decimal or a quoted name stands in an aggregate that orders terms",
+        )
+        .help("scale the numbers to integers, and write the names plainly or as strings"),
     }
 }

@@ -152,6 +152,12 @@ pub(crate) fn decode_name(name: &str) -> Cow<'_, str> {
     }
 }
 
+/// Whether clingo may order a function with this name otherwise than the user's term. Escaped names
+/// keep their order, and come before all others. That is right for `'Ann'`, but not for `'ann b'`.
+pub(crate) fn is_out_of_order(name: &str) -> bool {
+    name == DECIMAL || name.starts_with(ESCAPED_NAME) && &*decode_name(name) >= "_"
+}
+
 /// The user's spelling of a variable in one of clingo's messages.
 pub(crate) fn decode_variable(name: &str) -> Cow<'_, str> {
     unescape(ESCAPED_VARIABLE, name)

@@ -4,7 +4,7 @@
 //! which holds of the constants of the program. Where the program computes other values,
 //! [demand](crate::shortcuts::demand) replaces that literal by the values that callers ask for.
 
-use pasp_syntax::ast::{Head, Literal, Relation, Sign};
+use pasp_syntax::ast::{Element, Head, Literal, Relation, Sign};
 use pasp_syntax::core::{Effect, Rule};
 use pasp_syntax::{BinaryOp, Fault, Fresh, Place, Term};
 use rustc_hash::FxHashSet;
@@ -100,17 +100,13 @@ fn open_variables(rule: &Rule) -> Vec<String> {
 /// that [`bounded_variables`] does not follow.
 fn may_bound_by_cases(literal: &Literal) -> bool {
     let links = written_links(literal);
-    let is_open_pool = |term: &Term| matches!(term, Term::Pool(_)) && !term.is_ground();
-    let has_pool = links
-        .iter()
-        .any(|link| link.left.contains(&is_open_pool) || link.right.contains(&is_open_pool));
 
     // The cases of `not A <= X <= B` bound `X` from opposite sides, which is of no use.
     let is_negated_chain = matches!(literal, Literal::Compare(Sign::Not, ..)) && links.len() > 1;
     let turns = links
         .windows(2)
         .any(|pair| pair[0].relation != pair[1].relation);
-    has_pool || is_negated_chain && turns
+    is_negated_chain && turns
 }
 
 /// The values that open variables range over.
@@ -141,7 +137,10 @@ impl Domain {
                     }
                 }
             });
-            for link in rule.body.iter().flat_map(written_links) {
+            let nested = nested_parts(rule);
+            let elements = nested.iter().flat_map(|part| &part.elements);
+            let local = elements.flat_map(Element::literals);
+            for link in rule.body.iter().chain(local).flat_map(written_links) {
                 add(link.left);
                 add(link.right);
             }
@@ -272,7 +271,7 @@ mod tests {
             ("p(X) :- q(2*X+1).", ""),
             ("p(X) :- not X > 3, not X < 1.", ""),
             ("p(X) :- 10-X > 5, X > 0.", ""),
-            ("p(X) :- Y = 1..2, 0 < X < (Y;Y+1).", ""),
+            ("p(X) :- 0 < X < 7/2.", ""),
         ] {
             assert_eq!(open_variables(&rule(text)).concat(), open, "{text}");
         }

@@ -187,7 +187,7 @@ pub enum Sign {
 
 impl Sign {
     /// The sign with one more `not`.
-    pub(crate) fn negated(self) -> Self {
+    pub fn negated(self) -> Self {
         match self {
             Self::Positive | Self::NotNot => Self::Not,
             Self::Not => Self::NotNot,
@@ -408,6 +408,13 @@ pub struct Element {
     pub literal: Option<Literal>,
     /// The condition.
     pub condition: Vec<Literal>,
+}
+
+impl Element {
+    /// The literal, if it has one, and then those of the condition.
+    pub fn literals(&self) -> impl Iterator<Item = &Literal> {
+        self.literal.iter().chain(&self.condition)
+    }
 }
 
 /// An atom or its default negation, in a query or an observation.

@@ -1,6 +1,6 @@
 //! Which variables a body binds.
 
-use pasp_syntax::ast::{Literal, Relation, Sign};
+use pasp_syntax::ast::{Aggregate, Guard, Literal, Relation, Sign};
 use pasp_syntax::{Term, UnaryOp};
 
 /// A set of bound variables. The anonymous `_` is never in it.
@@ -97,7 +97,7 @@ impl Bindings {
             Literal::Atom(Sign::Positive, _) => positions.push(0),
             Literal::Aggregate(Sign::Positive, aggregate) => {
                 for (position, guard) in aggregate.guards().enumerate() {
-                    if guard.relation == Relation::Equal {
+                    if guard.relation == Relation::Equal && !self.is_needed(guard, aggregate) {
                         positions.push(position);
                     }
                 }
@@ -114,6 +114,23 @@ impl Bindings {
             }
         }
         positions
+    }
+
+    /// Whether the elements of `aggregate` need a variable that `guard` has yet to bind.
+    fn is_needed(&self, guard: &Guard, aggregate: &Aggregate) -> bool {
+        let mut unbound = guard.bound.variables();
+        unbound.retain(|&name| name != "_" && !self.has(name));
+        let is_unbound =
+            |term: &Term| matches!(term, Term::Var(name) if unbound.contains(&&**name));
+
+        let mut is_needed = false;
+        for element in &aggregate.elements {
+            is_needed |= element.terms.iter().any(|term| term.contains(&is_unbound));
+            for literal in element.literals() {
+                literal.terms(&mut |_, term| is_needed |= term.contains(&is_unbound));
+            }
+        }
+        is_needed
     }
 }
 
@@ -216,5 +233,6 @@ mod tests {
         assert_eq!(bound(":- not X != 1, not Y = 1, not not p(Z)."), "X");
         assert_eq!(bound(":- p(X,Y;X,Z)."), "X");
         assert_eq!(bound(":- Y < #count { Z : p(Z) } = X."), "X");
+        assert_eq!(bound(":- X = #count { Z : p(Z), Z < X }."), "");
     }
 }

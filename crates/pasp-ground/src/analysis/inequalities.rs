@@ -123,6 +123,7 @@ mod tests {
     fn bounds_pass_through_linear_comparisons() {
         assert_eq!(ranges(":- 10-X >= 5, X >= 1."), "X=1..5");
         assert_eq!(ranges(":- not X > 3, not X < 1."), "X=1..3");
+        assert_eq!(ranges(":- 2**0 <= X <= 7/2."), "X=1..3");
         assert_eq!(ranges(":- 0.5 < X < 2.5."), "X=1..2");
         assert_eq!(ranges(":- X+2*Y <= 6, X >= 0, Y >= 1."), "X=0..4 Y=1..3");
         assert_eq!(ranges(":- Y = (2;4), 1..2 <= X <= Y."), "X=1..4 Y=2..4");

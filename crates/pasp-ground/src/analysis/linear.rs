@@ -2,6 +2,8 @@
 
 use pasp_syntax::{BinaryOp, Number, Term, UnaryOp};
 
+use crate::arithmetic::function::Function;
+
 /// A sum of variables, each with a coefficient other than 0, and a constant.
 #[derive(Clone, Debug)]
 pub(crate) struct Linear<'a> {
@@ -28,9 +30,7 @@ impl Extreme {
 impl<'a> Linear<'a> {
     /// The form of a term that has one value.
     pub fn of(term: &'a Term) -> Option<Self> {
-        let has_several =
-            |term: &Term| matches!(term, Term::Pool(_) | Term::Binary(BinaryOp::Range, ..));
-        if term.contains(&has_several) {
+        if has_several_values(term) {
             return None;
         }
         Self::of_extreme(term, Extreme::Least)
@@ -38,14 +38,16 @@ impl<'a> Linear<'a> {
 
     /// The form of the least or the greatest value of `term`.
     pub fn of_extreme(term: &'a Term, extreme: Extreme) -> Option<Self> {
+        if let Some(value) = computed_number(term) {
+            return Some(Self::number(value));
+        }
         match term {
-            Term::Int(_) | Term::Real(_) => term.constant().map(Self::number),
             Term::Var(name) => Some(Self {
                 coefficients: vec![(name, Number::ONE)],
                 constant: Number::ZERO,
             }),
             Term::Pool(members) => {
-                let values: Option<Vec<Number>> = members.iter().map(literal_number).collect();
+                let values: Option<Vec<Number>> = members.iter().map(computed_number).collect();
                 let better = |a: Number, b: Number| {
                     if (a < b) == (extreme == Extreme::Least) {
                         a
@@ -68,9 +70,9 @@ impl<'a> Linear<'a> {
                     let subtracted = Self::of_multiple(Number::integer(-1), right, extreme)?;
                     Some(Self::of_extreme(left, extreme)?.plus(subtracted))
                 }
-                (BinaryOp::Multiply, _) => match literal_number(left) {
+                (BinaryOp::Multiply, _) => match computed_number(left) {
                     Some(factor) => Self::of_multiple(factor, right, extreme),
-                    None => Self::of_multiple(literal_number(right)?, left, extreme),
+                    None => Self::of_multiple(computed_number(right)?, left, extreme),
                 },
                 _ => None,
             },
@@ -122,6 +124,20 @@ impl<'a> Linear<'a> {
         self.coefficients
             .retain(|&(_, coefficient)| coefficient != Number::ZERO);
     }
+}
+
+/// Whether `term` has an interval or a pool.
+pub(crate) fn has_several_values(term: &Term) -> bool {
+    term.contains(&|term| matches!(term, Term::Pool(_) | Term::Binary(BinaryOp::Range, ..)))
+}
+
+/// The value of arithmetic on numbers, such as `7/2`.
+fn computed_number(term: &Term) -> Option<Number> {
+    let Some(function) = Function::of(term) else {
+        return literal_number(term);
+    };
+    let operands: Option<Vec<Number>> = term.children().map(computed_number).collect();
+    function.apply(&operands?).ok()
 }
 
 /// The value of a term that is a number as it stands.

@@ -4,7 +4,7 @@
 //! propagates bounds through all the comparisons of a rule, in 32 bits and until nothing changes:
 //! large bounds wrap, and `0 < X, X < Y, Y < X` counts to 2^31. A call is opaque to all of that.
 
-use pasp_syntax::ast::{Aggregate, Head, Literal, Relation, Sign};
+use pasp_syntax::ast::{Aggregate, Element, Head, Literal, Relation, Sign};
 use pasp_syntax::core::{Effect, Rule};
 use pasp_syntax::{BinaryOp, Term};
 use petgraph::graph::UnGraph;
@@ -22,7 +22,7 @@ const LARGE_BOUND: u32 = 1 << 29;
 pub(super) fn may_derail_clingo(rule: &Rule) -> bool {
     let nested = nested_parts(rule);
     let elements = nested.iter().flat_map(|part| &part.elements);
-    let local = elements.flat_map(|element| element.literal.iter().chain(&element.condition));
+    let local = elements.flat_map(Element::literals);
     let head = match &rule.effect {
         Effect::Derive(Head::Disjunction(literals)) => &literals[..],
         _ => &[],

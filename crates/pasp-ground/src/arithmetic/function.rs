@@ -6,7 +6,7 @@ use pasp_syntax::ast::Relation;
 use pasp_syntax::{BinaryOp, Number, Term, UnaryOp};
 
 use crate::clingo::{Symbol, Value};
-use crate::names::{decode_name, number, number_symbol};
+use crate::names::{decode_name, is_out_of_order, number, number_symbol};
 
 /// Why an operation has no value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +17,8 @@ pub(crate) enum Problem {
     Overflow,
     /// A decimal stands where clingo needs an integer.
     Decimal,
+    /// A term that clingo orders wrongly stands in a `#min` or a `#max`.
+    Misordered,
     /// An equation has no solution, which is no fault.
     Unsolvable,
 }
@@ -90,11 +92,21 @@ functions! {
     Whole = "whole",
     /// The same for the end of an interval, which clingo counts one past.
     IntervalEnd = "successor",
+    /// Its argument, if clingo orders that rightly among other terms.
+    Ordered = "ordered",
     /// Of `value, factor, offset`: the `X` for which `factor * X + offset` is `value`.
     Solution = "solution",
 }
 
 impl Function {
+    /// The function of a call or an operator.
+    pub fn of(term: &Term) -> Option<Self> {
+        match term {
+            Term::Call(name, _) => Some(Self::named(name)),
+            _ => Self::of_operator(term),
+        }
+    }
+
     /// The function that stands for the operator of `term`.
     pub fn of_operator(term: &Term) -> Option<Self> {
         Some(match term {
@@ -137,6 +149,8 @@ impl Function {
         match (self, arguments) {
             (Self::Holds, chain) => return Ok(Symbol::int(holds(chain).into())),
             (Self::Compare, &[left, right]) => return Ok(Symbol::int(compare(left, right) as i32)),
+            (Self::Ordered, &[symbol]) if is_misordered(symbol) => return Err(Problem::Misordered),
+            (Self::Ordered, &[symbol]) => return Ok(symbol),
             _ => {}
         }
 
@@ -292,6 +306,16 @@ fn compare(left: Symbol, right: Symbol) -> Ordering {
             )
         }
         _ => left.cmp(&right),
+    }
+}
+
+/// Whether `symbol` holds a decimal or a name whose spelling for clingo is out of order.
+fn is_misordered(symbol: Symbol) -> bool {
+    match symbol.value() {
+        Value::Function {
+            name, arguments, ..
+        } => is_out_of_order(name) || arguments.iter().copied().any(is_misordered),
+        _ => false,
     }
 }
 

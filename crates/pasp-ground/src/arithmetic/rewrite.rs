@@ -9,8 +9,8 @@ use pasp_syntax::ast::{Aggregate, AggregateFunction, Head, Literal, Relation, Si
 use pasp_syntax::core::{Effect, Rule};
 use pasp_syntax::{BinaryOp, Fault, Number, Place, Term};
 
-use super::comparisons;
 use super::function::{Function, Problem};
+use super::{comparisons, heads};
 use crate::analysis::binding::{Bindings, equation, is_assigned, is_constructor};
 use crate::analysis::inequalities::{Interval, bounded_variables};
 use crate::analysis::linear::{Linear, literal_number};
@@ -24,28 +24,34 @@ pub(crate) fn replace_by_calls(rules: &mut [Rule], mode: GroundingMode) -> Resul
     let has_foreign_order =
         has_decimals || rules.iter().any(|rule| has_value(rule, has_respelled_name));
 
+    // Inverted offsets tell what is asked of an open variable, so there both modes must agree.
+    let may_invert = mode == GroundingMode::Auto || rules.iter().any(has_open_variable);
+
     for rule in rules {
         if rule.body.is_empty() && is_plain_fact(rule) {
             continue;
         }
         fold_constants(rule)?;
 
-        let has_open = rule
-            .body
-            .iter()
-            .any(|literal| open_variable(literal).is_some());
         let mut rewriter = Rewriter {
             has_decimals,
-            inverts_offsets: mode == GroundingMode::Auto && !has_decimals && !has_open,
+            has_foreign_order,
+            inverts_offsets: may_invert && !has_decimals && !has_open_variable(rule),
             fresh: 0,
         };
         rewriter.rule(rule);
+        heads::move_calls_to_conditions(rule)?;
 
         if has_foreign_order || comparisons::may_derail_clingo(rule) {
             comparisons::replace_by_calls(rule);
         }
     }
     Ok(())
+}
+
+fn has_open_variable(rule: &Rule) -> bool {
+    let mut literals = rule.body.iter();
+    literals.any(|literal| open_variable(literal).is_some())
 }
 
 /// Whether the head of a rule is just a ground atom, as in most statements of a large program.
@@ -98,10 +104,7 @@ fn has_respelled_name(term: &Term) -> bool {
 fn fold_constants(rule: &mut Rule) -> Result<(), Fault> {
     let mut overflow = None;
     let mut fold = |term: &mut Term| {
-        let function = match term {
-            Term::Call(name, _) => Some(Function::named(name)),
-            _ => Function::of_operator(term),
-        };
+        let function = Function::of(term);
         if function.is_none() && !matches!(term, Term::Binary(BinaryOp::Range, ..)) {
             return;
         }
@@ -135,6 +138,8 @@ fn fold_constants(rule: &mut Rule) -> Result<(), Fault> {
 struct Rewriter {
     /// Whether any variable of the program can be a decimal.
     has_decimals: bool,
+    /// Whether any can be a term that clingo orders wrongly.
+    has_foreign_order: bool,
     /// A shortcut: `p(T-1)` is solved for `T` even if something else binds that, so that clingo can
     /// start from a new atom of `p` and need not try every `T`. This is sound if no value is a
     /// decimal, since `T = V+1` then says just what `V = T-1` does, and if no variable is open,
@@ -173,7 +178,42 @@ impl Rewriter {
             _ => {}
         }
 
-        rule.terms_mut(&mut |_, term| term.rewrite(&mut |term| self.operator(term)));
+        let mut body = std::mem::take(&mut rule.body);
+        rule.terms_mut(&mut |_, term| self.operators(term));
+        for literal in &mut body {
+            match literal {
+                Literal::Conditional(inner, condition) if !self.has_decimals => {
+                    self.conditional_operators(inner, condition, bindings.clone());
+                }
+                _ => literal.terms_mut(&mut |_, term| self.operators(term)),
+            }
+        }
+        rule.body = body;
+    }
+
+    /// In `p(X+1) : c`, the atom itself may bind `X`, and no equation can stand beside it. So a
+    /// linear term is left for clingo to solve, if its variable is not bound otherwise.
+    fn conditional_operators(
+        &self,
+        inner: &mut Literal,
+        condition: &mut [Literal],
+        mut bindings: Bindings,
+    ) {
+        bindings.extend(condition);
+        bindings.extend(std::slice::from_ref(inner));
+        inner.terms_mut(&mut |_, term| self.operators_outside_patterns(term, &bindings));
+        for literal in condition {
+            literal.terms_mut(&mut |_, term| self.operators(term));
+        }
+    }
+
+    fn operators_outside_patterns(&self, term: &mut Term, bindings: &Bindings) {
+        if bindings.covers(term) || Linear::of(term).is_none() {
+            for child in term.children_mut() {
+                self.operators_outside_patterns(child, bindings);
+            }
+            self.operator(term);
+        }
     }
 
     /// Binds the local variables of a literal.
@@ -200,11 +240,11 @@ impl Rewriter {
     }
 
     fn aggregate(&mut self, aggregate: &mut Aggregate, outer: &Outer) {
+        let function = aggregate.function;
         for guard in aggregate.guards_mut() {
-            let is_assigned =
-                guard.relation == Relation::Equal && matches!(guard.bound, Term::Var(_));
-            if !is_assigned {
-                self.require_whole(&mut guard.bound);
+            // An equation may have to bind, and needs no order.
+            if guard.relation != Relation::Equal || guard.bound.is_ground() {
+                self.require_weight(function, &mut guard.bound);
             }
         }
 
@@ -214,10 +254,10 @@ impl Rewriter {
                 outer.comparisons,
                 &mut outer.bindings.clone(),
             );
-            if aggregate.function != AggregateFunction::Count
+            if function != AggregateFunction::Count
                 && let Some(weight) = element.terms.first_mut()
             {
-                self.require_whole(weight);
+                self.require_weight(function, weight);
             }
         }
     }
@@ -311,6 +351,11 @@ impl Rewriter {
         equations.push(equation(value.clone(), std::mem::replace(pattern, value)));
     }
 
+    /// Turns all operators of `term` into calls.
+    fn operators(&self, term: &mut Term) {
+        term.rewrite(&mut |term| self.operator(term));
+    }
+
     /// Turns the operator of `term`, if it has one, into a call.
     fn operator(&self, term: &mut Term) {
         if let Term::Binary(BinaryOp::Range, start, end) = term {
@@ -323,6 +368,15 @@ impl Rewriter {
         {
             let take = |child: &mut Term| std::mem::replace(child, Term::Infimum);
             *term = function.call(term.children_mut().map(take).collect());
+        }
+    }
+
+    /// Refuses a value of `term` that clingo would add or order wrongly in an aggregate.
+    fn require_weight(&self, function: AggregateFunction, term: &mut Term) {
+        self.require_whole(term);
+        let orders = matches!(function, AggregateFunction::Min | AggregateFunction::Max);
+        if orders && self.has_foreign_order && !matches!(term, Term::Int(_)) {
+            *term = Function::Ordered.call(vec![term.clone()]);
         }
     }
 

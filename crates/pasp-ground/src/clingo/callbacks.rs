@@ -19,6 +19,8 @@ pub(crate) enum ExternalValue {
     True,
     False,
     Free,
+    /// False for good.
+    Release,
 }
 
 /// The answer to a call `@name(arguments)`.
@@ -106,6 +108,8 @@ pub(super) unsafe extern "C" fn external<L: Listener>(
         ExternalValue::Free
     } else if kind == clingo_external_type_e_clingo_external_type_true {
         ExternalValue::True
+    } else if kind == clingo_external_type_e_clingo_external_type_release {
+        ExternalValue::Release
     } else {
         ExternalValue::False
     };
