@@ -1,19 +1,19 @@
 //! Clingo's output to a ground program: helper atoms go, and random variables come in.
 
-use pasp_program::{Atom, ChoiceEncoder, ChoiceValues, Grounding, Lit, Name, Program, Rule};
+use pasp_program::{Atom, Chain, ChoiceEncoder, ChoiceValues, Grounding, Lit, Name, Program, Rule};
 use pasp_syntax::ast::{Literal, Sign};
 use pasp_syntax::core::{self, Choice, Effect, Mention, Outcome, Weight};
 use pasp_syntax::{Fault, Number};
 use rustc_hash::FxHashMap;
 
 use crate::clingo::{Symbol, SymbolicAtom};
-use crate::decode::Decoder;
-use crate::emit::WrittenChoice;
+use crate::decode::{Decoder, Pattern};
+use crate::emit::{WrittenChoice, computed_weight};
 use crate::externals::add_externals;
 use crate::mentions::MentionInstances;
 use crate::names::{Helper, is_base, number, symbol};
 use crate::record::Record;
-use crate::shortcuts::padding;
+use crate::shortcuts::{direct, padding};
 use crate::{Error, GroundingMode};
 
 /// A ground program in the making. It keeps clingo's numbers of atoms.
@@ -24,12 +24,12 @@ pub(crate) struct Assembly {
     /// For each of clingo's atoms that is a helper, its kind and number.
     helpers: Vec<Option<(Helper, usize)>>,
     choice_instances: Vec<ChoiceInstance>,
-    /// For the atom of each instance of a choice, the literals under which each outcome is chosen.
-    conditions: FxHashMap<Atom, Vec<Vec<Lit>>>,
+    /// The variables for the atom of each instance of a choice.
+    chains: FxHashMap<Atom, Chain>,
     mentions: MentionInstances,
 }
 
-/// An atom `choice(key, per, probabilities, atoms)`.
+/// An atom of a [choice](crate::emit).
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct ChoiceInstance {
     number: usize,
@@ -52,7 +52,7 @@ impl Assembly {
             encoder: ChoiceEncoder::default(),
             helpers: vec![None; greatest + 1],
             choice_instances: Vec::new(),
-            conditions: FxHashMap::default(),
+            chains: FxHashMap::default(),
             mentions: MentionInstances::default(),
         };
         assembly.program.reserve(Atom::at(greatest));
@@ -82,62 +82,66 @@ impl Assembly {
         assembly
     }
 
-    /// Adds the rules that clingo did not see. `heads` has their heads, one after another.
-    pub fn add_direct(&mut self, rules: &[core::Rule], mut heads: &[Atom]) -> Result<(), Error> {
-        let mut names = Vec::new();
-        let mut signs = Vec::new();
-        for literal in rules.iter().flat_map(|rule| &rule.body) {
-            let Literal::Atom(sign, atom) = literal else {
-                unreachable!("a direct rule tests only atoms");
-            };
-            names.push(self.decoder.name(symbol(atom)?));
-            signs.push(*sign == Sign::Positive);
+    /// Adds the rules and the mentions that clingo did not see.
+    pub fn add_direct(&mut self, direct: &direct::Rules, own: &direct::Atoms) -> Result<(), Error> {
+        for mention in &direct.mentions {
+            self.mentions.add_certain(symbol(mention)?);
         }
-        let atoms = self.program.atoms_named(&names);
-        let mut literals = atoms
-            .into_iter()
-            .zip(signs)
-            .map(|(atom, positive)| Lit::new(atom, positive));
 
-        for rule in rules {
-            let body: Vec<Lit> = literals.by_ref().take(rule.body.len()).collect();
-            let (own_heads, later_heads) = heads.split_at(rule.defined().len());
-            heads = later_heads;
+        let names = self.decoder.names(&own.symbols);
+        let mut atoms = self.program.atoms_named(&names);
+        for (atom, head) in atoms.iter_mut().zip(&own.heads) {
+            // The base of a closure has the name of that closure, but another atom.
+            *atom = head.unwrap_or(*atom);
+        }
+
+        let mut occurrences = &own.occurrences[..];
+        let mut take = |count: usize| occurrences.split_off(..count).expect("each atom is listed");
+        let mut body = Vec::new();
+        for rule in &direct.rules {
+            let heads = take(rule.defined().len());
+            body.clear();
+            for (literal, &index) in rule.body.iter().zip(take(rule.body.len())) {
+                let is_positive = matches!(literal, Literal::Atom(Sign::Positive, _));
+                body.push(Lit::new(atoms[index], is_positive));
+            }
 
             let Effect::Choose(choice) = &rule.effect else {
-                self.program.add_normal(own_heads[0], &body);
+                self.program.add_normal(atoms[heads[0]], &body);
                 continue;
             };
-            let mut atoms: Vec<Name> = Vec::new();
-            for outcome in &choice.outcomes {
-                atoms.push(self.decoder.name(symbol(&outcome.atom)?));
-            }
+            let head_names: Vec<Name> = heads.iter().map(|&head| names[head].clone()).collect();
             let values = ChoiceValues {
                 key: &[],
                 per: &[],
                 probabilities: &written_probabilities(choice),
-                atoms: &atoms,
+                atoms: &head_names,
             };
-            let conditions = self
+            let chain = self
                 .encoder
                 .add(&mut self.program, choice, &values, rule.span)?;
-            for (&head, condition) in own_heads.iter().zip(conditions) {
-                self.program
-                    .add_normal(head, &[&body[..], &condition].concat());
+            for (outcome, &head) in heads.iter().enumerate() {
+                body.truncate(rule.body.len());
+                body.extend(chain.condition(outcome));
+                self.program.add_normal(atoms[head], &body);
             }
         }
         Ok(())
     }
 
     /// Adds the variables of the choices that clingo grounded.
-    pub fn add_choices(&mut self, choices: &[WrittenChoice]) -> Result<(), Fault> {
+    pub fn add_choices(&mut self, choices: &[WrittenChoice]) -> Result<(), Error> {
         let mut instances = std::mem::take(&mut self.choice_instances);
         instances.sort_unstable();
         let mut instances = instances.into_iter().peekable();
 
         for (number, written) in choices.iter().enumerate() {
+            let mut patterns = Vec::new();
+            for outcome in &written.choice.outcomes {
+                patterns.push(self.decoder.pattern(&outcome.atom)?);
+            }
             while let Some(instance) = instances.next_if(|instance| instance.number == number) {
-                self.add_choice_instance(written, &instance)?;
+                self.add_choice_instance(written, &patterns, &instance)?;
             }
 
             // A learnable rule that never fires still has its parameters.
@@ -154,8 +158,9 @@ impl Assembly {
 
     /// Adds clingo's rules and externals, and looks up what is mentioned.
     pub fn finish(mut self, record: Record, mentions: &[Mention]) -> Result<Grounding, Fault> {
+        let mut body = Vec::new();
         for rule in record.program.rules() {
-            self.add_rule(rule);
+            self.add_rule(rule, &mut body);
         }
         let mut warnings = record.warnings;
         warnings.extend(add_externals(&mut self.program, &record.externals));
@@ -173,36 +178,50 @@ impl Assembly {
     fn add_choice_instance(
         &mut self,
         written: &WrittenChoice,
+        patterns: &[Pattern],
         instance: &ChoiceInstance,
     ) -> Result<(), Fault> {
-        let &[key, per, weights, atoms] = instance.symbol.arguments() else {
-            unreachable!("the atom of a choice has four parts");
+        let WrittenChoice { choice, span } = written;
+        let (key, rest) = instance.symbol.arguments().split_at(choice.key.len());
+        let (per, rest) = rest.split_at(choice.per.len());
+        let mut computed = rest.iter().copied();
+        let mut next = || {
+            computed
+                .next()
+                .expect("a choice lists all that it computes")
         };
-        let mut probabilities = Vec::new();
-        for &weight in weights.arguments() {
-            probabilities.push(number(weight).ok_or_else(|| {
-                let weight = self.decoder.name(weight);
-                Fault::new(written.span, format!("`{weight}` is not a probability"))
-            })?);
+
+        let mut probabilities = written_probabilities(choice);
+        let mut atoms = Vec::with_capacity(patterns.len());
+        for (position, pattern) in patterns.iter().enumerate() {
+            if computed_weight(&choice.outcomes[position]).is_some() {
+                let weight = next();
+                probabilities[position] = number(weight).ok_or_else(|| {
+                    let weight = self.decoder.name(weight);
+                    Fault::new(*span, format!("`{weight}` is not a probability"))
+                })?;
+            }
+            atoms.push(self.decoder.fill(pattern, &mut next));
         }
 
         let values = ChoiceValues {
-            key: &self.decoder.names(key.arguments()),
-            per: &self.decoder.names(per.arguments()),
+            key: &self.decoder.names(key),
+            per: &self.decoder.names(per),
             probabilities: &probabilities,
-            atoms: &self.decoder.names(atoms.arguments()),
+            atoms: &atoms,
         };
-        let conditions =
-            self.encoder
-                .add(&mut self.program, &written.choice, &values, written.span)?;
-        self.conditions.insert(instance.atom, conditions);
+        let chain = self
+            .encoder
+            .add(&mut self.program, choice, &values, *span)?;
+        self.chains.insert(instance.atom, chain);
         Ok(())
     }
 
-    fn add_rule(&mut self, rule: Rule) {
+    /// Adds one of clingo's rules. `body` is room for its literals.
+    fn add_rule(&mut self, rule: Rule, body: &mut Vec<Lit>) {
         let helper = |atom: Atom| self.helpers[atom.index()];
 
-        let mut body = Vec::with_capacity(rule.body.len());
+        body.clear();
         for &lit in rule.body {
             match helper(lit.atom()) {
                 // These only guided the grounder, and count as true.
@@ -210,20 +229,18 @@ impl Assembly {
                     debug_assert!(rule.threshold.is_none() && lit.is_positive());
                 }
                 Some((Helper::Outcome, outcome)) => {
-                    let conditions = rule
+                    let chain = rule
                         .body
                         .iter()
-                        .find_map(|lit| self.conditions.get(&lit.atom()));
-                    body.extend(&conditions.expect("a marker stands beside its choice")[outcome]);
+                        .find_map(|lit| self.chains.get(&lit.atom()));
+                    let chain = chain.expect("a marker stands beside its choice");
+                    body.extend(chain.condition(outcome));
                 }
                 _ => body.push(lit),
             }
         }
 
-        let rule = Rule {
-            body: &body,
-            ..rule
-        };
+        let rule = Rule { body, ..rule };
         match rule.head.first().and_then(|&head| helper(head)) {
             None => self.program.add(rule),
             // The atom of a choice now says just that its body holds.
@@ -236,7 +253,7 @@ impl Assembly {
                     });
                 }
             }
-            Some((Helper::Mention, _)) => self.mentions.add_body(rule.head[0], body),
+            Some((Helper::Mention, _)) => self.mentions.add_body(rule.head[0], body.clone()),
             Some(_) => {}
         }
     }

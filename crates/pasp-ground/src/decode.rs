@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use pasp_program::Name;
+use pasp_syntax::Term;
 use rustc_hash::FxHashMap;
 
+use crate::Error;
 use crate::clingo::{Symbol, Value};
-use crate::names::{decode_name, number};
+use crate::names::{decode_name, is_symbol, number, symbol, without_base};
 
 /// Turns symbols into names, whose equal parts share their memory.
 #[derive(Default)]
@@ -15,7 +17,41 @@ pub(crate) struct Decoder {
     arguments: FxHashMap<Symbol, Name>,
 }
 
+/// An atom with gaps for those of its arguments that grounding computes.
+pub(crate) struct Pattern {
+    predicate: Arc<str>,
+    negated: bool,
+    arguments: Vec<Option<Name>>,
+}
+
 impl Decoder {
+    /// The pattern of `atom`, with a gap for each argument that is no symbol.
+    pub fn pattern(&mut self, atom: &Term) -> Result<Pattern, Error> {
+        let mut arguments = Vec::new();
+        for argument in atom.arguments() {
+            arguments.push(if is_symbol(argument) {
+                Some(self.argument(symbol(argument)?))
+            } else {
+                None
+            });
+        }
+        let signature = atom.signature().expect("an outcome is one atom");
+        Ok(Pattern {
+            predicate: without_base(signature.name).into(),
+            negated: signature.negated,
+            arguments,
+        })
+    }
+
+    /// The name of `pattern` with the `next` symbol in each of its gaps.
+    pub fn fill(&mut self, pattern: &Pattern, mut next: impl FnMut() -> Symbol) -> Name {
+        let mut arguments = Vec::with_capacity(pattern.arguments.len());
+        for known in &pattern.arguments {
+            arguments.push(known.clone().unwrap_or_else(|| self.argument(next())));
+        }
+        Name::function(pattern.predicate.clone(), &arguments, pattern.negated)
+    }
+
     /// The term that `symbol` spells.
     pub fn name(&mut self, symbol: Symbol) -> Name {
         self.atom_name(symbol, 1)

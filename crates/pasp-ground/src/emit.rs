@@ -1,25 +1,28 @@
 //! Rules to the text that clingo reads.
 //!
-//! A probabilistic rule `P::h :- body.` becomes
+//! A probabilistic rule `P::h(X+1,a) :- body.` becomes
 //!
 //! ```text
-//! { choice(Key, Per, (P,), (h,)) } :- body.
-//! h :- choice(Key, Per, Probabilities, (h,)), outcome0.
+//! { choice(key.., per.., P, X+1) } :- body.
+//! h(A,a) :- choice(K.., L.., W, A), outcome0.
 //! { outcome0 }.
 //! ```
+//!
+//! After its key and its `per` values, the atom of a choice lists what each outcome in turn needs
+//! computed: its probability unless that is a number, and its arguments that are no symbols.
 //!
 //! The braces leave each instance open as an external atom would, so clingo takes nothing as a
 //! fact. [`crate::assemble`] then puts the random variables in the place of `outcome0`.
 
 use std::fmt::{self, Write};
 
-use pasp_syntax::ast::{Head, Literal, Sign};
+use pasp_syntax::ast::Head;
 use pasp_syntax::core::{Choice, Effect, Outcome, Rule, Weight};
 use pasp_syntax::{Body, Conjunction, Joined, Span, Term};
 use rustc_hash::FxHashMap;
 
 use crate::GroundingMode;
-use crate::names::{Helper, encode};
+use crate::names::{Helper, encode, is_symbol};
 use crate::shortcuts::padding;
 
 /// A program for clingo, with one rule on each line.
@@ -88,8 +91,7 @@ impl Text {
                 atoms,
                 value,
             } => {
-                let parts = vec![Term::Int(index as i32), Term::tuple(atoms), value];
-                let mention = encoded(Helper::Mention.atom(0, parts));
+                let mention = encoded(mention_atom(index, atoms, value));
                 self.line(span, format_args!("{mention}{body}."));
             }
             Effect::Choose(choice) => self.add_choice(choice, &body, span),
@@ -122,62 +124,58 @@ impl Text {
         let origin = (choice.statement, choice.copy);
         let number = *self.choice_numbers.entry(origin).or_insert(next);
 
-        let mut probabilities = Vec::new();
-        let mut atoms = Vec::new();
-        for Outcome { atom, weight } in &choice.outcomes {
-            atoms.push(atom.clone());
-            probabilities.push(match weight {
-                Weight::Given(term) => term.clone(),
-                _ => Term::Int(0),
+        // Each outcome is matched in the choice's atom, so that its arithmetic is done once.
+        let variable = |position: usize| Term::Var(format!("A{position}"));
+        let mut parts = [&choice.key[..], &choice.per].concat();
+        let mut heads = Vec::new();
+        for outcome in &choice.outcomes {
+            parts.extend(computed_weight(outcome).cloned());
+            let mut head = outcome.atom.clone();
+            head.for_arguments(&mut |argument| {
+                if !is_symbol(argument) {
+                    parts.push(std::mem::replace(argument, variable(parts.len())));
+                }
             });
+            heads.push(head);
         }
-        let parts = [choice.key.clone(), choice.per.clone(), probabilities, atoms];
-        let instance = encoded(Helper::Choice.atom(number, parts.map(Term::tuple).into()));
+
+        let variables = (0..parts.len()).map(variable).collect();
+        let instance = encoded(Helper::Choice.atom(number, parts));
         self.line(span, format_args!("{{ {instance} }}{body}."));
-
-        if number == next {
-            for outcome in 0..choice.outcomes.len() {
-                self.add_outcome(&choice, number, outcome, span);
-            }
-            self.choices.push(WrittenChoice { choice, span });
+        if number != next {
+            return;
         }
-    }
 
-    /// Derives an outcome by matching it in the choice's atom, so that its arithmetic is done once.
-    fn add_outcome(&mut self, choice: &Choice, number: usize, outcome: usize, span: Span) {
-        let mut head = choice.outcomes[outcome].atom.clone();
-        let mut position = 0;
-        head.for_arguments(&mut |argument| {
-            position += 1;
-            if !argument.is_value() {
-                *argument = Term::Var(format!("A{position}"));
+        let pattern = encoded(Helper::Choice.atom(number, variables));
+        for (outcome, mut head) in heads.into_iter().enumerate() {
+            if self.mode == GroundingMode::Auto {
+                padding::pad(&mut head);
             }
-        });
-
-        let mut atoms: Vec<Term> = (0..choice.outcomes.len())
-            .map(|at| Term::Var(format!("H{at}")))
-            .collect();
-        atoms[outcome] = head.clone();
-        let mut parts = ["Key", "Per", "Probabilities"]
-            .map(|name| Term::Var(name.to_owned()))
-            .to_vec();
-        parts.push(Term::tuple(atoms));
-        let body = [
-            encoded(Helper::Choice.atom(number, parts)),
-            outcome_marker(outcome),
-        ]
-        .map(|atom| Literal::Atom(Sign::Positive, atom));
-
-        if self.mode == GroundingMode::Auto {
-            padding::pad(&mut head);
+            let head = encoded(head);
+            let marker = outcome_marker(outcome);
+            self.line(span, format_args!("{head} :- {pattern}, {marker}."));
         }
-        self.line(span, format_args!("{}{}.", encoded(head), Body(&body)));
+        self.choices.push(WrittenChoice { choice, span });
     }
 
     fn line(&mut self, span: Span, text: fmt::Arguments) {
         writeln!(self.source, "{text}").expect("a string takes any text");
         self.lines.push(span);
     }
+}
+
+/// The probability of `outcome`, if only grounding can tell it.
+pub(crate) fn computed_weight(outcome: &Outcome) -> Option<&Term> {
+    match &outcome.weight {
+        Weight::Given(term) if term.constant().is_none() => Some(term),
+        _ => None,
+    }
+}
+
+/// `mention(index, atoms, value)`.
+pub(crate) fn mention_atom(index: usize, atoms: Vec<Term>, value: Term) -> Term {
+    let parts = vec![Term::Int(index as i32), Term::tuple(atoms), value];
+    Helper::Mention.atom(0, parts)
 }
 
 fn outcome_marker(outcome: usize) -> Term {

@@ -79,7 +79,7 @@ impl Grounder<'_> {
             Recorder::new(&sites, self.stop),
         )?;
         control.divert()?;
-        let direct_heads = direct.announce_heads(&mut control)?;
+        let direct_atoms = direct.announce_heads(&mut control)?;
         Recorder::ground(&mut control, "base", text)?;
         let record = std::mem::take(&mut control.listener().record);
         let atoms = control.atoms()?;
@@ -97,7 +97,7 @@ impl Grounder<'_> {
         }
 
         let mut assembly = Assembly::new(&record, &atoms, self.mode);
-        assembly.add_direct(&direct.rules, &direct_heads)?;
+        assembly.add_direct(&direct, &direct_atoms)?;
         assembly.add_choices(&choices)?;
         let mut grounding = assembly.finish(record, self.mentions)?;
         grounding.warnings.splice(0..0, domain_warning);

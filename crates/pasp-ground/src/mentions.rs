@@ -12,14 +12,20 @@ use crate::names::number;
 /// The atoms `mention(index, atoms, value)` that clingo found possible.
 #[derive(Default)]
 pub(crate) struct MentionInstances {
-    instances: Vec<(Symbol, Atom)>,
+    /// Each with its atom, unless clingo did not see it.
+    instances: Vec<(Symbol, Option<Atom>)>,
     /// The bodies of each one's ground rules, without what clingo knew to be true.
     bodies: FxHashMap<Atom, Vec<Vec<Lit>>>,
 }
 
 impl MentionInstances {
     pub fn add_instance(&mut self, atom: Atom, symbol: Symbol) {
-        self.instances.push((symbol, atom));
+        self.instances.push((symbol, Some(atom)));
+    }
+
+    /// Adds an instance that has no body.
+    pub fn add_certain(&mut self, symbol: Symbol) {
+        self.instances.push((symbol, None));
     }
 
     pub fn add_body(&mut self, atom: Atom, body: Vec<Lit>) {
@@ -58,7 +64,9 @@ impl MentionInstances {
                 span: mention.span,
             };
 
-            if !matches!(mention.role, Role::Query(_) | Role::Listed(_)) {
+            if let Some(atom) = atom
+                && !matches!(mention.role, Role::Query(_) | Role::Listed(_))
+            {
                 require_certain(&mentioned, &self.bodies[atom], program)?;
             }
             resolved.push(mentioned);

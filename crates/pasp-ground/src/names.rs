@@ -96,6 +96,11 @@ pub(crate) fn move_to_base(atom: &mut Term) {
     name.insert_str(0, BASE_MARK);
 }
 
+/// The name of a predicate as it was before any [`move_to_base`].
+pub(crate) fn without_base(name: &str) -> &str {
+    name.strip_prefix(BASE_MARK).unwrap_or(name)
+}
+
 /// Whether [`move_to_base`] made the atom of `symbol`.
 pub(crate) fn is_base(symbol: Symbol) -> bool {
     matches!(symbol.value(), Value::Function { name, .. } if name.starts_with(ESCAPED_BASE))
@@ -191,7 +196,11 @@ fn canonical(value: Number) -> String {
 
 /// Whether [`symbol`] can build the term.
 pub(crate) fn is_symbol(term: &Term) -> bool {
-    term.is_value() && !term.contains(&|term| matches!(term, Term::Infimum | Term::Supremum))
+    match term {
+        Term::Int(_) | Term::Real(_) | Term::Str(_) => true,
+        Term::Func(_, arguments) => arguments.iter().all(is_symbol),
+        _ => false,
+    }
 }
 
 /// The symbol of a term for which [`is_symbol`] holds.

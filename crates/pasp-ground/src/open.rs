@@ -18,7 +18,7 @@ use crate::names::Helper;
 /// Adds `domain(X)` to the body for each open variable. Tells whether there was any.
 pub(crate) fn mark_open_variables(rules: &mut [Rule]) -> bool {
     let mut has_open = false;
-    for rule in rules {
+    for rule in rules.iter_mut().filter(|rule| !rule.is_propositional()) {
         // `keen(_).` is `keen(X).`
         if let Effect::Derive(head) = &mut rule.effect
             && head.as_atom().is_some()

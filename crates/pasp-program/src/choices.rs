@@ -9,7 +9,7 @@ use pasp_syntax::core::{Choice, Outcome, Weight, leftover};
 use pasp_syntax::{Binding, Fault, Number, Span, Term};
 use rustc_hash::FxHashMap;
 
-use crate::{Family, Instance, Learnable, Lit, Name, Probability, Program, Variable};
+use crate::{Atom, Family, Instance, Learnable, Lit, Name, Probability, Program, Variable};
 
 /// The values in one ground instance of a [`Choice`].
 pub struct ChoiceValues<'a> {
@@ -31,6 +31,21 @@ pub struct ChoiceEncoder {
     family_indices: FxHashMap<(usize, Vec<Name>), usize>,
 }
 
+/// The variables of one instance of a choice, whose atoms are consecutive.
+pub struct Chain {
+    first: Atom,
+    /// The place of each outcome's variable.
+    places: Vec<usize>,
+}
+
+impl Chain {
+    /// The literals under which `outcome` is chosen.
+    pub fn condition(&self, outcome: usize) -> impl Iterator<Item = Lit> {
+        let own = self.places[outcome];
+        (0..=own).map(move |place| Lit::new(Atom::at(self.first.index() + place), place == own))
+    }
+}
+
 /// One variable of a chain.
 struct Link {
     outcome: usize,
@@ -38,23 +53,24 @@ struct Link {
 }
 
 impl ChoiceEncoder {
-    /// Adds the variables of one instance of `choice` to `program`. Returns for each outcome the
-    /// literals under which it is chosen.
+    /// Adds the variables of one instance of `choice` to `program`.
     pub fn add(
         &mut self,
         program: &mut Program,
         choice: &Choice,
         values: &ChoiceValues,
         span: Span,
-    ) -> Result<Vec<Vec<Lit>>, Fault> {
+    ) -> Result<Chain, Fault> {
         // The given outcomes come first, so that the others divide a known rest.
         let rest = leftover(values.probabilities, span)?;
-        let mut chain = given_links(choice, values, rest);
-        chain.extend(self.open_links(choice, values, rest));
+        let mut links = given_links(choice, values, rest);
+        links.extend(self.open_links(choice, values, rest));
 
-        let mut conditions = vec![Vec::new(); chain.len()];
-        let mut passed_over = Vec::new();
-        for (place, link) in chain.into_iter().enumerate() {
+        let mut chain = Chain {
+            first: Atom::at(program.atom_count()),
+            places: vec![0; links.len()],
+        };
+        for (place, link) in links.into_iter().enumerate() {
             let atom = program.add_atom();
             program.variables.push(Variable {
                 atom,
@@ -64,12 +80,9 @@ impl ChoiceEncoder {
                 span,
                 statement: choice.statement,
             });
-
-            let is_true = Lit::new(atom, true);
-            conditions[link.outcome] = [&passed_over[..], &[is_true]].concat();
-            passed_over.push(!is_true);
+            chain.places[link.outcome] = place;
         }
-        Ok(conditions)
+        Ok(chain)
     }
 
     /// The family of the instances of `choice` with these `per` values. It is made if it is new.
@@ -157,7 +170,7 @@ fn given_links(choice: &Choice, values: &ChoiceValues, rest: Number) -> Vec<Link
         let chances = if total == Number::ZERO {
             [0.0, 1.0]
         } else {
-            [(own / total).to_f64(), (later / total).to_f64()]
+            [own.share_of(total), later.share_of(total)]
         };
         links.push(Link {
             outcome,

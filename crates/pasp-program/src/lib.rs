@@ -13,7 +13,7 @@ mod program;
 mod variable;
 
 pub use atom::{Atom, Lit};
-pub use choices::{ChoiceEncoder, ChoiceValues};
+pub use choices::{Chain, ChoiceEncoder, ChoiceValues};
 pub use family::{Family, Learnable};
 pub use grounding::{Grounding, Mentioned};
 pub use name::Name;

@@ -53,7 +53,9 @@ impl Constants {
 
     /// Replaces the constants in the arguments of an atom. A constant is never its predicate.
     pub fn apply_to_atom(&self, atom: &mut Term) {
-        atom.for_arguments(&mut |argument| self.apply(argument));
+        if !self.0.is_empty() {
+            atom.for_arguments(&mut |argument| self.apply(argument));
+        }
     }
 
     /// Replaces the constants in a term that stands at `place`.

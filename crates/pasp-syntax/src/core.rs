@@ -290,6 +290,30 @@ impl Rule {
         is_ground
     }
 
+    /// Whether the rule is its own only instance and computes nothing, as most rules of a large
+    /// program are: one head, a choice or a mention, over values alone.
+    pub fn is_propositional(&self) -> bool {
+        let is_value = |outcome: &Outcome| match &outcome.weight {
+            Weight::Given(term) => outcome.atom.is_value() && term.is_value(),
+            _ => outcome.atom.is_value(),
+        };
+        let has_values = match &self.effect {
+            Effect::Derive(head) => head.as_atom().is_some_and(Term::is_value),
+            Effect::External { .. } => false,
+            Effect::Choose(choice) => {
+                choice.key.is_empty()
+                    && choice.per.is_empty()
+                    && choice.outcomes.iter().all(is_value)
+            }
+            Effect::Mention { atoms, value, .. } => {
+                atoms.iter().all(Term::is_value) && value.is_value()
+            }
+        };
+        let tests_value =
+            |literal: &Literal| matches!(literal, Literal::Atom(_, atom) if atom.is_value());
+        has_values && self.body.iter().all(tests_value)
+    }
+
     /// Visits every top-level term, to change it.
     pub fn terms_mut<'a>(&'a mut self, visit: &mut dyn FnMut(Place, &'a mut Term)) {
         self.effect.terms_mut(visit);

@@ -117,8 +117,13 @@ impl Binding {
 
 /// The named variables of `terms`, each once, in the order of their names.
 pub fn distinct_variables<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<Term> {
-    let mut names: Vec<&str> = terms.into_iter().flat_map(Term::variables).collect();
-    names.retain(|&name| name != "_");
+    let mut names: Vec<&str> = Vec::new();
+    for term in terms {
+        term.walk(&mut |term| match term {
+            Term::Var(name) if name != "_" => names.push(name),
+            _ => {}
+        });
+    }
     names.sort_unstable();
     names.dedup();
 

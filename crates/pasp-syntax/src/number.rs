@@ -60,11 +60,27 @@ impl Number {
         let shift = exponent.parse::<i32>().ok()?.checked_sub(places)?;
 
         let scale = 10i128.checked_pow(shift.unsigned_abs())?;
-        if shift < 0 {
-            Self::exact(Ratio::new(mantissa, scale))
-        } else {
-            Self::exact(mantissa.checked_mul(scale)?.into())
+        if shift >= 0 {
+            return Self::exact(mantissa.checked_mul(scale)?.into());
         }
+        match narrow(Ratio::new_raw(mantissa, scale)) {
+            Some(small) => Some(Self::widened(small.reduced())),
+            None => Self::exact(Ratio::new(mantissa, scale)),
+        }
+    }
+
+    /// The fraction, if it fits the machine's own integers, in which it is far quicker to reduce.
+    fn small(self) -> Option<Ratio<i64>> {
+        match self.0 {
+            Form::Exact(ratio) => narrow(ratio),
+            Form::Float(_) => None,
+        }
+    }
+
+    fn widened(ratio: Ratio<i64>) -> Self {
+        let (numerator, denominator) = ratio.into_raw();
+        let wide = Ratio::new_raw(numerator.into(), denominator.into());
+        Self(Form::Exact(wide))
     }
 
     /// Leaves out the one numerator that cannot be negated.
@@ -82,10 +98,29 @@ impl Number {
 
     /// The nearest float.
     pub fn to_f64(self) -> f64 {
+        if let Some(ratio) = self.small() {
+            return *ratio.numer() as f64 / *ratio.denom() as f64;
+        }
         match self.0 {
             Form::Exact(ratio) => *ratio.numer() as f64 / *ratio.denom() as f64,
             Form::Float(value) => value,
         }
+    }
+
+    /// The nearest float to `self / whole`.
+    pub fn share_of(self, whole: Number) -> f64 {
+        // A fraction need not be reduced if floats hold both of its parts exactly.
+        let product = |a: i64, b: i64| {
+            let product = a.checked_mul(b)?;
+            (product.unsigned_abs() < 1 << f64::MANTISSA_DIGITS).then_some(product as f64)
+        };
+        if let (Some(part), Some(whole)) = (self.small(), whole.small())
+            && let Some(numerator) = product(*part.numer(), *whole.denom())
+            && let Some(denominator) = product(*part.denom(), *whole.numer())
+        {
+            return numerator / denominator;
+        }
+        (self / whole).to_f64()
     }
 
     /// The value, if it is a whole number that clingo can hold. It cannot hold `i32::MIN`: dividing
@@ -115,6 +150,13 @@ impl Number {
     }
 }
 
+/// `ratio` in 64 bits, if it fits those with either sign.
+fn narrow(ratio: Ratio<i128>) -> Option<Ratio<i64>> {
+    let numerator = i64::try_from(*ratio.numer()).ok()?;
+    let denominator = i64::try_from(*ratio.denom()).ok()?;
+    (numerator != i64::MIN).then_some(Ratio::new_raw(numerator, denominator))
+}
+
 /// Defines an operator that is exact unless an operand is a float or the result does not fit.
 macro_rules! operator {
     ($trait:ident, $method:ident, $checked:ident) => {
@@ -122,6 +164,12 @@ macro_rules! operator {
             type Output = Number;
 
             fn $method(self, other: Number) -> Number {
+                if let (Some(left), Some(right)) = (self.small(), other.small())
+                    && let Some(small) = left.$checked(&right)
+                {
+                    return Number::widened(small);
+                }
+
                 let exact = match (self.0, other.0) {
                     (Form::Exact(left), Form::Exact(right)) => {
                         left.$checked(&right).and_then(Number::exact)
@@ -195,6 +243,15 @@ mod tests {
     fn complements_keep_their_digits() {
         assert_eq!((Number::ONE - number("0.999999999999")).to_f64(), 1e-12);
         assert_eq!(number("0.1") + number("0.2") + number(".7"), Number::ONE);
+    }
+
+    #[test]
+    fn fractions_stay_exact_past_64_bits() {
+        let tiny = number("3e-18");
+        assert_eq!(tiny * tiny / tiny, tiny);
+        assert_eq!(number("9e18") + number("9e18"), number("18e18"));
+        assert_eq!(number("0.1").share_of(number("0.3")), 1.0 / 3.0);
+        assert_eq!(tiny.share_of(number("9e-18")), 1.0 / 3.0);
     }
 
     #[test]

@@ -111,13 +111,12 @@ impl Predicates {
 
     /// Adds the edges of `rule`, and to `needed_whole` what it tests other than positively.
     fn add(&mut self, rule: &Rule, needed_whole: &mut Vec<NodeIndex>) {
-        let heads: Vec<NodeIndex> = rule
-            .defined()
-            .into_iter()
-            .flat_map(signatures)
-            .map(|head| self.node(head))
-            .collect();
-        let has_variables = !rule.is_ground();
+        // The heads of an annotated disjunction mostly share their predicate.
+        let mut defined: Vec<Signature> = rule.defined().into_iter().flat_map(signatures).collect();
+        defined.dedup();
+        let heads: Vec<NodeIndex> = defined.into_iter().map(|head| self.node(head)).collect();
+
+        let has_variables = !rule.is_propositional() && !rule.is_ground();
         for &head in &heads {
             let predicate = &mut self.graph[head];
             predicate.has_rules |= has_variables;

@@ -20,6 +20,9 @@ use crate::{GroundingMode, messages};
 
 /// Leaves no operator in `rules` but `..` and classical negation.
 pub(crate) fn replace_by_calls(rules: &mut [Rule], mode: GroundingMode) -> Result<(), Fault> {
+    if rules.iter().all(Rule::is_propositional) {
+        return Ok(());
+    }
     let has_decimals = rules.iter().any(|rule| has_value(rule, is_decimal));
     let has_foreign_order =
         has_decimals || rules.iter().any(|rule| has_value(rule, has_respelled_name));
@@ -28,7 +31,7 @@ pub(crate) fn replace_by_calls(rules: &mut [Rule], mode: GroundingMode) -> Resul
     let may_invert = mode == GroundingMode::Auto || rules.iter().any(has_open_variable);
 
     for rule in rules {
-        if rule.body.is_empty() && is_plain_fact(rule) {
+        if rule.is_propositional() {
             continue;
         }
         fold_constants(rule)?;
@@ -52,11 +55,6 @@ pub(crate) fn replace_by_calls(rules: &mut [Rule], mode: GroundingMode) -> Resul
 fn has_open_variable(rule: &Rule) -> bool {
     let mut literals = rule.body.iter();
     literals.any(|literal| open_variable(literal).is_some())
-}
-
-/// Whether the head of a rule is just a ground atom, as in most statements of a large program.
-fn is_plain_fact(rule: &Rule) -> bool {
-    matches!(&rule.effect, Effect::Derive(head) if head.as_atom().is_some_and(Term::is_value))
 }
 
 /// Whether a term that can become the value of a variable has a part that passes `test`. A

@@ -3,6 +3,7 @@
 //! A `Symbol` is only ever made by clingo, which interns symbols and never frees them. So a symbol
 //! is valid on any thread, and its name and arguments live as long as the process.
 
+use std::cmp::Ordering;
 use std::ptr::null;
 
 use clingo_sys::*;
@@ -114,17 +115,22 @@ impl Symbol {
 }
 
 impl Ord for Symbol {
-    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+    fn cmp(&self, other: &Self) -> Ordering {
+        // Symbols are interned, so only the same one is equal.
+        if self == other {
+            return Ordering::Equal;
+        }
         // SAFETY: both are valid symbols.
-        unsafe {
-            clingo_symbol_is_less_than(other.0, self.0)
-                .cmp(&clingo_symbol_is_less_than(self.0, other.0))
+        if unsafe { clingo_symbol_is_less_than(self.0, other.0) } {
+            Ordering::Less
+        } else {
+            Ordering::Greater
         }
     }
 }
 
 impl PartialOrd for Symbol {
-    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }

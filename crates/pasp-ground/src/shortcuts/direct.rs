@@ -14,26 +14,60 @@
 //!
 //! Clingo also adds the constraint between `p` and `-p` only for atoms that it has parsed.
 
+use std::hash::{Hash, Hasher};
+
 use pasp_program::Atom;
 use pasp_syntax::ast::{Aggregate, Head, Literal, Sign};
 use pasp_syntax::core::{Choice, Effect, Rule, Weight};
 use pasp_syntax::{Signature, Span, Term};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::padding::padded;
 use crate::Error;
 use crate::analysis::predicates::{Predicates, atoms_in, signatures};
-use crate::clingo::{Control, Listener};
+use crate::clingo::{Control, Listener, Symbol};
+use crate::emit::mention_atom;
 use crate::names::{Helper, is_symbol, symbol};
 
 /// The rules that clingo does not see.
 #[derive(Default)]
 pub(crate) struct Rules {
     pub rules: Vec<Rule>,
+    /// The instances of the mentions that have no body and no variable.
+    pub mentions: Vec<Term>,
+}
+
+/// The atoms of the direct rules. A large table repeats few of them, so each is looked up once.
+#[derive(Default)]
+pub(crate) struct Atoms {
+    /// The distinct ones.
+    pub symbols: Vec<Symbol>,
+    /// Clingo's atom for each of those that is a head.
+    pub heads: Vec<Option<Atom>>,
+    /// The index of the distinct one for each head and then each body literal, rule after rule.
+    pub occurrences: Vec<usize>,
+}
+
+/// A term for which [`is_symbol`] holds, as the key of a table.
+#[derive(PartialEq)]
+struct Key<'a>(&'a Term);
+
+impl Eq for Key<'_> {}
+
+impl Hash for Key<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.walk(&mut |term| match term {
+            Term::Int(value) => value.hash(state),
+            Term::Real(value) => value.to_f64().to_bits().hash(state),
+            Term::Str(name) | Term::Func(name, _) => name.hash(state),
+            _ => unreachable!("`{term}` is not a symbol"),
+        });
+    }
 }
 
 impl Rules {
-    /// Takes out of `rules` those with one head or a choice whose atoms are all symbols.
+    /// Takes out of `rules` those with one head or a choice whose atoms are all symbols, and the
+    /// mentions of symbols.
     pub fn extract(rules: &mut Vec<Rule>, predicates: &Predicates) -> Self {
         let split = split_choices(rules);
 
@@ -63,9 +97,24 @@ impl Rules {
             };
             has_direct_head && rule.body.iter().all(is_ground_literal)
         };
-        Self {
+        let mut direct = Self {
             rules: rules.extract_if(.., is_direct).collect(),
+            mentions: Vec::new(),
+        };
+
+        // Nothing tests a mention, so clingo cannot miss it.
+        for rule in rules.extract_if(.., |rule| is_ground_mention(rule)) {
+            let Effect::Mention {
+                index,
+                atoms,
+                value,
+            } = rule.effect
+            else {
+                unreachable!("only mentions are taken");
+            };
+            direct.mentions.push(mention_atom(index, atoms, value));
         }
+        direct
     }
 
     /// For each hidden predicate that one of the `visible` rules tests, a choice that never fires.
@@ -76,6 +125,9 @@ impl Rules {
 
         let mut declarations = Vec::new();
         for rule in &self.rules {
+            if tested.is_empty() {
+                break;
+            }
             for predicate in rule.defined().into_iter().flat_map(signatures) {
                 if tested.remove(&predicate) {
                     declarations.push(declaration(predicate, rule.span));
@@ -85,13 +137,38 @@ impl Rules {
         declarations
     }
 
-    /// Tells clingo that the heads may hold. Returns their atoms, one after another.
-    pub fn announce_heads(&self, control: &mut Control<impl Listener>) -> Result<Vec<Atom>, Error> {
+    /// Tells clingo that the heads may hold.
+    pub fn announce_heads(&self, control: &mut Control<impl Listener>) -> Result<Atoms, Error> {
+        let mut terms = Vec::new();
+        let mut indices = FxHashMap::default();
+        let mut index = |atom| {
+            *indices.entry(Key(atom)).or_insert_with(|| {
+                terms.push(atom);
+                terms.len() - 1
+            })
+        };
+
+        let mut atoms = Atoms::default();
+        let mut heads = Vec::new();
+        for rule in &self.rules {
+            for head in rule.defined() {
+                let index = index(head);
+                heads.push(index);
+                atoms.occurrences.push(index);
+            }
+            for literal in &rule.body {
+                literal.terms(&mut |_, atom| atoms.occurrences.push(index(atom)));
+            }
+        }
+
+        atoms.symbols = terms.into_iter().map(symbol).collect::<Result<_, _>>()?;
+        atoms.heads = vec![None; atoms.symbols.len()];
         control.with_backend(|backend| {
-            let mut atoms = Vec::with_capacity(self.rules.len());
-            for head in self.rules.iter().flat_map(Rule::defined) {
-                let number = backend.add_atom(Some(padded(symbol(head)?)?))?;
-                atoms.push(Atom::at(number as usize));
+            for head in heads {
+                if atoms.heads[head].is_none() {
+                    let number = backend.add_atom(Some(padded(atoms.symbols[head])?))?;
+                    atoms.heads[head] = Some(Atom::at(number as usize));
+                }
             }
             Ok(atoms)
         })
@@ -127,6 +204,13 @@ fn is_known(weight: &Weight) -> bool {
 
 fn is_ground_literal(literal: &Literal) -> bool {
     matches!(literal, Literal::Atom(Sign::Positive | Sign::Not, atom) if is_symbol(atom))
+}
+
+fn is_ground_mention(rule: &Rule) -> bool {
+    let Effect::Mention { atoms, value, .. } = &rule.effect else {
+        return false;
+    };
+    rule.body.is_empty() && atoms.iter().all(is_symbol) && is_symbol(value)
 }
 
 /// `{ p(A0, ..) } :- never(A0, ..).`

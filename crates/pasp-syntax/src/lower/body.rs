@@ -30,8 +30,15 @@ impl Lowering<'_> {
 
     /// The disjunctive normal form of `body`.
     fn multiply_out(&self, body: &[Literal]) -> Result<Vec<Conjunction>> {
-        let mut bodies = vec![Vec::new()];
+        let mut bodies = vec![Vec::with_capacity(body.len())];
         for literal in body {
+            if let [only] = bodies.as_mut_slice()
+                && !matches!(literal, Literal::Group(..))
+            {
+                only.push(self.plain_literal(literal)?);
+                continue;
+            }
+
             let options = match literal {
                 Literal::Group(sign, branches) => self.group(*sign, branches)?,
                 _ => vec![vec![self.plain_literal(literal)?]],

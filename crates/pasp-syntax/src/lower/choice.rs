@@ -33,17 +33,23 @@ impl Lowering<'_> {
             _ => &[],
         }));
 
+        let choice = Choice {
+            statement: self.index,
+            copy: 0,
+            key: Vec::new(),
+            per,
+            outcomes,
+        };
         // Only a lone head can be a pool, and then it stands for a statement for each atom.
-        for (copy, atom) in heads[0].atom.alternatives().iter().enumerate() {
-            let mut outcomes = outcomes.clone();
-            outcomes[0].atom = atom.clone();
-            let choice = Choice {
-                statement: self.index,
+        let Term::Pool(atoms) = &heads[0].atom else {
+            return self.push_instances(choice, body);
+        };
+        for (copy, atom) in atoms.iter().enumerate() {
+            let mut choice = Choice {
                 copy,
-                key: Vec::new(),
-                per: per.clone(),
-                outcomes,
+                ..choice.clone()
             };
+            choice.outcomes[0].atom = atom.clone();
             self.push_instances(choice, body)?;
         }
         Ok(())
@@ -65,11 +71,9 @@ impl Lowering<'_> {
             .iter()
             .map(|body| instance_variables(&choice, body))
             .collect();
-        for (body, key) in bodies.into_iter().zip(keys(variables)) {
-            let choice = Choice {
-                key,
-                ..choice.clone()
-            };
+        let copies = std::iter::repeat_n(choice, bodies.len());
+        for ((body, key), mut choice) in bodies.into_iter().zip(keys(variables)).zip(copies) {
+            choice.key = key;
             self.push(Effect::Choose(choice), body)?;
         }
         Ok(())

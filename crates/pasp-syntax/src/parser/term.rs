@@ -109,9 +109,9 @@ impl Parser<'_> {
             (Class::Variable, _) => self.variable(token),
             (Class::Str, _) => Ok(Term::Str(unquote(token.text))),
             (_, "not" | "\\+") => self.unary(UnaryOp::Not),
-            (Class::Name, _) => self.function(token.text.to_owned(), token),
+            (Class::Name, _) => self.function(token.text, token),
             (Class::Quoted, "''") => Err(Fault::new(token.span, "an atom cannot be empty")),
-            (Class::Quoted, _) => self.function(unquote(token.text), token),
+            (Class::Quoted, _) => self.function(&unquote(token.text), token),
             (_, "#inf" | "#infimum") => Ok(Term::Infimum),
             (_, "#sup" | "#supremum") => Ok(Term::Supremum),
             (_, "-") => self.negative(),
@@ -167,9 +167,9 @@ impl Parser<'_> {
     }
 
     /// A constant or function, whose name was just read as `token`.
-    fn function(&mut self, name: String, token: Token) -> Result<Term> {
+    fn function(&mut self, name: &str, token: Token) -> Result<Term> {
         if !self.eat("(") {
-            return Ok(Term::Func(name, Vec::new()));
+            return Ok(Term::func(name, Vec::new()));
         }
 
         // The lists that these give would be refused further on, with a less helpful message.
@@ -177,17 +177,27 @@ impl Parser<'_> {
             let help = "use an aggregate, such as `N = #count { X : p(X) }`";
             return Err(Fault::new(token.span, format!("`{name}` is not supported")).help(help));
         }
-        self.arguments(&name)
+        self.arguments(name)
     }
 
     /// What follows `name(`, or a lone `(` if the name is empty.
     fn arguments(&mut self, name: &str) -> Result<Term> {
-        let alternatives =
-            self.nested(|parser| parser.separated(&[";"], |parser| parser.argument_list(name)))?;
+        let term = self.nested(|parser| parser.argument_lists(name))?;
         if !self.eat(")") {
             return Err(self.unexpected("`,` or `)`"));
         }
-        Ok(pool(alternatives))
+        Ok(term)
+    }
+
+    /// The alternatives between parentheses. Most terms have one, which needs no list.
+    fn argument_lists(&mut self, name: &str) -> Result<Term> {
+        let first = self.argument_list(name)?;
+        if !self.eat(";") {
+            return Ok(first);
+        }
+        let mut alternatives = self.separated(&[";"], |parser| parser.argument_list(name))?;
+        alternatives.insert(0, first);
+        Ok(Term::Pool(alternatives))
     }
 
     /// One alternative between parentheses: `(1)` is a number, `(1,)` a tuple, and `f(1,)` a slip.
