@@ -135,6 +135,19 @@ fn arithmetic_merges_no_instances_of_an_element() {
 }
 
 #[test]
+fn a_head_that_derives_its_own_condition_gets_a_warning() {
+    for (condition, warnings) in [("q(L)", 1), ("n(L)", 0)] {
+        let text = format!("q. n(1). q(1). p(2). p(L) : {condition} ; q(X) :- p(X).");
+        let answers = ask("a.lp", &text, GroundingMode::Auto).unwrap();
+        let about_it = answers
+            .warnings
+            .iter()
+            .filter(|own| own.message.contains("own condition"));
+        assert_eq!(about_it.count(), warnings, "{text}");
+    }
+}
+
+#[test]
 fn a_least_or_greatest_term_is_right_or_refused() {
     check(
         "a.lp",
