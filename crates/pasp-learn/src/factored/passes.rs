@@ -11,7 +11,7 @@
 use std::array::from_fn;
 
 use pasp_circuit::semiring::{Lanes, Semiring, Wide};
-use pasp_circuit::{Evaluator, NodeId, Piece, Role, Template};
+use pasp_circuit::{Evaluator, Piece, Role, Template};
 use rayon::prelude::*;
 
 use super::FactoredModel;
@@ -227,19 +227,27 @@ fn run<V: Vector>(
     counts: &mut [f64],
 ) -> usize {
     let mut evaluator = Evaluator::<V>::new(&template.circuit);
+    // The cell of each leaf in each lane.
+    let mut leaves = vec![[0; LANES]; template.slots.len()];
+
     for (done, batch) in batches.iter_mut().enumerate() {
-        let cells_of = |leaf: usize| batch.pieces.map(|piece| piece.cell(template.slots[leaf]));
-        evaluator.forward(|leaf| [V::gather(cells, cells_of(leaf)), V::ZERO]);
+        for (lane, piece) in batch.pieces.into_iter().enumerate() {
+            for (leaf, &slot) in leaves.iter_mut().zip(&template.slots) {
+                leaf[lane] = piece.cell(slot);
+            }
+        }
+
+        evaluator.forward(|leaf| [V::gather(cells, &leaves[leaf]), V::ZERO]);
         let Some(logarithms) = evaluator.value(template.circuit.roots()[0]).logarithms() else {
             return done;
         };
 
         evaluator.backward(|_, probabilities| probabilities.dividing(batch.weights));
-        for leaf in 0..template.slots.len() {
+        for (leaf, indices) in leaves.iter().enumerate() {
             let [derivatives, _] = evaluator.derivatives(leaf);
-            let expected = derivatives.times(evaluator.value(NodeId::literal(leaf, true)));
-            for (cell, count) in cells_of(leaf).into_iter().zip(expected.to_floats()) {
-                counts[cell] += count;
+            let expected = derivatives.times(V::gather(cells, indices)).to_floats();
+            for lane in 0..LANES {
+                counts[indices[lane]] += expected[lane];
             }
         }
         batch.logarithms = logarithms;
@@ -250,7 +258,7 @@ fn run<V: Vector>(
 /// A number for each lane.
 trait Vector: Semiring {
     /// The values of some cells.
-    fn gather(cells: &Cells, indices: [usize; LANES]) -> Self;
+    fn gather(cells: &Cells, indices: &[usize; LANES]) -> Self;
     /// None if a lane may have lost digits to underflow.
     fn logarithms(self) -> Option<[f64; LANES]>;
     /// Each of `dividends` over this.
@@ -259,8 +267,9 @@ trait Vector: Semiring {
 }
 
 impl Vector for Lanes<LANES> {
-    fn gather(cells: &Cells, indices: [usize; LANES]) -> Self {
-        Self(indices.map(|index| cells.plain[index]))
+    #[inline(always)]
+    fn gather(cells: &Cells, indices: &[usize; LANES]) -> Self {
+        Self(from_fn(|lane| cells.plain[indices[lane]]))
     }
 
     fn logarithms(self) -> Option<[f64; LANES]> {
@@ -278,8 +287,9 @@ impl Vector for Lanes<LANES> {
 }
 
 impl Vector for Scaled<LANES> {
-    fn gather(cells: &Cells, indices: [usize; LANES]) -> Self {
-        Self::of_lanes(indices.map(|index| cells.scaled[index]))
+    #[inline(always)]
+    fn gather(cells: &Cells, indices: &[usize; LANES]) -> Self {
+        Self::of_lanes(from_fn(|lane| cells.scaled[indices[lane]]))
     }
 
     fn logarithms(self) -> Option<[f64; LANES]> {

@@ -60,8 +60,8 @@ impl<const N: usize> Scaled<N> {
     #[inline]
     pub fn of_lanes(lanes: [Scaled<1>; N]) -> Self {
         Self {
-            mantissas: lanes.map(|lane| lane.mantissas[0]),
-            exponents: lanes.map(|lane| lane.exponents[0]),
+            mantissas: from_fn(|lane| lanes[lane].mantissas[0]),
+            exponents: from_fn(|lane| lanes[lane].exponents[0]),
         }
     }
 
