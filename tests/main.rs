@@ -18,3 +18,4 @@ mod optimize;
 mod rows;
 mod support;
 mod tree;
+mod twins;

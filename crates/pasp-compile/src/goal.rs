@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pasp_program::Lit;
+use pasp_program::{Atom, Lit};
 use rustc_hash::FxHashMap;
 
 /// One end of a credal probability.
@@ -74,4 +74,15 @@ pub(crate) fn events_by_evidence(goals: &[Goal]) -> Vec<Vec<(usize, &Event)>> {
         groups[group].push((position, event));
     }
     groups
+}
+
+/// The atoms that the events among `goals` test.
+pub(crate) fn mentioned_atoms(goals: &[Goal]) -> Vec<Atom> {
+    let mut atoms = Vec::new();
+    for events in events_by_evidence(goals) {
+        let (_, first) = events[0];
+        let queries = events.iter().flat_map(|(_, event)| &event.query);
+        atoms.extend(first.evidence.iter().chain(queries).map(|lit| lit.atom()));
+    }
+    atoms
 }

@@ -29,6 +29,7 @@ mod symmetric;
 mod testing;
 mod translate;
 mod tree;
+mod twins;
 
 pub use assume::{Assumption, assume};
 pub use bdd::Construction;
@@ -36,6 +37,7 @@ pub use config::Config;
 pub use engine::{Compiled, Compiler, Engine, Options, Semantics};
 pub use goal::{Bound, Event, Goal};
 pub use order::VariableOrder;
+pub use twins::{Replacement, SharedCoins, share_coins};
 
 /// Why a program was not compiled.
 #[derive(Debug, thiserror::Error)]

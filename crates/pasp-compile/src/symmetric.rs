@@ -239,14 +239,7 @@ struct Relaxed {
 impl Relaxed {
     fn new(analysis: &Analysis) -> Self {
         let source = analysis.program;
-        let mut program = Program::default();
-        program.variables = source.variables.clone();
-        program.reserve(Atom::at(source.atom_count() - 1));
-        for atom in source.atoms() {
-            if let Some(name) = source.name(atom) {
-                program.set_name(atom, name.clone());
-            }
-        }
+        let mut program = source.without_rules();
         let surely_false = analysis
             .is_relaxed
             .iter()

@@ -125,6 +125,15 @@ impl Program {
         is_fact
     }
 
+    /// A program with the same atoms and variables, and no rules yet.
+    pub fn without_rules(&self) -> Self {
+        Self {
+            names: self.names.clone(),
+            variables: self.variables.clone(),
+            ..Self::default()
+        }
+    }
+
     /// A new atom without a name.
     pub fn add_atom(&mut self) -> Atom {
         let atom = Atom::at(self.atom_count());

@@ -153,6 +153,18 @@ impl<'a> Task<'a> {
         'a: 'p,
     {
         self.stage("compiling");
+        self.compiler_within_stage(program, wants_small)
+    }
+
+    /// As [`Task::compiler`], where the stage has begun.
+    pub fn compiler_within_stage<'p>(
+        &self,
+        program: &'p Program,
+        wants_small: bool,
+    ) -> Result<Compiler<'p>, Failure>
+    where
+        'a: 'p,
+    {
         let options = pasp_compile::Options {
             engine: self.settings.engine,
             semantics: self.settings.semantics,

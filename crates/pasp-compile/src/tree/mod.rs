@@ -26,6 +26,7 @@ use rayon::prelude::*;
 
 pub(crate) use model::Model;
 
+use crate::goal::mentioned_atoms;
 use crate::{Config, Error, Goal, Semantics, Stop};
 use network::{Network, Test, Worlds};
 use passing::Passing;
@@ -47,7 +48,7 @@ impl<'g> Problem<'g> {
         semantics: Semantics,
         config: &Config,
     ) -> Result<Self, Error> {
-        let mut model = Model::new(program, &questions::mentioned_atoms(goals), config)?;
+        let mut model = Model::new(program, &mentioned_atoms(goals), config)?;
         let groups = questions::group(goals, &mut model, semantics)?;
         Ok(Self {
             model,

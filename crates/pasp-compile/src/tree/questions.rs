@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::model::Model;
 use super::network::Test;
-use crate::goal::{Event, events_by_evidence};
+use crate::goal::{Event, events_by_evidence, mentioned_atoms};
 use crate::{Bound, Error, Goal, Semantics};
 
 /// A bound of a test.
@@ -22,22 +22,6 @@ pub(super) struct Questions {
     pub evidence: Vec<Test>,
     /// Those about one variable are neighbours.
     pub questions: Vec<Question>,
-}
-
-pub(super) fn mentioned_atoms(goals: &[Goal]) -> Vec<Atom> {
-    let mut atoms = Vec::new();
-    for events in events_by_evidence(goals) {
-        let queries = events.iter().flat_map(|(_, event)| &event.query);
-        atoms.extend(
-            events[0]
-                .1
-                .evidence
-                .iter()
-                .chain(queries)
-                .map(|lit| lit.atom()),
-        );
-    }
-    atoms
 }
 
 /// Adds to `model` a variable for each conjunction that is asked about.

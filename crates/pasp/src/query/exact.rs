@@ -1,7 +1,7 @@
 //! Exact answers, from a circuit with a root for each goal of each question.
 
 use pasp_circuit::semiring::{Semiring, Wide};
-use pasp_compile::Goal;
+use pasp_compile::{Engine, Goal, share_coins};
 use pasp_program::{Grounding, Probability};
 use pasp_syntax::Fault;
 
@@ -37,8 +37,18 @@ pub(super) fn answers(
     for question in questions {
         roots.push(question.add_goals(is_conditional, &mut goals));
     }
+
+    task.stage("compiling");
+    let shared = match task.settings.engine {
+        Engine::Auto => share_coins(&grounding.program, &goals),
+        _ => None,
+    };
+    let (program, replacements) = match &shared {
+        Some(shared) => (&shared.program, &shared.replacements[..]),
+        None => (&grounding.program, &[][..]),
+    };
     // The search over intervals evaluates the circuit many times.
-    let mut compiler = task.compiler(&grounding.program, !variables.open.is_empty())?;
+    let mut compiler = task.compiler_within_stage(program, !variables.open.is_empty())?;
     let circuit = task.compile(&mut compiler, &goals)?;
 
     task.stage("evaluating");
@@ -57,7 +67,7 @@ pub(super) fn answers(
     if values[INCONSISTENT] != Wide::ZERO {
         policy.apply(
             task,
-            inconsistency::describe(grounding, &circuit, inconsistent, middle),
+            inconsistency::describe(grounding, &circuit, replacements, inconsistent, middle),
         )?;
     }
 

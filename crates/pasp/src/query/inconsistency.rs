@@ -2,9 +2,10 @@
 
 use pasp_circuit::Circuit;
 use pasp_circuit::semiring::{Semiring, Wide};
-use pasp_compile::{Compiler, Goal};
+use pasp_compile::{Compiler, Goal, Replacement};
 use pasp_program::Grounding;
 use pasp_syntax::Fault;
+use rustc_hash::FxHashMap;
 
 use crate::error::Failure;
 use crate::task::Task;
@@ -40,10 +41,12 @@ impl Inconsistency {
     }
 }
 
-/// Reports `mass`, which is not 0, with a likely world from the first root of `circuit`.
+/// Reports `mass`, which is not 0, with a likely world from the first root of `circuit`. The
+/// `replacements` were made in the program before it was compiled.
 pub(super) fn describe(
     grounding: &Grounding,
     circuit: &Circuit,
+    replacements: &[Replacement],
     mass: f64,
     chances: impl Fn(usize) -> [f64; 2],
 ) -> Fault {
@@ -51,6 +54,11 @@ pub(super) fn describe(
     let mut world = circuit
         .witness(circuit.roots()[0], chances)
         .expect("worlds with a mass exist");
+    let values: FxHashMap<usize, bool> = world.iter().copied().collect();
+    for Replacement { dropped, kept } in replacements {
+        world.extend(values.get(kept).map(|&value| (*dropped, value)));
+    }
+
     // What is true says more than what is false.
     world.sort_by_key(|&(_, value)| !value);
     let Some(&(first, _)) = world.first() else {
@@ -94,7 +102,7 @@ impl Inconsistent {
         let mass = self.0.probabilities(&chances)[0];
         if mass != Wide::ZERO {
             task.warn(
-                describe(grounding, &self.0, mass.to_f64(), chances)
+                describe(grounding, &self.0, &[], mass.to_f64(), chances)
                     .help("they count toward no probability"),
             );
         }
