@@ -18,7 +18,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use generate::Case;
 use oracle::Worlds;
 
-/// `PASP_TEST_FACTOR` multiplies this.
+/// `PASP_TEST_FACTOR` multiplies this, and `PASP_TEST_SEED` is the seed of the first.
 const PROGRAMS: u64 = 2000;
 /// How many of the programs that disagree are shown.
 const SHOWN: usize = 5;
@@ -33,11 +33,14 @@ const ROUTES: [(Engine, GroundingMode, Semantics); 4] = [
 
 #[test]
 fn random_programs_mean_what_they_mean_to_clingo() {
-    let factor: u64 = std::env::var("PASP_TEST_FACTOR").map_or(1, |text| text.parse().unwrap());
+    let setting =
+        |name, default: u64| std::env::var(name).map_or(default, |text| text.parse().unwrap());
+    let factor = setting("PASP_TEST_FACTOR", 1);
+    let first = setting("PASP_TEST_SEED", 0);
     let mut disagreements = Vec::new();
     let mut uncertain = 0;
 
-    for seed in 0..PROGRAMS * factor {
+    for seed in first..first + PROGRAMS * factor {
         let case = generate::case(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
         let worlds = Worlds::of(&case);
         uncertain += u64::from(worlds.is_uncertain_about(&case));
