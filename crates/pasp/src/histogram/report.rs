@@ -201,8 +201,14 @@ fn report_sampling(
     );
 
     if sampling.disagree {
+        // Chains that never moved have no finite R-hat.
+        let shown = if r_hat > 1000.0 {
+            "over 1000".to_owned()
+        } else {
+            format!("{r_hat:.3}")
+        };
         let message =
-            format!("the chains disagree (R-hat is {r_hat:.3}), so the histogram may be off");
+            format!("the chains disagree (R-hat is {shown}), so the histogram may be off");
         task.warn(Fault::unlocated(message).help("draw more samples, or use `--walk auto`"));
     } else if !converged && options.samples.is_none() {
         task.warn(Fault::unlocated(
