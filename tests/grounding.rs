@@ -135,16 +135,31 @@ fn arithmetic_merges_no_instances_of_an_element() {
 }
 
 #[test]
-fn a_head_that_derives_its_own_condition_gets_a_warning() {
-    for (condition, warnings) in [("q(L)", 1), ("n(L)", 0)] {
-        let text = format!("q. n(1). q(1). p(2). p(L) : {condition} ; q(X) :- p(X).");
-        let answers = ask("a.lp", &text, GroundingMode::Auto).unwrap();
-        let about_it = answers
-            .warnings
-            .iter()
-            .filter(|own| own.message.contains("own condition"));
-        assert_eq!(about_it.count(), warnings, "{text}");
-    }
+fn conditional_heads_lose_no_instance() {
+    check(
+        "a.lp",
+        &[
+            ("r(1). p(2). p(L) : r(L) ; r(X) :- p(X). q :- p(1).", 1.0),
+            (
+                "0.5::p(3). t(1). p(L) : t(L) ; p(2) :- #count { L : t(L) } = 1, p(Y). q :- p(2).",
+                0.5,
+            ),
+            (
+                "0.5::q. q :- p(L) : L = 2, q. p(1..3). p(L) : r(L) :- r(2) : q. { r(1) } :- z.",
+                1.0,
+            ),
+            (
+                "-p(3). t(1). -p(L) : t(L) ; q :- #count { L : t(L) } = 1, -p(Y).",
+                1.0,
+            ),
+            (
+                "0.5::p(3). t(1). p(Y\\2) ; p(2) :- #count { L : t(L) } = 1, p(Y). q :- p(2).",
+                0.5,
+            ),
+            ("r(0). n(0;1). 0.25::r(1). not r(L) : n(L) ; q.", 0.25),
+            ("n(0;1). 0.25::r(1). not not r(L) : n(L) ; q.", 0.75),
+        ],
+    );
 }
 
 #[test]

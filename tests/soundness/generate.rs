@@ -15,6 +15,10 @@ use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+/// These change no answer set. Without them, clingo 5.6 can lose instances of a conditional head in a
+/// recursion.
+const TAUTOLOGIES: &str = "a :- a. b :- b. c :- c. p(X) :- p(X). q(X) :- q(X). -q(X) :- -q(X).\n";
+
 pub struct Case {
     pub for_pasp: String,
     /// The program without its choices.
@@ -83,7 +87,7 @@ pub fn case(rng: &mut Xoshiro256PlusPlus) -> Case {
 
     Case {
         for_pasp: side(&text, 0),
-        for_clingo: side(&text, 1),
+        for_clingo: side(&text, 1) + TAUTOLOGIES,
         choices: generator.choices,
         queries,
         evidence,
@@ -318,8 +322,7 @@ impl Generator<'_> {
                 self.condition()
             ),
             6 => format!("{}(L) : {}", self.pick(&["p", "q"]), self.condition()),
-            // Clingo can lose such a rule if its own head derives the condition.
-            7 => format!("p(L\\3+1) : {} ; {first}", self.pick(&["d(L)", "t(L)"])),
+            7 => format!("p(L\\3+1) : {} ; {first}", self.pick(&["d(L)", "q(L)"])),
             8 => format!("#sum {{ L-2,L : q(L\\3+1) : {} }} 0", self.condition()),
             9 => format!("{first} ; {} != 2", self.term()),
             _ => format!("{first} ; not {second}"),

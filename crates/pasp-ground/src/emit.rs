@@ -16,12 +16,13 @@
 
 use std::fmt::{self, Write};
 
-use pasp_syntax::ast::Head;
+use pasp_syntax::ast::{Head, Literal};
 use pasp_syntax::core::{Choice, Effect, Outcome, Rule, Weight};
 use pasp_syntax::{Body, Conjunction, Joined, Span, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::GroundingMode;
+use crate::analysis::linear::has_several_values;
 use crate::names::{Helper, encode, is_symbol};
 use crate::shortcuts::padding;
 
@@ -35,6 +36,8 @@ pub(crate) struct Text {
     choices: Vec<WrittenChoice>,
     /// That number, by the statement and the copy of a choice.
     choice_numbers: FxHashMap<(usize, usize), usize>,
+    /// The predicates that have an [idle rule](Text::add_idle_rules), as the head of that.
+    idle_heads: FxHashSet<String>,
 }
 
 /// A choice that clingo grounds, and its statement.
@@ -51,6 +54,7 @@ impl Text {
             mode,
             choices: Vec::new(),
             choice_numbers: FxHashMap::default(),
+            idle_heads: FxHashSet::default(),
         }
     }
 
@@ -76,6 +80,7 @@ impl Text {
             Effect::Derive(mut head) => {
                 head.terms_mut(&mut |_, term| encode(term));
                 self.line(span, format_args!("{head}{body}."));
+                self.add_idle_rules(&head, span);
             }
             Effect::External { atom, value } => {
                 let atom = encoded(atom);
@@ -118,6 +123,29 @@ impl Text {
         choices
     }
 
+    /// Adds `p(A0) :- p(A0), never.` for each predicate of a disjunction that has a condition.
+    ///
+    /// In a recursion, clingo 5.6 shows a body the earlier atoms of a predicate only once some rule
+    /// for that predicate has run. Such a disjunction runs only after its body has held. So without a
+    /// rule that always runs, `p(2). p(L) : q(L) ; q(X) :- p(X).` would never see `p(2)`.
+    fn add_idle_rules(&mut self, head: &Head, span: Span) {
+        if !has_condition(head) {
+            return;
+        }
+
+        for atom in head.atoms().into_iter().flat_map(Term::alternatives) {
+            let mut pattern = atom.clone();
+            let mut positions = 0..;
+            pattern.for_arguments(&mut |argument| {
+                *argument = numbered_variable(positions.next().expect("the range has no end"));
+            });
+            if self.idle_heads.insert(pattern.to_string()) {
+                let never = encoded(Helper::Never.atom(1, Vec::new()));
+                self.line(span, format_args!("{pattern} :- {pattern}, {never}."));
+            }
+        }
+    }
+
     fn add_choice(&mut self, choice: Choice, body: &Body, span: Span) {
         // The rules that a body with a disjunction was split into share their helper predicate.
         let next = self.choices.len();
@@ -125,7 +153,6 @@ impl Text {
         let number = *self.choice_numbers.entry(origin).or_insert(next);
 
         // Each outcome is matched in the choice's atom, so that its arithmetic is done once.
-        let variable = |position: usize| Term::Var(format!("A{position}"));
         let mut parts = [&choice.key[..], &choice.per].concat();
         let mut heads = Vec::new();
         for outcome in &choice.outcomes {
@@ -133,13 +160,13 @@ impl Text {
             let mut head = outcome.atom.clone();
             head.for_arguments(&mut |argument| {
                 if !is_symbol(argument) {
-                    parts.push(std::mem::replace(argument, variable(parts.len())));
+                    parts.push(std::mem::replace(argument, numbered_variable(parts.len())));
                 }
             });
             heads.push(head);
         }
 
-        let variables = (0..parts.len()).map(variable).collect();
+        let variables = (0..parts.len()).map(numbered_variable).collect();
         let instance = encoded(Helper::Choice.atom(number, parts));
         self.line(span, format_args!("{{ {instance} }}{body}."));
         if number != next {
@@ -176,6 +203,25 @@ pub(crate) fn computed_weight(outcome: &Outcome) -> Option<&Term> {
 pub(crate) fn mention_atom(index: usize, atoms: Vec<Term>, value: Term) -> Term {
     let parts = vec![Term::Int(index as i32), Term::tuple(atoms), value];
     Helper::Mention.atom(0, parts)
+}
+
+/// Whether a head is a disjunction with a condition. Clingo makes one of a call or an interval too.
+fn has_condition(head: &Head) -> bool {
+    let Head::Disjunction(literals) = head else {
+        return false;
+    };
+    let is_call = |term: &Term| matches!(term, Term::Call(..));
+    literals.iter().any(|literal| match literal {
+        Literal::Conditional(..) => true,
+        Literal::Atom(_, atom) if literals.len() > 1 => {
+            atom.contains(&is_call) || has_several_values(atom)
+        }
+        _ => false,
+    })
+}
+
+fn numbered_variable(position: usize) -> Term {
+    Term::Var(format!("A{position}"))
 }
 
 fn outcome_marker(outcome: usize) -> Term {

@@ -1,9 +1,8 @@
 //! The steps from the core language to a ground program, in their order.
 
 use pasp_program::Grounding;
-use pasp_syntax::ast::{Head, Literal, Sign};
-use pasp_syntax::core::{Core, Effect, Mention, Rule};
-use pasp_syntax::{Fault, Term};
+use pasp_syntax::Term;
+use pasp_syntax::core::{Core, Mention, Rule};
 
 use crate::analysis::predicates::Predicates;
 use crate::arithmetic::audit::{Audit, Verdict};
@@ -58,7 +57,6 @@ impl Grounder<'_> {
     /// Grounds `rules`, whose open variables are marked and whose arithmetic is calls.
     fn run(self, mut rules: Vec<Rule>, domain: Option<&Domain>) -> Result<Grounding, Error> {
         let predicates = Predicates::of(&rules, self.mentions);
-        let head_warning = warn_of_recursive_head(&rules, &predicates);
         let plan = demand::Plan::new(&rules, &predicates, self.scope, self.mode, domain);
         let may_retry = self.mode == GroundingMode::Auto && plan.narrows() && has_calls(&mut rules);
         let for_retry = may_retry.then(|| rules.clone());
@@ -102,42 +100,9 @@ impl Grounder<'_> {
         assembly.add_direct(&direct, &direct_atoms)?;
         assembly.add_choices(&choices)?;
         let mut grounding = assembly.finish(record, self.mentions)?;
-        grounding
-            .warnings
-            .splice(0..0, domain_warning.into_iter().chain(head_warning));
+        grounding.warnings.splice(0..0, domain_warning);
         Ok(grounding)
     }
-}
-
-/// Clingo 5.6 finds no answer set for `q(1). p(2). p(L) : q(L) ; q(X) :- p(X).`, where the head can
-/// derive its own condition. What it loses there depends on the order in which it grounds.
-fn warn_of_recursive_head(rules: &[Rule], predicates: &Predicates) -> Option<Fault> {
-    let component = |atom: &Term| predicates.of_atom(atom).component;
-    let is_recursive = |rule: &&Rule| {
-        let Effect::Derive(Head::Disjunction(literals)) = &rule.effect else {
-            return false;
-        };
-        let mut conditions = literals.iter().flat_map(|literal| match literal {
-            Literal::Conditional(_, condition) => &condition[..],
-            _ => &[],
-        });
-        conditions.any(|literal| {
-            let Literal::Atom(Sign::Positive, tested) = literal else {
-                return false;
-            };
-            let mut heads = rule.defined().into_iter().flat_map(Term::alternatives);
-            heads.any(|head| {
-                tested
-                    .alternatives()
-                    .iter()
-                    .any(|own| component(own) == component(head))
-            })
-        })
-    };
-
-    let rule = rules.iter().find(is_recursive)?;
-    let message = "this head can derive its own condition, and clingo may then lose answer sets";
-    Some(Fault::new(rule.span, message).help("let the condition depend on no atom of the head"))
 }
 
 fn has_calls(rules: &mut [Rule]) -> bool {

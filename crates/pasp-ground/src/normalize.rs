@@ -1,10 +1,12 @@
 //! Takes three of clingo's own first steps, since later rewrites would hide from it what they need.
+//! A fourth avoids a fault of clingo 5.6.
 //!
 //! | Written              | Normalized                        | Why                         |
 //! |----------------------|-----------------------------------|-----------------------------|
 //! | `q(X) ; X != 1.`     | `q(X) :- not X != 1.`             | The comparison binds `X`    |
 //! | `:- p(X+(1;2)).`     | `:- p(X+1).  :- p(X+2).`          | Each copy can be solved     |
 //! | `{ X/2 < 4 : p(X) }` | `{ (X,) = (X,) : p(X), X/2 < 4 }` | It counts the values of `X` |
+//! | `not p(X) : n(X).`   | `:- #false : not p(X), n(X).`     | It would miss instances     |
 
 use pasp_syntax::ast::{Aggregate, AggregateFunction, Head, Literal, Sign};
 use pasp_syntax::core::{Effect, Rule};
@@ -17,6 +19,7 @@ use crate::analysis::linear::has_several_values;
 pub(crate) fn normalize(rules: &mut Vec<Rule>) {
     for rule in rules.iter_mut() {
         shift_comparisons(rule);
+        shift_negated_conditionals(rule);
         if let Effect::Derive(Head::Aggregate(aggregate)) = &mut rule.effect {
             count_by_variables(aggregate);
         }
@@ -42,6 +45,28 @@ fn shift_comparisons(rule: &mut Rule) {
     for mut literal in literals.extract_if(.., |literal| matches!(literal, Literal::Compare(..))) {
         if let Literal::Compare(sign, ..) = &mut literal {
             *sign = sign.negated();
+        }
+        rule.body.push(literal);
+    }
+}
+
+/// Moves each `not p(X) : n(X)` of a head to the body, as the denial that any instance holds. It
+/// derives nothing, so that is equivalent. In a head, clingo 5.6 can miss an instance that follows one
+/// where `p(X)` is a fact.
+fn shift_negated_conditionals(rule: &mut Rule) {
+    let Effect::Derive(Head::Disjunction(literals)) = &mut rule.effect else {
+        return;
+    };
+    let is_negated = |literal: &mut Literal| {
+        let Literal::Conditional(own, _) = literal else {
+            return false;
+        };
+        // The members of a pool must all hold in a head, but are alternatives in a condition.
+        matches!(&**own, Literal::Atom(sign, atom) if *sign != Sign::Positive && !has_several_values(atom))
+    };
+    for mut literal in literals.extract_if(.., is_negated) {
+        if let Literal::Conditional(own, condition) = &mut literal {
+            condition.push(std::mem::replace(own, Literal::Bool(false)));
         }
         rule.body.push(literal);
     }

@@ -141,7 +141,7 @@ impl Head {
     }
 
     /// The atoms that the head can make true.
-    pub(crate) fn atoms(&self) -> Vec<&Term> {
+    pub fn atoms(&self) -> Vec<&Term> {
         let mut atoms = Vec::new();
         for part in self.parts() {
             if let Literal::Atom(Sign::Positive, atom) = part.literal {
