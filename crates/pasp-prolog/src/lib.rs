@@ -1,0 +1,1 @@
+//! Prolog-style programs to ground programs, by tabled resolution.

@@ -1,0 +1,1 @@
+//! Drawing worlds, and estimates with confidence intervals.
