@@ -17,5 +17,6 @@ mod limits;
 mod optimize;
 mod rows;
 mod support;
+mod tasks;
 mod tree;
 mod twins;

@@ -6,8 +6,8 @@ use std::time::Duration;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use pasp::{
-    Bound, Construction, Dialect, Engine, GroundingMode, Monitor, Program, ReadOptions, Semantics,
-    VariableOrder,
+    Bound, Construction, Dialect, Engine, GroundingMode, Logic, Monitor, Program, ReadOptions,
+    Semantics, VariableOrder,
 };
 
 /// Parses one of `names` to its value.
@@ -119,9 +119,12 @@ pub struct Common {
     /// How the program is grounded; `plain` takes no shortcut
     #[arg(long, global = true, default_value = "auto", value_parser = one_of(GROUNDINGS))]
     pub grounding: GroundingMode,
-    /// How a world's mass goes to its answer sets
-    #[arg(long, global = true, default_value = "credal", value_parser = one_of(SEMANTICS))]
-    pub semantics: Semantics,
+    /// How a world's mass goes to its answer sets [default: as in `#semantics`, else credal]
+    #[arg(long, global = true, value_parser = one_of(SEMANTICS))]
+    pub semantics: Option<Semantics>,
+    /// Which models a world has [default: as in `#semantics`, else stable]
+    #[arg(long, global = true, value_parser = named(Logic::ALL, Logic::name))]
+    pub logic: Option<Logic>,
 }
 
 /// How a program's files are read.
@@ -158,6 +161,26 @@ pub struct Input {
 impl Input {
     pub fn read(&self, monitor: &Monitor) -> Result<Program, pasp::Error> {
         self.reading.read(&self.files, monitor)
+    }
+}
+
+/// The files of a program, and what is done to it.
+#[derive(Args)]
+pub struct Intervened {
+    #[command(flatten)]
+    input: Input,
+    /// Make an atom true, or with `not` false, whatever its rules say; repeatable
+    #[arg(long = "do", value_name = "LITERAL", allow_hyphen_values = true)]
+    interventions: Vec<String>,
+}
+
+impl Intervened {
+    pub fn read(&self, monitor: &Monitor) -> Result<Program, pasp::Error> {
+        let mut program = self.input.read(monitor)?;
+        for conjunction in &self.interventions {
+            program = program.intervene(conjunction)?;
+        }
+        Ok(program)
     }
 }
 

@@ -49,7 +49,9 @@ impl Context {
         let common = &self.common;
         let mut settings = Settings::default();
         settings.engine = common.engine;
-        settings.semantics = common.semantics;
+        settings.semantics = common.semantics.unwrap_or_default();
+        settings.forces_semantics = common.semantics.is_some();
+        settings.logic = common.logic;
         settings.seed = common.seed;
         settings.grounding = common.grounding;
         settings.compiler.order = common.order;

@@ -64,6 +64,15 @@ impl Fields {
     }
 }
 
+/// Some names on one line.
+pub fn list(names: &[String]) -> String {
+    if names.is_empty() {
+        "(none)".to_owned()
+    } else {
+        names.join(", ")
+    }
+}
+
 /// `value` to `digits` significant digits, without trailing zeros.
 pub fn number(value: f64, digits: usize) -> String {
     let rounded: f64 = format!("{value:.*e}", digits - 1)

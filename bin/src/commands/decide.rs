@@ -8,7 +8,7 @@ use crate::arguments::{BOUNDS, Input, one_of};
 use crate::context::Context;
 use crate::exit::{Failure, NO_ANSWER};
 use crate::files;
-use crate::table::{Fields, number};
+use crate::table::{Fields, list, number};
 
 const SOLVERS: &[(&str, Solver)] = &[
     ("auto", Solver::Auto),
@@ -23,7 +23,10 @@ pub struct Arguments {
     /// Take at most this many decisions
     #[arg(long, value_name = "K")]
     budget: Option<usize>,
-    /// Which probability of an atom counts
+    /// A conjunction that is observed; repeatable
+    #[arg(short, long, allow_hyphen_values = true)]
+    evidence: Vec<String>,
+    /// Which probability of an atom counts, and which expected utility
     #[arg(long, default_value = "upper", value_parser = one_of(BOUNDS))]
     target: Bound,
     /// A mixed-integer program for HiGHS, or branch and bound on the circuit
@@ -40,6 +43,7 @@ impl Arguments {
 
         let mut options = DecideOptions::default();
         options.budget = self.budget;
+        options.evidence = self.evidence;
         options.target = self.target;
         options.solver = self.solver;
         options.wants_model = self.write_model.is_some();
@@ -66,11 +70,11 @@ fn readable(decided: &Decided) -> String {
     if let (Some(objective), Some(bound)) = (decided.objective, decided.bound) {
         fields.add("objective", number(objective, 10));
         fields.add("bound", number(bound, 10));
-        if decided.decisions.is_empty() {
-            fields.add("decisions", "(none)");
-        } else {
-            fields.add("decisions", decided.decisions.join(", "));
+        if let (Some(lower), Some(upper)) = (decided.lower, decided.upper) {
+            fields.add("lower utility", number(lower, 10));
+            fields.add("upper utility", number(upper, 10));
         }
+        fields.add("decisions", list(&decided.decisions));
     }
     fields.add_inconsistent(decided.inconsistent);
     fields.into_text()

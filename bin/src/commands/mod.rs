@@ -1,9 +1,11 @@
 //! The commands, each with its arguments and the way that it shows its result.
 
+mod abduce;
 mod compile;
 mod decide;
 mod histogram;
 pub mod learn;
+mod map;
 mod optimize;
 mod query;
 mod sample;
@@ -18,6 +20,12 @@ pub enum Command {
         "pasp query model.lp --query 'path(1,4)' --evidence 'edge(2,4)'"
     ))]
     Query(query::Arguments),
+    /// Find the most probable states of choices or atoms, given evidence
+    #[command(after_help = example("pasp map model.lp --evidence 'path(1,4)' --top 3"))]
+    Map(map::Arguments),
+    /// Find the least sets of abducibles that explain a query
+    #[command(after_help = example("pasp abduce model.lp --query 'path(1,4)' --threshold 0.5"))]
+    Abduce(abduce::Arguments),
     /// Learn parameters from interpretations
     #[command(after_help = example("pasp learn model.lp --interp data.csv --output learned.lp"))]
     Learn(learn::Arguments),
@@ -60,6 +68,8 @@ impl Command {
     pub fn run(self, context: &Context) -> Result<(), Failure> {
         match self {
             Self::Query(arguments) => arguments.run(context),
+            Self::Map(arguments) => arguments.run(context),
+            Self::Abduce(arguments) => arguments.run(context),
             Self::Learn(arguments) => arguments.run(context),
             Self::Sample(arguments) => arguments.run(context),
             Self::Optimize(arguments) => arguments.run(context),

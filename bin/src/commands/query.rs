@@ -2,7 +2,7 @@
 
 use pasp::{Answers, Assumption, Inconsistency, QueryOptions};
 
-use crate::arguments::{Asked, Input, one_of};
+use crate::arguments::{Asked, Intervened, one_of};
 use crate::context::Context;
 use crate::exit::Failure;
 use crate::table::{self, Fields};
@@ -23,7 +23,7 @@ const SHORT_EVIDENCE: usize = 60;
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    input: Input,
+    input: Intervened,
     #[command(flatten)]
     asked: Asked,
     /// Give the evidence that all queries share once, and not in each answer

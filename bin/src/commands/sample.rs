@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use pasp::{SampleOptions, Sampled};
 
-use crate::arguments::Input;
+use crate::arguments::Intervened;
 use crate::context::Context;
 use crate::exit::Failure;
 use crate::files;
@@ -12,7 +12,7 @@ use crate::files;
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    input: Input,
+    input: Intervened,
     /// How many interpretations to draw [default: 100]
     #[arg(short = 'n', long, visible_alias = "samples", value_name = "N")]
     count: Option<usize>,

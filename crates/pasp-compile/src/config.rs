@@ -108,6 +108,9 @@ pub struct Config {
     /// An order is followed once its estimate is at most this many times the allowance.
     /// (Default: 16)
     pub tree_optimism: u64,
+    /// The work, besides the head start, that an order may take which is constrained for MAP
+    /// inference. (Default: 2^21)
+    pub constrained_base_work: u64,
     /// The automatic engine cuts rows into pieces if the program has this many random variables.
     /// (Default: 64)
     pub rows_min_variables: usize,
@@ -177,6 +180,7 @@ impl Default for Config {
             tree_max_order_attempts: 256,
             tree_work_per_ordering_step: 8,
             tree_optimism: 16,
+            constrained_base_work: 1 << 21,
             rows_min_variables: 64,
             rows_min_count: 256,
             rows_base_work: 1 << 22,

@@ -16,6 +16,16 @@ pub enum Bound {
     Upper,
 }
 
+impl Bound {
+    /// The other end.
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Lower => Self::Upper,
+            Self::Upper => Self::Lower,
+        }
+    }
+}
+
 /// A set of worlds.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Goal {

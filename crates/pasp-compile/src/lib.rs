@@ -8,7 +8,8 @@
 //!   From that come binary decision diagrams (`bdd`), in the variable orders that `order` proposes.
 //!
 //! `fixpoint` and `running_sum` reduce positive loops and weight rules to conjunctions, in a
-//! formula or in a BDD alike. `docs/compilation.md` has the overview.
+//! formula or in a BDD alike. `logic` reduces three-valued models to answer sets.
+//! `docs/compilation.md` has the overview.
 //!
 //! This crate is internal to pasp; the stable interface is the `pasp` crate.
 
@@ -22,6 +23,7 @@ mod engine;
 mod fixpoint;
 mod formula;
 mod goal;
+mod logic;
 mod order;
 mod running_sum;
 mod symmetric;
@@ -34,8 +36,9 @@ mod twins;
 pub use assume::{Assumption, assume};
 pub use bdd::Construction;
 pub use config::Config;
-pub use engine::{Compiled, Compiler, Engine, Options, Semantics};
+pub use engine::{Compiled, Compiler, Engine, ExpectedReward, Options, Reward, Semantics};
 pub use goal::{Bound, Event, Goal};
+pub use logic::apply_logic;
 pub use order::VariableOrder;
 pub use twins::{Replacement, SharedCoins, share_coins};
 

@@ -34,7 +34,7 @@ pub(crate) fn relax(
     goals: &[Goal],
     min_atoms: usize,
 ) -> Option<(Program, Vec<Goal>)> {
-    if !has_negation(program) {
+    if !has_negation(program) || !program.minimized.is_empty() {
         return None;
     }
     let mut analysis = Analysis::new(program);

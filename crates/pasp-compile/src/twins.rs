@@ -45,6 +45,9 @@ pub struct Replacement {
 
 /// A program in which `goals` have the same probabilities, if `program` has twin rules.
 pub fn share_coins(program: &Program, goals: &[Goal]) -> Option<SharedCoins> {
+    if !program.minimized.is_empty() {
+        return None;
+    }
     let analysis = Analysis::new(program, goals);
     let mut twins = analysis.twins();
     if twins.is_empty() {

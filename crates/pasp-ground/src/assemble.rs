@@ -172,6 +172,7 @@ impl Assembly {
             families: self.encoder.finish(&mut self.program),
             program: self.program,
             warnings,
+            ..Grounding::default()
         })
     }
 

@@ -15,15 +15,18 @@ use crate::normalize::normalize;
 use crate::open::{Domain, mark_open_variables};
 use crate::record::Recorder;
 use crate::shortcuts::{closure, demand, direct};
-use crate::{Error, GroundingMode, Scope};
+use crate::{Error, GroundingMode, Scope, continuous, interventions};
 
 /// Grounds `core`, asking `stop` now and then whether to give up.
 pub fn ground(
-    core: Core,
+    mut core: Core,
     scope: Scope,
     mode: GroundingMode,
     stop: &dyn Fn() -> bool,
 ) -> Result<Grounding, Error> {
+    continuous::cut(&mut core)?;
+    interventions::prepare(&mut core);
+
     let grounder = Grounder {
         mentions: &core.mentions,
         scope,
@@ -41,6 +44,7 @@ pub fn ground(
     }
 
     let mut grounding = grounder.run(rules, domain.as_ref())?;
+    grounding.intervene()?;
     grounding.warnings.splice(0..0, core.warnings);
     Ok(grounding)
 }

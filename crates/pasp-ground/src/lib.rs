@@ -4,6 +4,8 @@
 //! The *plain* grounding defines the answer: each rule goes to clingo whole, and no atom that a
 //! choice decides is ever a fact. Only what clingo lacks is added on the way:
 //!
+//! - [`continuous`] cuts each continuous variable into one choice;
+//! - [`interventions`] makes atoms true or false whatever their rules say;
 //! - [`normalize`] spells out what clingo could not find after the other steps;
 //! - [`open`] gives values to head variables that the body does not bind;
 //! - [`arithmetic`] computes with decimals, and refuses what passes 32 bits.
@@ -17,10 +19,13 @@ mod analysis;
 mod arithmetic;
 mod assemble;
 mod clingo;
+mod continuous;
 mod decode;
+mod distribution;
 mod emit;
 mod externals;
 mod grounder;
+mod interventions;
 mod mentions;
 mod messages;
 mod names;

@@ -60,6 +60,7 @@ impl MentionInstances {
                     .map(|(&positive, atom)| Lit::new(atom, positive))
                     .collect(),
                 names: names.by_ref().take(mention.signs.len()).collect(),
+                undefined: mention.undefined.clone(),
                 value: number(value),
                 span: mention.span,
             };

@@ -53,6 +53,10 @@ pub struct Config {
     pub max_mip_spread: f64,
     /// How long to wait for HiGHS once it has been asked to stop.
     pub mip_grace: Duration,
+
+    /// How many implied literals the nodes of a circuit may have in all, in MAP inference. Without
+    /// those that are left out, its bound is weaker.
+    pub max_implied_literals: usize,
 }
 
 impl Default for Config {
@@ -83,6 +87,8 @@ impl Default for Config {
             max_strategy_gap: 1e-8,
             max_mip_spread: 1e5,
             mip_grace: Duration::from_millis(200),
+
+            max_implied_literals: 1 << 26,
         }
     }
 }

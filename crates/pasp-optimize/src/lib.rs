@@ -1,11 +1,12 @@
 //! Optimization on a compiled circuit: of probabilities under constraints ([`tune`]), of decisions
-//! ([`decide`]), and over interval facts ([`interval`]).
+//! ([`decide`]), of the values of random choices ([`map`]), and over interval facts ([`interval`]).
 //!
 //! This crate is internal to pasp; the stable interface is the `pasp` crate.
 
 mod config;
 pub mod decide;
 pub mod interval;
+pub mod map;
 #[cfg(test)]
 mod testing;
 pub mod tune;

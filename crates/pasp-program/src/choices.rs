@@ -79,6 +79,7 @@ impl ChoiceEncoder {
                 name: values.atoms[link.outcome].clone(),
                 span,
                 statement: choice.statement,
+                mark: choice.mark,
             });
             chain.places[link.outcome] = place;
         }

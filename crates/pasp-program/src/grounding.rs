@@ -3,7 +3,9 @@
 use pasp_syntax::core::Role;
 use pasp_syntax::{Fault, Number, Span};
 
-use crate::{Family, Lit, Name, Program};
+use rustc_hash::FxHashMap;
+
+use crate::{Atom, Family, Lit, Name, Program};
 
 /// A ground program and what it was asked.
 #[derive(Debug, Default)]
@@ -14,6 +16,8 @@ pub struct Grounding {
     pub mentioned: Vec<Mentioned>,
     /// The learnable parameters, in the order of their statements.
     pub families: Vec<Family>,
+    /// Under a three-valued logic: for each mentioned atom, the one that holds unless it is false.
+    pub possible: FxHashMap<Atom, Atom>,
     /// What looked like a slip.
     pub warnings: Vec<Fault>,
 }
@@ -23,10 +27,12 @@ pub struct Grounding {
 pub struct Mentioned {
     /// What it is for.
     pub role: Role,
-    /// Its literals. An atom that cannot be derived is [`Atom::FALSE`](crate::Atom::FALSE).
+    /// Its literals. An atom that cannot be derived is [`Atom::FALSE`].
     pub literals: Vec<Lit>,
     /// The name of each literal's atom.
     pub names: Vec<Name>,
+    /// The positions of the literals that say `undef`.
+    pub undefined: Vec<usize>,
     /// The reward, if it is a number.
     pub value: Option<Number>,
     /// Where it is written.
@@ -34,6 +40,15 @@ pub struct Mentioned {
 }
 
 impl Grounding {
+    /// The literal which says that a mentioned atom is true, or that it is false. An undefined atom
+    /// is neither.
+    pub fn literal(&self, atom: Atom, value: bool) -> Lit {
+        match self.possible.get(&atom) {
+            Some(&possible) if !value => Lit::new(possible, false),
+            _ => Lit::new(atom, value),
+        }
+    }
+
     /// Each learnable parameter's family, and its place among that family's heads.
     pub fn parameters(&self) -> Vec<(&Family, usize)> {
         let mut parameters = Vec::new();

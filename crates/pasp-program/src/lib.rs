@@ -7,6 +7,7 @@ mod atom;
 mod choices;
 mod family;
 mod grounding;
+mod intervene;
 mod name;
 mod print;
 mod program;

@@ -56,6 +56,9 @@ pub struct Program {
     names: Vec<Option<Name>>,
     /// The independent Boolean variables.
     pub variables: Vec<Variable>,
+    /// Of a world's answer sets, only those count in which the set of these atoms that are true is
+    /// minimal by inclusion.
+    pub minimized: Vec<Atom>,
 }
 
 impl Program {
@@ -130,6 +133,7 @@ impl Program {
         Self {
             names: self.names.clone(),
             variables: self.variables.clone(),
+            minimized: self.minimized.clone(),
             ..Self::default()
         }
     }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use pasp_syntax::core::Mark;
 use pasp_syntax::{Binding, Span};
 
 use crate::{Atom, Name};
@@ -22,6 +23,8 @@ pub struct Variable {
     pub span: Span,
     /// The index of that statement, by which variables are ordered.
     pub statement: usize,
+    /// The task that its choice is meant for.
+    pub mark: Mark,
 }
 
 /// How likely a variable is.

@@ -27,6 +27,15 @@ pub enum Kind {
         heads: Vec<Alternative>,
         /// The literals after `:-`.
         body: Vec<Literal>,
+        /// Whether `map` or `map_query` stands before it.
+        is_map: bool,
+    },
+    /// `probability :- body.`: a constraint that is in force in some worlds.
+    UncertainConstraint {
+        /// How likely it is to be in force.
+        probability: Term,
+        /// The literals after `:-`.
+        body: Vec<Literal>,
     },
     /// `(atom | condition)[low, high].`
     Statistical(Box<Statistical>),
@@ -57,6 +66,62 @@ pub enum Kind {
     Optimize(Box<Optimization>),
     /// A weighted sum to bound, maximize or minimize.
     Sum(Box<Sum>),
+    /// `#semantics logic, semantics.`
+    Semantics(Semantics),
+    /// `#learn "file", option = value, ... .`
+    Learn {
+        /// The file of interpretations.
+        file: String,
+        /// The names of the options, which are dPASP's and have no effect.
+        options: Vec<String>,
+    },
+    /// `#inference method.`
+    Inference(String),
+}
+
+impl Kind {
+    /// The name of the atom that tells whether an [uncertain constraint](Self::UncertainConstraint)
+    /// is in force. Its argument is the number of the statement.
+    pub(crate) const IN_FORCE: &str = "in force";
+}
+
+/// What a program says of its own meaning.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Semantics {
+    /// Which models a world has.
+    pub logic: Option<Logic>,
+    /// Whether they share its mass evenly, and not as under the credal semantics.
+    pub is_maxent: Option<bool>,
+}
+
+/// Which models a world has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Logic {
+    /// Its stable models, which are its answer sets.
+    #[default]
+    Stable,
+    /// Its partial stable models, in which atoms may be undefined.
+    Partial,
+    /// The partial stable models whose undefined atoms are minimal by inclusion.
+    LStable,
+    /// Its stable models, or if it has none, one model in which every atom is undefined.
+    SmProbLog,
+}
+
+impl Logic {
+    /// All logics.
+    pub const ALL: &[Self] = &[Self::Stable, Self::Partial, Self::LStable, Self::SmProbLog];
+
+    /// Its name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Stable => "stable",
+            Self::Partial => "partial",
+            Self::LStable => "lstable",
+            Self::SmProbLog => "smproblog",
+        }
+    }
 }
 
 /// `(atom | condition)[low, high].`
@@ -172,6 +237,8 @@ pub enum Annotation {
     Open,
     /// `decision atom.`
     Decision,
+    /// `abducible atom.`
+    Abducible,
 }
 
 /// Default negation.
@@ -422,8 +489,21 @@ impl Element {
 pub struct GoalLiteral {
     /// The atom.
     pub atom: Term,
-    /// Whether it must be true.
+    /// Whether it stands without `not`.
     pub positive: bool,
+    /// Whether the claim, or with `not` the denial, is that the atom is undefined.
+    pub is_undefined: bool,
+}
+
+impl GoalLiteral {
+    /// `atom` if `positive`, else `not atom`.
+    pub fn new(atom: Term, positive: bool) -> Self {
+        Self {
+            atom,
+            positive,
+            is_undefined: false,
+        }
+    }
 }
 
 /// Two arithmetic expressions over probabilities, compared.

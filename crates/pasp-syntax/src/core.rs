@@ -4,8 +4,9 @@
 //! it asks the grounder for the ground instances of the atoms that a task is about, such as a query
 //! or a reward.
 
-use crate::ast::{Aim, GoalLiteral, Head, Interval, Literal, Optimization, Sign};
+use crate::ast::{Aim, GoalLiteral, Head, Interval, Literal, Optimization, Semantics, Sign};
 use crate::constants::Constants;
+use crate::continuous::Distribution;
 use crate::visit::HeadPart;
 use crate::{Fault, Fresh, Place, Span, Term};
 
@@ -22,6 +23,10 @@ pub struct Core {
     pub sums: Vec<(Aim<f64>, Span)>,
     /// Each `prob_optimize/4`.
     pub optimizations: Vec<(Optimization, Span)>,
+    /// The continuous variables.
+    pub continuous: Vec<Continuous>,
+    /// What the program says of its own meaning.
+    pub semantics: Semantics,
     /// What looked like a slip, but has a meaning.
     pub warnings: Vec<Fault>,
     pub(crate) constants: Constants,
@@ -39,6 +44,32 @@ pub struct Rule {
     /// Whether arithmetic on a non-number is an error, as in Prolog. Otherwise it just drops the
     /// instance, as in clingo.
     pub strict: bool,
+}
+
+/// The declaration of a continuous variable, or of one for each instance of an atom.
+#[derive(Clone, Debug)]
+pub struct Continuous {
+    /// The atom that names it.
+    pub variable: Term,
+    /// Its distribution.
+    pub distribution: Distribution,
+    /// It exists where one of these holds.
+    pub bodies: Vec<Vec<Literal>>,
+    /// The index of the statement in the document.
+    pub statement: usize,
+    /// Where it is written.
+    pub span: Span,
+}
+
+impl Continuous {
+    /// Whether `term` may name one of its instances.
+    pub fn may_be(&self, term: &Term) -> bool {
+        let may_be_equal =
+            |(own, other): (&Term, &Term)| own == other || !own.is_value() || !other.is_value();
+        let mut arguments = self.variable.arguments().iter().zip(term.arguments());
+        matches!(term, Term::Var(_))
+            || self.variable.signature() == term.signature() && arguments.all(may_be_equal)
+    }
 }
 
 /// What a rule does.
@@ -106,6 +137,20 @@ pub struct Choice {
     pub per: Vec<Term>,
     /// The atoms, of which at most one is chosen.
     pub outcomes: Vec<Outcome>,
+    /// The task that it is meant for.
+    pub mark: Mark,
+}
+
+/// The task that a choice is meant for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Mark {
+    /// None in particular.
+    #[default]
+    None,
+    /// MAP inference looks for its most probable outcome.
+    Map,
+    /// Abduction decides it, and to other tasks it is false. Its weight is [`Weight::Decision`].
+    Abducible,
 }
 
 /// One atom of a choice.
@@ -139,6 +184,8 @@ pub struct Mention {
     pub role: Role,
     /// For each atom, whether it stands without `not`.
     pub signs: Vec<bool>,
+    /// The positions of the atoms that stand with `undef`.
+    pub undefined: Vec<usize>,
     /// Where they are written.
     pub span: Span,
 }
@@ -156,6 +203,8 @@ pub enum Role {
     Utility,
     /// The caller's own item with this index.
     Listed(usize),
+    /// An atom that is made true, or with `not` false, whatever its rules say.
+    Intervention,
 }
 
 impl Core {
@@ -182,7 +231,15 @@ impl Core {
 
         let index = self.mentions.len();
         let signs = literals.iter().map(|literal| literal.positive).collect();
-        self.mentions.push(Mention { role, signs, span });
+        let undefined = (0..literals.len())
+            .filter(|&at| literals[at].is_undefined)
+            .collect();
+        self.mentions.push(Mention {
+            role,
+            signs,
+            undefined,
+            span,
+        });
 
         for mut body in bodies {
             body.extend(binders(&literals, &body));
@@ -212,12 +269,21 @@ impl Core {
         })
     }
 
-    /// Drops the mentions that a task does not need, so that they are not grounded.
+    /// Drops the mentions that a task does not need, so that they are not grounded. Interventions
+    /// are part of the program, and stay.
     pub fn retain_mentions(&mut self, keep: impl Fn(Role) -> bool) {
+        let keep = |role: Role| role == Role::Intervention || keep(role);
         self.rules.retain(|rule| match rule.effect {
             Effect::Mention { index, .. } => keep(self.mentions[index].role),
             _ => true,
         });
+    }
+
+    /// Whether any choice is meant for the task of `mark`.
+    pub fn has_mark(&self, mark: Mark) -> bool {
+        let is_marked =
+            |rule: &Rule| matches!(&rule.effect, Effect::Choose(choice) if choice.mark == mark);
+        self.rules.iter().any(is_marked)
     }
 
     /// Replaces the names of `#const` in an expression.
@@ -241,7 +307,7 @@ fn binders(literals: &[GoalLiteral], body: &[Literal]) -> Vec<Literal> {
         .collect();
 
     let mut binders = Vec::new();
-    for GoalLiteral { atom, positive } in literals {
+    for GoalLiteral { atom, positive, .. } in literals {
         let is_bound =
             |name: &&str| of_body.contains(name) || !positive && of_positive.contains(name);
         if !atom.variables().iter().all(is_bound) {

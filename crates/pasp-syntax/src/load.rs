@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ast::{Definition, Kind, Priority, Statement};
-use crate::parser::{Parser, parse_program};
+use crate::ast::{Definition, GoalLiteral, Kind, Priority, Statement};
+use crate::parser::{Parser, parse_conjunction, parse_program};
 use crate::{Dialect, Fault, FileId, Limits, Result, Sources, Span, Spanned, Term, cplint};
 
 /// The statements of a program and the texts that they came from.
@@ -19,6 +19,8 @@ pub struct Document {
     pub sources: Sources,
     /// The statements, with those of an included file in the place of its `#include`.
     pub statements: Vec<Statement>,
+    /// The ground atoms that are made true, or with `not` false, whatever their rules say.
+    pub interventions: Vec<Spanned<GoalLiteral>>,
     /// How large the statements may be.
     pub limits: Limits,
     /// The files that were named directly.
@@ -110,6 +112,23 @@ impl Document {
             value: definition,
             span,
         });
+        Ok(())
+    }
+
+    /// Adds the interventions in a conjunction such as `a, not b`. Messages call that text `origin`.
+    pub fn intervene(&mut self, origin: &str, conjunction: &str) -> Result<()> {
+        let file = self.sources.add(origin, conjunction);
+        let span = self.sources.whole(file);
+        for literal in parse_conjunction(&self.sources, span)? {
+            if literal.is_undefined || !literal.atom.is_ground() {
+                let message = "an intervention makes an atom without variables true or false";
+                return Err(Fault::new(span, message));
+            }
+            self.interventions.push(Spanned {
+                value: literal,
+                span,
+            });
+        }
         Ok(())
     }
 

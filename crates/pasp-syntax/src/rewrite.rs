@@ -73,7 +73,12 @@ fn edits(document: &Document, assignments: &[Assignment]) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (index, assignments) in by_statement {
         let statement = &document.statements[index];
-        let Kind::Annotated { heads, body } = &statement.kind else {
+        let Kind::Annotated {
+            heads,
+            body,
+            is_map,
+        } = &statement.kind
+        else {
             unreachable!("only annotated statements have probabilities");
         };
 
@@ -94,7 +99,9 @@ fn edits(document: &Document, assignments: &[Assignment]) -> Vec<Edit> {
             // The assignments of one instance follow each other, in the order of its heads.
             let instances = assignments.chunk_by(|a, b| a.binding == b.binding && a.head < b.head);
             let lines: Vec<String> = instances
-                .map(|assignments| instance(heads, body, assignments, &constants).to_string())
+                .map(|assignments| {
+                    instance(heads, body, *is_map, assignments, &constants).to_string()
+                })
                 .collect();
             edits.push(Edit {
                 span: statement.span,
@@ -109,6 +116,7 @@ fn edits(document: &Document, assignments: &[Assignment]) -> Vec<Edit> {
 fn instance(
     heads: &[Alternative],
     body: &[Literal],
+    is_map: bool,
     assignments: &[&Assignment],
     constants: &Constants,
 ) -> Kind {
@@ -144,7 +152,11 @@ fn instance(
     for literal in &mut body {
         literal.terms_mut(&mut |_, term| instantiate(term, &binding));
     }
-    Kind::Annotated { heads, body }
+    Kind::Annotated {
+        heads,
+        body,
+        is_map,
+    }
 }
 
 /// Replaces the variables that `binding` has, and gives the others names that can be read.

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::ast::{Head, Kind, Literal, Sign};
+use crate::continuous::{Declaration, TESTS};
 use crate::core::{Effect, Rule};
 use crate::visit::HeadPart;
 use crate::{Document, Fault, Place, Result, Signature, Span, Term};
@@ -14,8 +15,8 @@ use crate::{Document, Fault, Place, Result, Signature, Span, Term};
 const META_PREDICATES: &str = "findall bagof setof forall aggregate_all assert asserta assertz \
     retract retractall subquery";
 
-/// The continuous distributions of cplint and PASTA. To clingo, `x : gaussian(0,1).` is a head with
-/// a condition.
+/// The continuous distributions of cplint and PASTA, for where they stand in no valid declaration.
+/// To clingo, `x : poisson(3).` is a head with a condition.
 const DISTRIBUTIONS: &str = "gaussian uniform exponential gamma normal poisson";
 
 /// Built-ins that an ASP program may well mean as an empty predicate of its own.
@@ -34,16 +35,71 @@ pub struct Vocabulary<'a> {
     derived: FxHashSet<Signature<'a>>,
     /// Those in bodies and conditions.
     tested: FxHashSet<Signature<'a>>,
+    /// Those that name continuous variables.
+    continuous: FxHashSet<Signature<'a>>,
 }
 
 impl<'a> Vocabulary<'a> {
     /// Collects the predicates of `document`.
     pub fn of(document: &'a Document) -> Self {
         let mut vocabulary = Self::default();
+        let mut candidates = Vec::new();
         for statement in &document.statements {
-            vocabulary.add_statement(&statement.kind);
+            match Declaration::of(&statement.kind) {
+                Some(_) => candidates.push(&statement.kind),
+                None => vocabulary.add_statement(&statement.kind),
+            }
+        }
+
+        // Whether these declare continuous variables depends on what the others define.
+        for kind in candidates {
+            let Some(declaration) = vocabulary.declaration(kind) else {
+                vocabulary.add_statement(kind);
+                continue;
+            };
+            vocabulary
+                .continuous
+                .extend(predicates(declaration.variable));
+            vocabulary.add_tested(declaration.body);
         }
         vocabulary
+    }
+
+    /// The continuous variable that a statement declares, if it does.
+    pub(crate) fn declaration<'k>(&self, kind: &'k Kind) -> Option<Declaration<'k>> {
+        Declaration::of(kind).filter(|declaration| !self.defines(declaration.distribution))
+    }
+
+    /// Whether the program declares a continuous variable.
+    pub fn has_continuous(&self) -> bool {
+        !self.continuous.is_empty()
+    }
+
+    /// Fails if a program with continuous variables has its own use for one of their tests.
+    pub(crate) fn check_continuous(&self, document: &Document) -> Result<()> {
+        if !self.has_continuous() {
+            return Ok(());
+        }
+        for statement in &document.statements {
+            let mut heads = statement.kind.head_atoms().into_iter().flat_map(predicates);
+            if let Some(test) = heads.find(|head| TESTS.contains(head)) {
+                let message = format!("`{test}` tests continuous variables, and cannot be defined");
+                return Err(Fault::new(statement.span, message).on(test.name));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether `atom`, which has the name of one of Prolog's built-ins, is left to mean that.
+    pub(crate) fn leaves_builtin(&self, atom: &Term) -> bool {
+        let tests_continuous = match atom.arguments() {
+            [Term::Var(_), low, high] => {
+                self.has_continuous() && low.is_ground() && high.is_ground()
+            }
+            [first, _, _] => predicates(first).any(|name| self.continuous.contains(&name)),
+            _ => false,
+        };
+        !tests_continuous && !predicates(atom).any(|predicate| self.defined.contains(&predicate))
     }
 
     fn add_statement(&mut self, kind: &'a Kind) {
@@ -59,7 +115,15 @@ impl<'a> Vocabulary<'a> {
                 }
                 self.add_tested(body);
             }
-            Kind::Annotated { heads, body } => {
+            Kind::UncertainConstraint { body, .. } => {
+                self.defined.insert(Signature {
+                    name: Kind::IN_FORCE,
+                    arity: 1,
+                    negated: false,
+                });
+                self.add_tested(body);
+            }
+            Kind::Annotated { heads, body, .. } => {
                 for head in heads {
                     self.add_head(&head.atom, body);
                 }
@@ -93,9 +157,9 @@ impl<'a> Vocabulary<'a> {
         self.tested.extend(predicates_in(literals));
     }
 
-    /// Whether a head has this predicate.
+    /// Whether a head has this predicate, or it tests the program's continuous variables.
     pub fn is_defined(&self, predicate: Signature) -> bool {
-        self.defined.contains(&predicate)
+        self.defined.contains(&predicate) || self.has_continuous() && TESTS.contains(&predicate)
     }
 
     /// Whether the predicate has a rule, and not just facts.

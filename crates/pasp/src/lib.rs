@@ -30,11 +30,13 @@
 //! assert_eq!(diagnostic.help.unwrap(), "write `0.5::`");
 //! ```
 
+mod abduce;
 mod decide;
 mod emit;
 mod error;
 mod histogram;
 mod learn;
+mod map;
 mod monitor;
 mod optimize;
 mod program;
@@ -44,11 +46,13 @@ mod settings;
 mod task;
 mod variables;
 
+pub use abduce::{AbduceOptions, Abduced, Explanation};
 pub use decide::{DecideOptions, Decided};
 pub use emit::{Emit, EmitOptions, Emitted};
 pub use error::{Error, LimitKind};
 pub use histogram::{AnnotatedProgram, Bin, Histogram, HistogramOptions, Quantile, Sampling};
 pub use learn::{HeldOut, Interpretations, LearnOptions, Learned, Parameter};
+pub use map::{MapOptions, State, States};
 pub use monitor::{Monitor, Stage};
 pub use optimize::{Objective, OptimizeOptions, Optimized};
 pub use pasp_compile::{
@@ -60,6 +64,7 @@ pub use pasp_learn::Method as LearnMethod;
 pub use pasp_optimize::Status;
 pub use pasp_optimize::decide::Solver;
 pub use pasp_optimize::tune::Method as OptimizeMethod;
+pub use pasp_syntax::ast::Logic;
 pub use pasp_syntax::data::Id;
 pub use pasp_syntax::{Diagnostic, Dialect, Location};
 pub use program::{Program, ReadOptions};

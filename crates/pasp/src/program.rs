@@ -51,6 +51,22 @@ impl Program {
         Ok(program)
     }
 
+    /// The program after an intervention such as `a, not b`: the rules and choices of `a` are
+    /// replaced by a fact, and those of `b` are removed.
+    ///
+    /// ```
+    /// let program = pasp::Program::parse("0.2::rain.  wet :- rain.  slippery :- wet.")?;
+    /// let hosed = program.intervene("wet")?;
+    /// assert_eq!(hosed.probability("slippery")?.upper, 1.0);
+    /// assert_eq!(hosed.probability("rain")?.upper, 0.2);
+    /// # Ok::<(), pasp::Error>(())
+    /// ```
+    pub fn intervene(mut self, conjunction: &str) -> Result<Self, Error> {
+        let added = self.document.intervene("--do", conjunction);
+        added.map_err(|fault| Error::Input(fault.locate(&self.document.sources)))?;
+        Ok(self)
+    }
+
     /// Whether the text that a task writes for this program would be read the same way under the
     /// name `path`.
     pub fn reads_alike_as(&self, path: &Path) -> bool {

@@ -12,7 +12,7 @@ use crate::error::{Failure, require};
 use crate::query::refuse_evidence;
 use crate::task::Task;
 use crate::variables::Variables;
-use crate::{Diagnostic, Error, Program, Settings};
+use crate::{Diagnostic, Error, Logic, Program, Settings};
 
 const DEFAULT_COUNT: usize = 100;
 /// An answer set is picked evenly among at most this many, which clingo finds in a random order.
@@ -79,6 +79,10 @@ impl Program {
         core.retain_mentions(|role| role == Role::Evidence);
         refuse_evidence(&core, "sample")?;
         let grounding = task.ground(core, &vocabulary, Scope::Everything)?;
+        require(
+            task.logic == Logic::Stable,
+            "an interpretation has no undefined atoms, so `sample` needs `--logic stable`",
+        )?;
         let program = &grounding.program;
         let variables = Variables::new(task, &grounding, |_| false)?;
         let observed = observed(program, &options.observe)?;

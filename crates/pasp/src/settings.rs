@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{CompilerConfig, Engine, GroundingMode, Monitor, Semantics};
+use crate::{CompilerConfig, Engine, GroundingMode, Logic, Monitor, Semantics};
 
 /// What every task can be told.
 #[derive(Clone, Debug, Default)]
@@ -14,8 +14,15 @@ pub struct Settings {
     pub compiler: CompilerConfig,
     /// How the program is grounded. [`Engine::Enumerate`] always takes the plain grounding.
     pub grounding: GroundingMode,
-    /// How a world's mass goes to its answer sets.
+    /// How a world's mass goes to its answer sets. The default gives way to a `#semantics` directive,
+    /// unless it is [forced](Self::forces_semantics).
     pub semantics: Semantics,
+    /// Whether [`semantics`](Self::semantics) counts even if it is the default and the program asks
+    /// for another.
+    pub forces_semantics: bool,
+    /// Which models a world has; by default what a `#semantics` directive says, or else the stable
+    /// ones.
+    pub logic: Option<Logic>,
     /// The seed of everything random. The same seed gives the same result, on any number of
     /// threads.
     pub seed: u64,

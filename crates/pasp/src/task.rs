@@ -5,16 +5,16 @@ use std::fmt;
 use std::time::Instant;
 
 use pasp_circuit::Circuit;
-use pasp_compile::{Compiled, Compiler, Engine, Goal};
+use pasp_compile::{Compiled, Compiler, Engine, Goal, Semantics, apply_logic};
 use pasp_ground::{GroundingMode, Scope};
 use pasp_optimize::StopCondition;
-use pasp_program::{Grounding, Program};
-use pasp_syntax::core::{Core, Effect};
+use pasp_program::{Grounding, Probability, Program};
+use pasp_syntax::core::{Core, Effect, Mark, Role};
 use pasp_syntax::{Diagnostic, Document, Fault, OpenMeans, Sources, Span, Term, Vocabulary};
 use rustc_hash::FxHashSet;
 
 use crate::error::Failure;
-use crate::{Error, LimitKind, Settings};
+use crate::{Error, LimitKind, Logic, Settings};
 
 /// Diagrams and clingo's terms are walked recursively. Only the part that is used takes memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -27,6 +27,9 @@ pub(crate) struct Task<'a> {
     pub until: StopCondition<'a>,
     /// The program's texts, and those of the task's own arguments.
     pub sources: Sources,
+    /// These two follow the settings, and once it is grounded, the program's directive.
+    pub logic: Logic,
+    pub semantics: Semantics,
     warnings: Vec<Fault>,
 }
 
@@ -48,6 +51,8 @@ impl<'a> Task<'a> {
                 deadline,
             },
             sources: sources.clone(),
+            logic: settings.logic.unwrap_or_default(),
+            semantics: settings.semantics,
             warnings: Vec::new(),
         };
 
@@ -125,17 +130,31 @@ impl<'a> Task<'a> {
         &mut self,
         core: Core,
         vocabulary: &Vocabulary,
-        scope: Scope,
+        mut scope: Scope,
     ) -> Result<Grounding, Failure> {
         self.warn_of_unknown_mentions(&core, vocabulary);
+        self.follow_directive(&core);
 
         // Enumeration is there to check the rest, so it shares no shortcut with it.
-        let mode = match self.settings.engine {
+        let mut mode = match self.settings.engine {
             Engine::Enumerate => GroundingMode::Plain,
             _ => self.settings.grounding,
         };
+        // The shortcuts keep answer sets, and promise nothing of partial models.
+        if matches!(self.logic, Logic::Partial | Logic::LStable) {
+            scope = Scope::Everything;
+            mode = GroundingMode::Plain;
+        }
         let mut grounding = pasp_ground::ground(core, scope, mode, self.until.stop)?;
         self.warnings.append(&mut grounding.warnings);
+        self.warn_of_undef(&grounding);
+        apply_logic(&mut grounding, self.logic);
+        // Abduction opens these again.
+        for variable in &mut grounding.program.variables {
+            if variable.mark == Mark::Abducible {
+                variable.probability = Probability::Fixed([0.0, 1.0]);
+            }
+        }
 
         let rules = grounding.program.rules().len();
         let variables = grounding.program.variables.len();
@@ -167,7 +186,7 @@ impl<'a> Task<'a> {
     {
         let options = pasp_compile::Options {
             engine: self.settings.engine,
-            semantics: self.settings.semantics,
+            semantics: self.semantics,
             wants_small,
             stop: self.until.stop,
         };
@@ -196,19 +215,48 @@ impl<'a> Task<'a> {
         self.describe(nodes, format_args!("{detail}"));
     }
 
+    /// Takes from `#semantics` what the settings leave open.
+    fn follow_directive(&mut self, core: &Core) {
+        self.logic = self
+            .settings
+            .logic
+            .or(core.semantics.logic)
+            .unwrap_or_default();
+        if core.semantics.is_maxent == Some(true) && !self.settings.forces_semantics {
+            self.semantics = Semantics::MaxEnt;
+        }
+    }
+
+    fn warn_of_undef(&mut self, grounding: &Grounding) {
+        let mut mentioned = grounding.mentioned.iter();
+        if self.logic == Logic::Stable
+            && let Some(asking) = mentioned.find(|own| !own.undefined.is_empty())
+        {
+            let fault = Fault::new(asking.span, "no atom is undefined in an answer set");
+            self.warn(
+                fault
+                    .on("undef")
+                    .help("choose a logic, such as `--logic partial`"),
+            );
+        }
+    }
+
     fn warn_of_unknown_mentions(&mut self, core: &Core, vocabulary: &Vocabulary) {
         let mut seen = FxHashSet::default();
         for rule in &core.rules {
-            let Effect::Mention { atoms, .. } = &rule.effect else {
+            let Effect::Mention { index, atoms, .. } = &rule.effect else {
                 continue;
             };
+            let mention = &core.mentions[*index];
+            let is_made_true = mention.role == Role::Intervention && mention.signs[0];
+            let consequence = if is_made_true { "" } else { ", so it is false" };
             for predicate in atoms
                 .iter()
                 .flat_map(Term::alternatives)
                 .filter_map(Term::signature)
             {
                 if !vocabulary.is_defined(predicate) && seen.insert(predicate) {
-                    self.warn(vocabulary.unknown(predicate, rule.span, ", so it is false"));
+                    self.warn(vocabulary.unknown(predicate, rule.span, consequence));
                 }
             }
         }

@@ -71,6 +71,11 @@ impl Variables {
         Goal::new(bound, literals.to_vec())
     }
 
+    /// How many variables there are, open or not.
+    pub fn count(&self) -> usize {
+        self.roles.len()
+    }
+
     pub fn role(&self, variable: usize) -> Role {
         self.roles[variable]
     }
@@ -114,7 +119,10 @@ fn fixed_chances(variable: &Variable) -> Result<[f64; 2], Fault> {
 }
 
 /// The atoms whose only rule needs nothing but facts and one of the `open` variables.
-fn aliases(program: &Program, open: &[usize]) -> FxHashMap<Atom, usize> {
+///
+/// Of a disjunction of decisions exactly one is taken, so the rule for one of those need not test
+/// that the earlier ones are not.
+pub(crate) fn aliases(program: &Program, open: &[usize]) -> FxHashMap<Atom, usize> {
     let mut aliases = FxHashMap::default();
     if open.is_empty() {
         return aliases;
@@ -130,14 +138,22 @@ fn aliases(program: &Program, open: &[usize]) -> FxHashMap<Atom, usize> {
         .map(|&variable| (Lit::new(program.variables[variable].atom, true), variable))
         .collect();
 
+    let is_decision = |&variable: &usize| {
+        matches!(
+            program.variables[variable].probability,
+            Probability::Decision
+        )
+    };
+    let is_given = |lit: Lit| match lit.is_positive() {
+        true => is_fact[lit.atom().index()],
+        false => variables.get(&!lit).is_some_and(is_decision),
+    };
+
     for rule in program.rules() {
         let Some(head) = rule.normal_head() else {
             continue;
         };
-        let mut needs = rule
-            .body
-            .iter()
-            .filter(|lit| !(lit.is_positive() && is_fact[lit.atom().index()]));
+        let mut needs = rule.body.iter().filter(|&&lit| !is_given(lit));
         if let (Some(lit), None) = (needs.next(), needs.next())
             && let Some(&variable) = variables.get(lit)
             && rule_counts[head.index()] == 1

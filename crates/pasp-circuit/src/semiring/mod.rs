@@ -41,11 +41,13 @@
 mod counts;
 mod lanes;
 mod max_product;
+mod min_plus;
 mod wide;
 
 pub use counts::Counts;
 pub use lanes::Lanes;
 pub(crate) use max_product::MaxProduct;
+pub use min_plus::MinPlus;
 pub use wide::Wide;
 
 /// A commutative semiring.

@@ -9,6 +9,7 @@ mod diagram;
 mod enumerate;
 mod export;
 mod parts;
+mod rewards;
 mod rows;
 mod transform;
 mod tree;
@@ -17,8 +18,10 @@ mod x_first;
 use std::sync::Arc;
 
 use pasp_circuit::{Circuit, Factored, Shape, Trend, TwoLevel};
-use pasp_program::{Lit, Program};
+use pasp_program::{Atom, Lit, Program};
 use rayon::prelude::*;
+
+pub use rewards::{ExpectedReward, Reward};
 
 use crate::bdd::Origin;
 use crate::cnf::Cnf;
@@ -199,6 +202,21 @@ impl<'a> Compiler<'a> {
             Engine::D4 => d4::compile(context, self.translation(), goals),
             Engine::Enumerate => enumerate::compile(context, goals),
         }
+    }
+
+    /// Compiles `goals` for a search that maximizes over `atoms`. Where that is cheap, the circuit
+    /// branches on them above all else, and the search then needs no more than one pass.
+    pub fn compile_for_maximizing(
+        &mut self,
+        goals: &[Goal],
+        atoms: &[Atom],
+    ) -> Result<Compiled, Error> {
+        if matches!(self.context.options.engine, Engine::Auto | Engine::Tree)
+            && let Some(compiled) = tree::compile_constrained(&self.context, goals, atoms)?
+        {
+            return Ok(compiled);
+        }
+        self.compile(goals)
     }
 
     /// Compiles each `size` of the `goals` to a circuit of their own, on all threads.

@@ -72,7 +72,7 @@ struct Split {
 
 impl Split {
     fn of(program: &Program, goals: &[Goal], min_rules: usize) -> Option<Self> {
-        if program.rules().len() < min_rules.saturating_mul(2) {
+        if program.rules().len() < min_rules.saturating_mul(2) || !program.minimized.is_empty() {
             return None;
         }
         let is_fact = program.facts();

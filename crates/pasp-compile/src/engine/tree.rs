@@ -10,6 +10,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
 
+use pasp_program::Atom;
+
 use super::{Compiled, Compiler, Context, Engine, Semantics};
 use crate::tree::{Compilation, Problem};
 use crate::{Error, Goal, symmetric};
@@ -18,6 +20,7 @@ pub(super) fn compile(context: &Context, goals: &[Goal]) -> Result<Compiled, Err
     let problem = Problem::new(
         context.program,
         goals,
+        &[],
         context.options.semantics,
         &context.config,
     )?;
@@ -25,6 +28,32 @@ pub(super) fn compile(context: &Context, goals: &[Goal]) -> Result<Compiled, Err
     let is_done = compilation.advance(u64::MAX, context.options.stop)?;
     debug_assert!(is_done);
     Ok(finish(compilation))
+}
+
+/// The circuit of an elimination order that takes the `maximized` atoms last, if it is cheap.
+pub(super) fn compile_constrained(
+    context: &Context,
+    goals: &[Goal],
+    maximized: &[Atom],
+) -> Result<Option<Compiled>, Error> {
+    let Context {
+        program,
+        options,
+        config,
+        ..
+    } = context;
+    let Ok(problem) = Problem::new(program, goals, maximized, options.semantics, config) else {
+        return Ok(None);
+    };
+
+    let earned = problem.size().saturating_mul(config.contest_head_start);
+    let allowance = earned.saturating_add(config.constrained_base_work);
+    let mut compilation = Compilation::new(&problem, config);
+    match compilation.advance(allowance, options.stop) {
+        Ok(true) => Ok(Some(finish(compilation))),
+        Ok(false) | Err(Error::Exhausted(_)) => Ok(None),
+        Err(error) => Err(error),
+    }
 }
 
 /// The circuit of whichever is done first: the tree engine, or the BDDs of `compiler`.
@@ -187,7 +216,7 @@ impl<'a> Challenger<'a> {
         } = self.context;
         let problem = self
             .problem
-            .get_or_init(|| Problem::new(program, self.goals, options.semantics, config));
+            .get_or_init(|| Problem::new(program, self.goals, &[], options.semantics, config));
         let Ok(problem) = problem else {
             return Progress::Withdrawn;
         };

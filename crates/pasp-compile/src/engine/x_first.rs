@@ -11,7 +11,7 @@ use super::transform::{Transform, brave, transform};
 use super::{Compiled, Context, Engine};
 use crate::algebra::Edge;
 use crate::bdd::{Origin, Race};
-use crate::formula::{Gate, Region, Sort};
+use crate::formula::{Formula, Gate, Region, Sort};
 use crate::translate::Translation;
 use crate::{Error, Goal};
 
@@ -46,28 +46,38 @@ pub(super) fn two_level(
     translation: &mut Translation,
     goals: &[Goal],
 ) -> Result<(TwoLevel, Origin), Error> {
-    // The flag is a root too, so that it has a level even if no goal's formula mentions it.
     let flag = translation.formula.fresh(Sort::Guess);
-    let mut roots = vec![flag];
-    for goal in goals {
-        roots.push(flagged(translation, goal, flag));
-    }
+    let roots: Vec<Edge> = goals
+        .iter()
+        .map(|goal| flagged(translation, goal, flag))
+        .collect();
+    of_formulas(context, &translation.formula, &roots, &[flag])
+}
 
+/// The two-level circuit of `roots`. Its first inner variables are the `flags`.
+pub(super) fn of_formulas(
+    context: &Context,
+    formula: &Formula,
+    roots: &[Edge],
+    flags: &[Edge],
+) -> Result<(TwoLevel, Origin), Error> {
     let race = Race {
         wants_small: context.options.wants_small,
         random_first: true,
         stop: context.options.stop,
         before_round: context.before_round,
     };
-    let bdds = race.run(&Region::whole(&translation.formula, roots))?;
+    // A flag is a root too, so that it has a level even if no formula mentions it.
+    let bdds = race.run(&Region::whole(formula, [flags, roots].concat()))?;
 
     let outer = context.program.variables.len();
-    let mut count = outer + 1;
+    let mut count = outer + flags.len();
     let mut variables = Vec::with_capacity(bdds.leaves.len());
     for &leaf in &bdds.leaves {
-        match translation.formula.gate(leaf) {
-            Gate::Random(variable) => variables.push(variable as usize),
-            _ if leaf == flag.node() => variables.push(outer),
+        let flag = flags.iter().position(|flag| flag.node() == leaf);
+        match (formula.gate(leaf), flag) {
+            (Gate::Random(variable), _) => variables.push(variable as usize),
+            (_, Some(position)) => variables.push(outer + position),
             _ => {
                 variables.push(count);
                 count += 1;
@@ -77,7 +87,7 @@ pub(super) fn two_level(
 
     let mut builder = Builder::new(count);
     let mut export = SmoothExport::new(&bdds.manager, &variables, &mut builder);
-    let goal_roots = bdds.roots[1..]
+    let goal_roots = bdds.roots[flags.len()..]
         .iter()
         .map(|&root| export.root(root))
         .collect();

@@ -123,6 +123,15 @@ impl Formula {
         root: Edge,
         replacement: impl Fn(usize, Gate) -> Option<Edge>,
     ) -> Edge {
+        cone.image(&self.substitute_all(cone, replacement), root)
+    }
+
+    /// What each gate of `cone` becomes in a [substitution](Self::substitute).
+    pub fn substitute_all(
+        &mut self,
+        cone: &Cone,
+        replacement: impl Fn(usize, Gate) -> Option<Edge>,
+    ) -> Vec<Edge> {
         let mut images: Vec<Edge> = Vec::with_capacity(cone.nodes.len());
         for (at, &node) in cone.nodes.iter().enumerate() {
             let gate = self.gate(node);
@@ -139,7 +148,7 @@ impl Formula {
             };
             images.push(image);
         }
-        cone.image(&images, root)
+        images
     }
 
     /// `root` where `variable`, a gate of its `cone`, has `value`.

@@ -33,6 +33,10 @@ pub(crate) enum Sort {
     Guess = 1,
     /// The subsets of an answer set, in the check that it is minimal.
     Subset = 2,
+    /// The other answer sets of a world, in the check that none is preferred.
+    Rival = 4,
+    /// The values of some literals in an answer set. These are never quantified.
+    Flag = 8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

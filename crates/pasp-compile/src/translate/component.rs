@@ -56,7 +56,7 @@ pub(super) struct Component {
 }
 
 impl Component {
-    fn new(atoms: &[Atom], dependencies: &Dependencies) -> Self {
+    pub fn new(atoms: &[Atom], dependencies: &Dependencies) -> Self {
         let members = AtomSet::new(atoms.to_vec());
         let layers = Layer::all_of(&members, dependencies);
         Self { members, layers }

@@ -10,14 +10,18 @@
 //! formulas.
 
 mod component;
+mod flags;
 mod layer;
 mod minimality;
+mod preference;
 mod totality;
 
 use std::sync::Arc;
 
 use pasp_program::{Atom, Lit, Program, Rule};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(crate) use totality::atoms_that_can_fail;
 
 use crate::algebra::Edge;
 use crate::dependencies::Dependencies;
@@ -134,7 +138,10 @@ impl Translation {
             let is_violated = translator.finished_body(constraint);
             translator.required.push(!is_violated);
         }
-        translator.finish()
+
+        let mut translation = translator.finish();
+        translation.minimize(&program.minimized);
+        translation
     }
 
     /// The closed formula of the worlds of `goal`.
@@ -209,6 +216,13 @@ impl Translation {
         let is_consistent = self.brave(Edge::TRUE);
         let can_fail = self.brave(!event);
         self.formula.and(vec![is_consistent, !can_fail])
+    }
+
+    /// The factors of all checks that must pass for `values` to be those of an answer set.
+    fn checks_for(&self, values: &[Edge]) -> Vec<Edge> {
+        let mut checks = self.demanded_checks(&[values, &[self.required]].concat());
+        checks.push(self.required);
+        self.formula.factors(checks, Sort::Guess)
     }
 
     /// The checks on the guesses under `roots`, and on the guesses under those checks.

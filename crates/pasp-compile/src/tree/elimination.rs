@@ -52,6 +52,7 @@ pub(super) struct PrimalGraph {
     edges: FxHashSet<[u32; 2]>,
     /// The sum of the bits of each variable and its neighbours.
     bag_bits: Vec<f64>,
+    is_maximized: Vec<bool>,
     is_eliminated: Vec<bool>,
     /// How many pairs of variables were looked at.
     work: u64,
@@ -66,6 +67,11 @@ impl PrimalGraph {
             neighbours: vec![Vec::new(); count],
             edges: FxHashSet::default(),
             bag_bits: bits.iter().copied().map(f64::from).collect(),
+            is_maximized: network
+                .variables
+                .iter()
+                .map(|own| own.is_maximized)
+                .collect(),
             is_eliminated: vec![false; count],
             work: 0,
             weights,
@@ -172,8 +178,9 @@ impl PrimalGraph {
     }
 }
 
-/// The bits of two scores, which are not negative and so compare as those do.
-type Key = [u32; 2];
+/// Whether the variable is maximized, and the bits of two scores. Those are not negative, and so
+/// compare as the scores do.
+type Key = [u32; 3];
 
 struct Search {
     graph: PrimalGraph,
@@ -231,7 +238,8 @@ impl Search {
             score *= 1.0 + noise.random::<f32>();
         }
 
-        let key = [score.to_bits(), bits.to_bits()];
+        let is_maximized = self.graph.is_maximized[variable as usize];
+        let key = [is_maximized.into(), score.to_bits(), bits.to_bits()];
         if self.keys[variable as usize].replace(key) != Some(key) {
             self.queue.push(Reverse((key, variable)));
         }
@@ -249,7 +257,8 @@ mod tests {
                 Variable {
                     size: 2,
                     side: Side::Determined,
-                    kind: Kind::Value
+                    kind: Kind::Value,
+                    is_maximized: false
                 };
                 count
             ],

@@ -21,7 +21,7 @@ pub(crate) mod rows;
 mod table;
 
 use pasp_circuit::{Builder, Circuit, NodeId};
-use pasp_program::Program;
+use pasp_program::{Atom, Program};
 use rayon::prelude::*;
 
 pub(crate) use model::Model;
@@ -41,14 +41,19 @@ pub(crate) struct Problem<'g> {
 }
 
 impl<'g> Problem<'g> {
-    /// Fails for what only other engines can compile.
+    /// The `maximized` atoms are eliminated last. Fails for what only other engines can compile.
     pub fn new(
         program: &Program,
         goals: &'g [Goal],
+        maximized: &[Atom],
         semantics: Semantics,
         config: &Config,
     ) -> Result<Self, Error> {
-        let mut model = Model::new(program, &mentioned_atoms(goals), config)?;
+        let mentioned = [&mentioned_atoms(goals), maximized].concat();
+        let mut model = Model::new(program, &mentioned, config)?;
+        for &atom in maximized {
+            model.maximize(atom);
+        }
         let groups = questions::group(goals, &mut model, semantics)?;
         Ok(Self {
             model,

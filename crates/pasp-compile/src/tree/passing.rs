@@ -67,6 +67,16 @@ impl Passing {
             is_used[variable] = true;
         }
 
+        // A variable is summed out as soon as all its factors are joined. One more factor makes a
+        // maximized variable wait for its place in the order.
+        for (variable, own) in network.variables.iter().enumerate() {
+            if own.is_maximized && is_used[variable] {
+                let anything =
+                    Factor::of_test(Test::Constant(true), Some(variable), &network.variables);
+                network.factors.push(anything);
+            }
+        }
+
         let mut leaves = FxHashMap::default();
         for probe in &network.probes {
             let variable = probe.scope.first().copied();

@@ -291,7 +291,7 @@ fn enumerated_atoms<'r>(rule: &'r Rule, mentions: &[Mention]) -> Vec<&'r Term> {
         } => {
             let mention = &mentions[*index];
             match mention.role {
-                Role::Query(_) | Role::Listed(_) => Vec::new(),
+                Role::Query(_) | Role::Listed(_) | Role::Intervention => Vec::new(),
                 // A reward for an atom that is never true adds nothing.
                 Role::Reward(_) | Role::Utility if !mention.signs.contains(&false) => {
                     tested.filter(|atom| !own.contains(atom)).collect()

@@ -10,13 +10,16 @@ mod form;
 mod greedy;
 mod knapsack;
 mod majorant;
+mod minimal;
 mod mip;
+mod ratio;
 mod search;
 
 use pasp_circuit::{Circuit, Shape};
 
 use crate::{Config, Error, Status, StopCondition};
 use form::{Corner, Form};
+pub use minimal::MinimalSets;
 
 /// Roots of the circuit, by index, each with its reward.
 pub type Sum = Vec<(usize, f64)>;

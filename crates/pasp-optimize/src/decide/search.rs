@@ -83,6 +83,21 @@ struct Search<'a> {
 
 /// Searches for a better strategy than `start`. Even if it is stopped, it bounds the first branch.
 pub(super) fn solve(problem: &Problem, start: Option<Strategy>, until: StopCondition) -> Outcome {
+    solve_within(
+        problem,
+        start,
+        vec![None; problem.circuit.variable_count()],
+        until,
+    )
+}
+
+/// The same among the completions of `partial`.
+pub(super) fn solve_within(
+    problem: &Problem,
+    start: Option<Strategy>,
+    partial: Vec<Option<bool>>,
+    until: StopCondition,
+) -> Outcome {
     let mut search = Search::new(problem);
     if let Some(start) = start {
         search.accept(start);
@@ -90,7 +105,7 @@ pub(super) fn solve(problem: &Problem, start: Option<Strategy>, until: StopCondi
 
     let count = problem.circuit.variable_count();
     let mut pending = vec![Branch {
-        partial: vec![None; count],
+        partial,
         bound: f64::INFINITY,
         worth: vec![0.0; count],
     }];

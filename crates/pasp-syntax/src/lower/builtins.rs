@@ -73,10 +73,7 @@ impl Lowering<'_> {
             _ => return None,
         };
 
-        if self.vocabulary.defines(atom) {
-            return None;
-        }
-        Some(replacement)
+        self.vocabulary.leaves_builtin(atom).then_some(replacement)
     }
 
     /// Turns `left relation right` into a comparison that clingo has.

@@ -6,8 +6,8 @@
 //! even if both `a(1)` and `b(1)` hold, while `0.5::h :- a(X) ; b(Y).` makes two.
 
 use super::{Lowering, OpenMeans};
-use crate::ast::{Alternative, Annotation, Interval, Literal};
-use crate::core::{Choice, Effect, Outcome, Weight, leftover};
+use crate::ast::{Alternative, Annotation, Head, Interval, Kind, Literal, Sign};
+use crate::core::{Choice, Effect, Mark, Outcome, Weight, leftover};
 use crate::{BinaryOp, Fault, Fresh, Number, Result, Span, Term, distinct_variables};
 
 /// The range of `optimizable::a.`
@@ -18,7 +18,12 @@ const DEFAULT_RANGE: Interval<f64> = Interval {
 
 impl Lowering<'_> {
     /// Lowers a probabilistic fact, rule or annotated disjunction.
-    pub(super) fn annotated(&mut self, heads: &[Alternative], body: &[Literal]) -> Result<()> {
+    pub(super) fn annotated(
+        &mut self,
+        heads: &[Alternative],
+        body: &[Literal],
+        is_map: bool,
+    ) -> Result<()> {
         let mut outcomes = Vec::with_capacity(heads.len());
         for head in heads {
             outcomes.push(Outcome {
@@ -33,12 +38,18 @@ impl Lowering<'_> {
             _ => &[],
         }));
 
+        let mark = match heads[0].annotation {
+            Annotation::Abducible => Mark::Abducible,
+            _ if is_map => Mark::Map,
+            _ => Mark::None,
+        };
         let choice = Choice {
             statement: self.index,
             copy: 0,
             key: Vec::new(),
             per,
             outcomes,
+            mark,
         };
         // Only a lone head can be a pool, and then it stands for a statement for each atom.
         let Term::Pool(atoms) = &heads[0].atom else {
@@ -53,6 +64,27 @@ impl Lowering<'_> {
             self.push_instances(choice, body)?;
         }
         Ok(())
+    }
+
+    /// Lowers `probability :- body.` to one probabilistic fact, which puts all instances of the
+    /// constraint in force.
+    pub(super) fn uncertain_constraint(
+        &mut self,
+        probability: &Term,
+        body: &[Literal],
+    ) -> Result<()> {
+        let in_force = Term::func(Kind::IN_FORCE, vec![Term::Int(self.index as i32 + 1)]);
+        let fact = Alternative {
+            annotation: Annotation::Probability(probability.clone()),
+            atom: in_force.clone(),
+            span: self.span,
+            atom_span: self.span,
+        };
+        self.annotated(&[fact], &[], false)?;
+
+        let mut body = body.to_vec();
+        body.push(Literal::Atom(Sign::Positive, in_force));
+        self.push_for_each_branch(Effect::Derive(Head::Disjunction(Vec::new())), &body)
     }
 
     /// Adds `choice` for each branch of `body`, with that branch's key.
@@ -96,7 +128,7 @@ impl Lowering<'_> {
                 Weight::Learnable(self.optional_number(start.as_ref(), "a start value")?)
             }
             Annotation::Open if self.open == OpenMeans::Learnable => Weight::Learnable(None),
-            Annotation::Open | Annotation::Decision => Weight::Decision,
+            Annotation::Open | Annotation::Decision | Annotation::Abducible => Weight::Decision,
         })
     }
 
@@ -104,7 +136,8 @@ impl Lowering<'_> {
     fn probability(&self, term: &Term, span: Span) -> Result<Term> {
         let probability = self.evaluated(term);
         if matches!(probability, Term::Func(..) | Term::Str(_)) {
-            let help = "write a number from 0 to 1; continuous distributions are not supported";
+            let help =
+                "write a number from 0 to 1; distributions that are sampled are not supported";
             return Err(Fault::new(span, format!("`{term}` is not a probability")).help(help));
         }
 
@@ -165,14 +198,24 @@ fn check_heads(heads: &[Alternative], outcomes: &[Outcome]) -> Result<()> {
             _ => None,
         })
         .collect();
-    leftover(&known, heads[0].span.to(heads[heads.len() - 1].span))?;
+    let checked = leftover(&known, heads[0].span.to(heads[heads.len() - 1].span));
+    if let [weight] = known[..]
+        && !weight.is_probability()
+    {
+        let help = "the weights of LPMLN are not supported; a probability is from 0 to 1";
+        return Err(checked.expect_err("this is no probability").help(help));
+    }
+    checked?;
 
     if heads.len() == 1 {
         return Ok(());
     }
+    let is_decision = |outcome: &Outcome| matches!(outcome.weight, Weight::Decision);
+    let are_decisions = outcomes.iter().all(is_decision);
     for (head, outcome) in heads.iter().zip(outcomes) {
-        if !matches!(outcome.weight, Weight::Given(_) | Weight::Learnable(_)) {
-            let message = "the heads of a disjunction must have fixed or learnable probabilities";
+        if !are_decisions && !matches!(outcome.weight, Weight::Given(_) | Weight::Learnable(_)) {
+            let message = "the heads of a disjunction must have fixed or learnable probabilities, \
+                           or all be decisions";
             return Err(Fault::new(head.span, message));
         }
         if matches!(head.atom, Term::Pool(_)) {

@@ -7,6 +7,7 @@
 //! | [`body`] | disjunctions and negated groups in bodies |
 //! | [`builtins`] | Prolog's `is`, comparisons and `between/3` |
 //! | [`choice`] | annotations, which become random choices |
+//! | [`continuous`] | declarations of continuous variables, which are set aside |
 //! | [`statistical`] | statistical statements, which become choice rules and constraints |
 //! | [`question`] | `query/1`, `evidence/2`, `utility/2` and sums, which become mentions |
 //!
@@ -15,17 +16,19 @@
 mod body;
 mod builtins;
 mod choice;
+mod continuous;
 mod question;
 mod statistical;
 
 pub(crate) use body::product;
 
-use crate::ast::{External, Head, Interval, Kind, Literal, Relation};
+use crate::ast::{External, Head, Interval, Kind, Literal, Relation, Semantics};
 use crate::constants::Constants;
 use crate::core::{Core, Effect, ExternalValue, Role, Rule};
 use crate::probability::check_range;
 use crate::{
-    Dialect, Document, Fault, Limits, Number, Result, Span, Term, UnaryOp, Vocabulary, cplint,
+    Dialect, Document, Fault, Limits, Number, Result, Span, Spanned, Term, UnaryOp, Vocabulary,
+    cplint,
 };
 
 /// What `?::` stands for.
@@ -39,6 +42,7 @@ pub enum OpenMeans {
 
 /// Lowers a document, whose predicates are in `vocabulary`.
 pub fn lower(document: &Document, vocabulary: &Vocabulary, open: OpenMeans) -> Result<Core> {
+    vocabulary.check_continuous(document)?;
     let mut core = Core {
         constants: Constants::of(document)?,
         warnings: document.warnings.clone(),
@@ -56,6 +60,10 @@ pub fn lower(document: &Document, vocabulary: &Vocabulary, open: OpenMeans) -> R
             dialect: document.dialect(statement.span.file),
         };
         lowering.statement(&statement.kind)?;
+    }
+
+    for Spanned { value, span } in &document.interventions {
+        core.mention(Role::Intervention, std::slice::from_ref(value), *span);
     }
 
     let undefined = vocabulary.check_undefined(&core.rules)?;
@@ -78,9 +86,26 @@ struct Lowering<'a> {
 
 impl Lowering<'_> {
     fn statement(&mut self, kind: &Kind) -> Result<()> {
+        if let Some(declaration) = self.vocabulary.declaration(kind) {
+            return self.continuous(declaration);
+        }
+
         match kind {
             Kind::Rule { head, body } => self.rule(head, body)?,
-            Kind::Annotated { heads, body } => self.annotated(heads, body)?,
+            Kind::Annotated {
+                heads,
+                body,
+                is_map,
+            } => self.annotated(heads, body, *is_map)?,
+            Kind::UncertainConstraint { probability, body } => {
+                self.uncertain_constraint(probability, body)?;
+            }
+            Kind::Semantics(semantics) => self.semantics(*semantics)?,
+            Kind::Inference(method) if method == "exact" => {}
+            Kind::Inference(method) => {
+                let note = self.fault(format!("`{method}` is ignored: the answers are exact"));
+                self.core.warnings.push(note);
+            }
             Kind::Statistical(statistical) => self.statistical(statistical)?,
             Kind::External(external) => self.external(external)?,
             Kind::Sum(sum) => self.sum(sum)?,
@@ -91,7 +116,7 @@ impl Lowering<'_> {
             }
             Kind::Optimize(task) => self.core.optimizations.push(((**task).clone(), self.span)),
             // These are read as data.
-            Kind::Observation(_) | Kind::Train(_) | Kind::Test(_) => {}
+            Kind::Observation(_) | Kind::Train(_) | Kind::Test(_) | Kind::Learn { .. } => {}
             // These have had their effect already.
             Kind::Const(_) | Kind::Include(_) | Kind::Consult(_) | Kind::Part(_) => {}
         }
@@ -118,6 +143,20 @@ impl Lowering<'_> {
                 self.push_for_each_branch(Effect::Derive(Head::atom(atom.clone())), body)?;
             }
         }
+        Ok(())
+    }
+
+    /// Adds what a `#semantics` directive says to what earlier ones did.
+    fn semantics(&mut self, new: Semantics) -> Result<()> {
+        let earlier = self.core.semantics;
+        let merged = |first: Semantics, second: Semantics| Semantics {
+            logic: first.logic.or(second.logic),
+            is_maxent: first.is_maxent.or(second.is_maxent),
+        };
+        if merged(earlier, new) != merged(new, earlier) {
+            return Err(self.fault(format!("this contradicts the earlier `{earlier}`")));
+        }
+        self.core.semantics = merged(earlier, new);
         Ok(())
     }
 

@@ -113,8 +113,5 @@ fn goal_literal(mut term: &Term) -> GoalLiteral {
         term = inner;
         positive = !positive;
     }
-    GoalLiteral {
-        atom: term.clone(),
-        positive,
-    }
+    GoalLiteral::new(term.clone(), positive)
 }

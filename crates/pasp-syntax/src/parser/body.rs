@@ -278,11 +278,21 @@ impl Parser<'_> {
     /// An atom or its negation.
     pub fn goal_literal(&mut self) -> Result<GoalLiteral> {
         let positive = self.sign() != Sign::Not;
-        let atom = self.atom()?;
-        Ok(GoalLiteral { atom, positive })
+        Ok(GoalLiteral::new(self.atom()?, positive))
     }
 
+    /// The literals of a query or of evidence, which may say `undef`.
     pub(super) fn conjunction(&mut self) -> Result<Vec<GoalLiteral>> {
-        self.separated(&[","], Self::goal_literal)
+        self.separated(&[","], |parser| {
+            let positive = parser.sign() != Sign::Not;
+            let atom_follows = matches!(parser.ahead(1).class, Class::Name | Class::Quoted)
+                || parser.ahead(1).text == "-";
+            let is_undefined = atom_follows && parser.eat("undef");
+            Ok(GoalLiteral {
+                atom: parser.atom()?,
+                positive,
+                is_undefined,
+            })
+        })
     }
 }

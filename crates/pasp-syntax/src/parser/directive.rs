@@ -37,12 +37,15 @@ impl Parser<'_> {
                 self.skip_solver_directive(keyword)?;
                 return Ok(None);
             }
-            "#query" => return self.query().map(Some),
+            "#query" | "#pr" => return self.query().map(Some),
             "#external" => return self.external().map(Some),
             "#const" => return self.constant().map(Some),
 
             "#include" => self.include()?,
             "#program" => self.part(keyword.span)?,
+            "#semantics" => self.semantics()?,
+            "#learn" => self.learn()?,
+            "#inference" => self.inference()?,
             "#learnable" => self.learnable(keyword.span)?,
             "#positive" | "#negative" => self.observation(keyword)?,
             "#train" => Kind::Train(self.enclosed(Brackets::ROUND, Self::term)?),
@@ -163,6 +166,7 @@ impl Parser<'_> {
         Ok(Kind::Annotated {
             heads: vec![fact],
             body: Vec::new(),
+            is_map: false,
         })
     }
 
@@ -174,7 +178,7 @@ impl Parser<'_> {
         self.expect(")")?;
 
         let positive = keyword.text == "#positive";
-        let literal = GoalLiteral { atom, positive };
+        let literal = GoalLiteral::new(atom, positive);
         Ok(Kind::Observation(Box::new(Observation { id, literal })))
     }
 
@@ -255,13 +259,12 @@ impl Parser<'_> {
 fn unsupported(keyword: Token) -> Fault {
     let refuse = |what: &str| Fault::new(keyword.span, format!("{what} are not supported"));
     match keyword.text {
-        "#script" | "#python" => refuse("scripts"),
+        "#script" => refuse("scripts"),
+        "#python" => refuse("Python blocks, and scripts of any kind,"),
+        "#map" => refuse("`#map` directives")
+            .help("mark the choices with `map`, as in `map 0.4::a.`, or ask for them as queries"),
         "#theory" => refuse("theory atoms"),
         "#edge" => refuse("acyclicity directives"),
-        "#semantics" => refuse("`#semantics` directives")
-            .help("choose the semantics, credal or maxent, as an option of the query"),
-        "#learn" => refuse("`#learn` directives")
-            .help("give the file of interpretations as an option of learning"),
         unknown => Fault::new(keyword.span, format!("unknown directive `{unknown}`")),
     }
 }

@@ -4,7 +4,7 @@ use super::Parser;
 use super::body::{NOT, Position};
 use crate::ast::{Alternative, Annotation, Head, Kind, Literal, Sign, Statistical};
 use crate::lexer::Class;
-use crate::{Dialect, Fault, Result, Span, Term};
+use crate::{BinaryOp, Dialect, Fault, Result, Span, Term};
 
 impl Parser<'_> {
     /// The next statement, or `None` for one that does not affect probabilities.
@@ -16,15 +16,20 @@ impl Parser<'_> {
             return self.prolog_directive();
         }
 
-        let kind = self.clause()?;
-        self.full_stop()?;
-        Ok(Some(kind))
+        let start = self.progress;
+        let kind = self
+            .clause()
+            .and_then(|kind| self.full_stop().map(|()| kind));
+        kind.map(Some).map_err(|fault| {
+            self.progress = start;
+            self.foreign_statement().unwrap_or(fault)
+        })
     }
 
     /// A statement that is no directive, up to its full stop.
     ///
     /// No word is reserved. Each keyword counts only in a form that clingo cannot read, so that
-    /// `decision`, `map` and `prob_optimize` remain names of predicates.
+    /// `decision`, `abducible`, `map` and `prob_optimize` remain names of predicates.
     fn clause(&mut self) -> Result<Kind> {
         if self.eat_pair("?", "-") {
             if self.sees_optimization() {
@@ -40,18 +45,17 @@ impl Parser<'_> {
             self.ahead(1).class,
             Class::Name | Class::Quoted | Class::Number
         );
+        let annotation_follows =
+            self.ahead(1).class == Class::Variable || self.ahead(1).text == "[";
         match first.text {
             ":-" => self.constraint(),
             ":~" => Err(Fault::new(first.span, "weak constraints are not supported")),
-            "abducible" | "map" if word_follows => {
-                let message = format!("PASTA's `{}` task is not supported", first.text);
-                Err(Fault::new(first.span, message))
-            }
-            "decision" if word_follows => {
-                self.advance();
-                let decision = self.annotated_atom(Annotation::Decision, first.span)?;
-                Ok(Kind::Annotated {
-                    heads: vec![decision],
+            "map" | "map_query" if word_follows || annotation_follows => self.map_choice(),
+            "abducible" if word_follows => self.keyword_fact(Annotation::Abducible),
+            "decision" if word_follows => self.keyword_fact(Annotation::Decision),
+            _ if first.class == Class::Number && self.ahead(1).text == ":-" => {
+                Ok(Kind::UncertainConstraint {
+                    probability: self.term()?,
                     body: self.optional_body()?,
                 })
             }
@@ -60,6 +64,31 @@ impl Parser<'_> {
             _ if self.statement_holds("=>") => self.bounded_sum(),
             _ => self.rule(),
         }
+    }
+
+    /// `decision atom :- body` or `abducible atom :- body`.
+    fn keyword_fact(&mut self, annotation: Annotation) -> Result<Kind> {
+        let keyword = self.advance();
+        Ok(Kind::Annotated {
+            heads: vec![self.annotated_atom(annotation, keyword.span)?],
+            body: self.optional_body()?,
+            is_map: false,
+        })
+    }
+
+    /// A probabilistic statement after PASTA's `map` or cplint's `map_query`.
+    fn map_choice(&mut self) -> Result<Kind> {
+        let keyword = self.advance();
+        let Kind::Annotated { heads, body, .. } = self.rule()? else {
+            let message = format!("`{}` marks a probabilistic statement", keyword.text);
+            let help = format!("write it as `{} 0.4::a.`", keyword.text);
+            return Err(Fault::new(self.since(keyword.span), message).help(help));
+        };
+        Ok(Kind::Annotated {
+            heads,
+            body,
+            is_map: true,
+        })
     }
 
     /// A statement that starts with `:-`.
@@ -92,7 +121,11 @@ impl Parser<'_> {
             heads.push(alternative);
         }
         let body = self.optional_body()?;
-        Ok(Kind::Annotated { heads, body })
+        Ok(Kind::Annotated {
+            heads,
+            body,
+            is_map: false,
+        })
     }
 
     /// A head without probabilities.
@@ -178,6 +211,14 @@ impl Parser<'_> {
         if self.eat("?::") || self.eat_pair("?", "::") {
             return Ok(Some(Annotation::Open));
         }
+        if self.eat_shared_mark() {
+            return Ok(Some(learnable(Term::Var("_".to_owned()), Vec::new())));
+        }
+        if self.peek().class == Class::Number
+            && let Some(start) = self.attempt(Self::number_before_shared_mark)
+        {
+            return Ok(Some(learnable(start, Vec::new())));
+        }
         if self.eat_pair("optimizable", "::") {
             return Ok(Some(Annotation::Optimizable(None)));
         }
@@ -192,6 +233,23 @@ impl Parser<'_> {
         };
         self.expect("::")?;
         Ok(Some(annotation))
+    }
+
+    /// Takes dPASP's `*?::` or `?*::`. They mark a learnable probability that all instances of the
+    /// rule share, as they always do here.
+    fn eat_shared_mark(&mut self) -> bool {
+        let reversed =
+            |parser: &mut Self| (parser.eat_pair("?", "*") && parser.eat("::")).then_some(());
+        self.eat_pair("*", "?::") || self.attempt(reversed).is_some()
+    }
+
+    /// The `0.5` of `0.5*?::` or the `1/2` of `1/2*?::`, with the mark.
+    fn number_before_shared_mark(&mut self) -> Option<Term> {
+        let mut number = self.operand().ok()?;
+        if self.eat("/") {
+            number = Term::binary(BinaryOp::Divide, number, self.operand().ok()?);
+        }
+        self.eat_shared_mark().then_some(number)
     }
 
     /// `term::` or dPASP's `term?::`, if that comes next.

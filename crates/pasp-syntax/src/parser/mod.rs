@@ -9,6 +9,7 @@
 
 mod body;
 mod directive;
+mod dpasp;
 mod head;
 mod task;
 mod term;

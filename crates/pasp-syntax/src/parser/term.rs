@@ -101,7 +101,7 @@ impl Parser<'_> {
     }
 
     /// A term without a binary operator outside its parentheses.
-    fn operand(&mut self) -> Result<Term> {
+    pub(super) fn operand(&mut self) -> Result<Term> {
         let start = self.progress;
         let token = self.advance();
         match (token.class, token.text) {

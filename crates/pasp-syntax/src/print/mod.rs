@@ -166,6 +166,7 @@ impl Display for GoalLiteral {
         } else {
             Sign::Not
         };
-        write!(f, "{sign}{}", self.atom)
+        let undef = if self.is_undefined { "undef " } else { "" };
+        write!(f, "{sign}{undef}{}", self.atom)
     }
 }

@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use super::{Body, Conjunction, Joined};
 use crate::Term;
 use crate::ast::{
-    Aim, Alternative, Annotation, Comparison, Definition, External, Interval, Kind, Observation,
-    Optimization, Priority, Reward, Statistical, Sum,
+    Aim, Alternative, Annotation, Comparison, Definition, External, Interval, Kind, Logic,
+    Observation, Optimization, Priority, Reward, Semantics, Statistical, Sum,
 };
 
 impl Display for Kind {
@@ -14,7 +14,17 @@ impl Display for Kind {
         match self {
             Self::Rule { head, body } if head.is_empty() && body.is_empty() => f.write_str(":- ."),
             Self::Rule { head, body } => write!(f, "{head}{}.", Body(body)),
-            Self::Annotated { heads, body } => write!(f, "{}{}.", Joined(heads, "; "), Body(body)),
+            Self::Annotated {
+                heads,
+                body,
+                is_map,
+            } => {
+                let mark = if *is_map { "map " } else { "" };
+                write!(f, "{mark}{}{}.", Joined(heads, "; "), Body(body))
+            }
+            Self::UncertainConstraint { probability, body } => {
+                write!(f, "{probability} :- {}.", Conjunction(body))
+            }
             Self::Statistical(statistical) => statistical.fmt(f),
             Self::Query { query, evidence } => {
                 write!(f, "#query({}", Joined(query, ", "))?;
@@ -33,7 +43,29 @@ impl Display for Kind {
             Self::Part(name) => write!(f, "#program {name}."),
             Self::Optimize(task) => task.fmt(f),
             Self::Sum(sum) => sum.fmt(f),
+            Self::Semantics(semantics) => semantics.fmt(f),
+            Self::Learn { file, options } => {
+                write!(f, "#learn {}", Term::Str(file.clone()))?;
+                for option in options {
+                    write!(f, ", {option} = none")?;
+                }
+                f.write_str(".")
+            }
+            Self::Inference(method) => write!(f, "#inference {method}."),
         }
+    }
+}
+
+impl Display for Semantics {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mut words = Vec::new();
+        words.extend(self.logic.map(Logic::name));
+        match self.is_maxent {
+            Some(true) => words.push("maxent"),
+            Some(false) => words.push("credal"),
+            None => {}
+        }
+        write!(f, "#semantics {}.", Joined(&words, ", "))
     }
 }
 
@@ -67,6 +99,7 @@ impl Display for Annotation {
             Self::Optimizable(Some(range)) => write!(f, "optimizable {range}::"),
             Self::Open => f.write_str("?::"),
             Self::Decision => f.write_str("decision "),
+            Self::Abducible => f.write_str("abducible "),
         }
     }
 }

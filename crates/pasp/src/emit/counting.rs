@@ -107,7 +107,7 @@ impl Count {
             return Err(Fault::unlocated(message).into());
         };
         require(
-            task.settings.semantics == Semantics::Credal,
+            task.semantics == Semantics::Credal,
             "this format holds a bound of the credal semantics",
         )?;
 

@@ -10,10 +10,10 @@ use pasp_program::Grounding;
 use pasp_syntax::OpenMeans;
 use serde::Serialize;
 
-use crate::error::Failure;
+use crate::error::{Failure, require};
 use crate::query::Question;
 use crate::task::Task;
-use crate::{Bound, Diagnostic, Engine, Error, Program, Settings};
+use crate::{Bound, Diagnostic, Engine, Error, Logic, Program, Settings};
 
 /// What to write.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,7 +94,7 @@ impl Program {
 
         let (grounding, questions) = self.questions(task, &options.queries, &options.evidence)?;
         match options.emit {
-            Emit::Ground => Ok(Emitted::plain(grounding.program.to_string())),
+            Emit::Ground => ground_program(task, &grounding),
             Emit::Equation => equations::equations(task, &grounding, &questions),
             Emit::Dot => drawing(task, &grounding, &questions),
             Emit::Cnf => counting::cnf(task, &grounding, &questions, options.target),
@@ -107,8 +107,16 @@ impl Program {
         let (mut core, vocabulary) = task.lower(&self.document, OpenMeans::Decision)?;
         core.retain_mentions(|_| false);
         let grounding = task.ground(core, &vocabulary, Scope::Everything)?;
-        Ok(Emitted::plain(grounding.program.to_string()))
+        ground_program(task, &grounding)
     }
+}
+
+fn ground_program(task: &Task, grounding: &Grounding) -> Result<Emitted, Failure> {
+    require(
+        task.logic == Logic::Stable,
+        "the ground program is written for its answer sets; add `--logic stable`",
+    )?;
+    Ok(Emitted::plain(grounding.program.to_string()))
 }
 
 fn drawing(task: &Task, grounding: &Grounding, questions: &[Question]) -> Result<Emitted, Failure> {

@@ -46,7 +46,7 @@ impl Examples {
         }
         warn_of_contradictions(task, &data);
 
-        let row_events = Vec::from_iter(data.rows.iter().map(|row| observed.event(row)));
+        let row_events = Vec::from_iter(data.rows.iter().map(|row| observed.event(row, grounding)));
         let distinct = FxHashSet::from_iter(&row_events);
         let mut events = Vec::from_iter(distinct.into_iter().cloned());
         events.sort_unstable();
@@ -209,9 +209,10 @@ impl Observed {
     }
 
     /// The conjunction that `row` observes, in a form that equal ones share.
-    fn event(&self, row: &Row) -> Vec<Lit> {
-        let ground =
-            |&RowLiteral { atom, value }: &RowLiteral| Lit::new(self.atoms[atom as usize], value);
+    fn event(&self, row: &Row, grounding: &Grounding) -> Vec<Lit> {
+        let ground = |&RowLiteral { atom, value }: &RowLiteral| {
+            grounding.literal(self.atoms[atom as usize], value)
+        };
         let mut literals = Vec::from_iter(row.literals.iter().map(ground));
         literals.extend(&self.evidence);
 

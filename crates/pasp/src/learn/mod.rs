@@ -158,10 +158,7 @@ fn ground(
 ) -> Result<Grounding, Failure> {
     core.retain_mentions(|role| role == Role::Evidence);
     for (index, atom) in data.atoms.iter().enumerate() {
-        let literal = GoalLiteral {
-            atom: atom.value.clone(),
-            positive: true,
-        };
+        let literal = GoalLiteral::new(atom.value.clone(), true);
         core.mention(Role::Listed(index), &[literal], atom.span);
     }
 

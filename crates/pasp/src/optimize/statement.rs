@@ -308,10 +308,7 @@ impl<'a> Statement<'a> {
 }
 
 fn mention(core: &mut Core, role: Role, atom: &Term, span: Span) {
-    let literal = GoalLiteral {
-        atom: atom.clone(),
-        positive: true,
-    };
+    let literal = GoalLiteral::new(atom.clone(), true);
     core.mention(role, &[literal], span);
 }
 

@@ -4,10 +4,10 @@ use pasp_program::{Grounding, Lit};
 use pasp_syntax::Fault;
 
 use super::{Answer, Question};
-use crate::Assumption;
 use crate::error::{Failure, require};
 use crate::task::Task;
 use crate::variables::Variables;
+use crate::{Assumption, Logic};
 
 /// How far rounding alone can take a probability above 1.
 const ROUNDING: f64 = 1e-9;
@@ -23,6 +23,10 @@ pub(super) fn answers(
             .iter()
             .all(|question| question.evidence.is_empty()),
         "`--assume` would take the evidence as independent of the query; leave one of them out",
+    )?;
+    require(
+        task.logic == Logic::Stable,
+        "`--assume` needs `--logic stable`",
     )?;
     let variables = Variables::new(task, grounding, |_| false)?;
 

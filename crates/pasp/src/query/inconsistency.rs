@@ -1,7 +1,7 @@
 //! Worlds without an answer set.
 
-use pasp_circuit::Circuit;
 use pasp_circuit::semiring::{Semiring, Wide};
+use pasp_circuit::{Circuit, NodeId};
 use pasp_compile::{Compiler, Goal, Replacement};
 use pasp_program::Grounding;
 use pasp_syntax::Fault;
@@ -31,7 +31,8 @@ impl Inconsistency {
     pub(super) fn apply(self, task: &mut Task, description: Fault) -> Result<(), Failure> {
         match self {
             Self::Warn => {
-                let help = "they count toward neither bound; `--inconsistent normalize` divides by the rest";
+                let help = "they count toward neither bound; `--inconsistent normalize` divides by the rest, \
+                            and `--logic lstable` or `--logic smproblog` gives them a meaning";
                 task.warn(description.help(help));
                 Ok(())
             }
@@ -90,6 +91,11 @@ pub(crate) struct Inconsistent(Circuit);
 impl Inconsistent {
     pub fn compile(compiler: &mut Compiler) -> Result<Self, Failure> {
         Ok(Self(compiler.compile(&[Goal::Inconsistent])?.circuit))
+    }
+
+    /// Whether there are any, for some values of the variables.
+    pub fn is_possible(&self) -> bool {
+        self.0.roots()[0] != NodeId::ZERO
     }
 
     /// Their mass, with a warning if there is any.

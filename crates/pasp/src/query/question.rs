@@ -6,7 +6,7 @@ use std::sync::Arc;
 use pasp_circuit::conditional;
 use pasp_circuit::semiring::{Semiring, Wide};
 use pasp_compile::{Bound, Event, Goal};
-use pasp_program::{Grounding, Lit, Mentioned, Name};
+use pasp_program::{Grounding, Lit, Mentioned};
 use pasp_syntax::core::{Core, Mention, Role};
 use pasp_syntax::{Fault, Span, parse_conjunction};
 
@@ -88,12 +88,17 @@ pub(crate) fn refuse_evidence(core: &Core, task: &str) -> Result<(), Fault> {
 }
 
 /// A conjunction as the user would write it.
-fn spelled(literals: &[Lit], names: &[Name]) -> Vec<String> {
-    let spell = |(lit, name): (&Lit, &Name)| {
+fn spelled(mentioned: &Mentioned) -> Vec<String> {
+    let spell = |(position, lit): (usize, &Lit)| {
         let sign = if lit.is_positive() { "" } else { "not " };
-        format!("{sign}{name}")
+        let undef = if mentioned.undefined.contains(&position) {
+            "undef "
+        } else {
+            ""
+        };
+        format!("{sign}{undef}{}", mentioned.names[position])
     };
-    literals.iter().zip(names).map(spell).collect()
+    mentioned.literals.iter().enumerate().map(spell).collect()
 }
 
 /// The conjunction of a query's `own` evidence and the `shared` one.
@@ -115,7 +120,7 @@ impl Question {
         let mut shared_span = None;
         for observed in grounding.mentioned.iter().filter(is_evidence) {
             shared.extend(&observed.literals);
-            shared_texts.extend(spelled(&observed.literals, &observed.names));
+            shared_texts.extend(spelled(observed));
             shared_span.get_or_insert(observed.span);
         }
 
@@ -128,7 +133,7 @@ impl Question {
                 continue;
             };
             let (query, own_evidence) = mentioned.literals.split_at(length);
-            let texts = spelled(&mentioned.literals, &mentioned.names);
+            let texts = spelled(mentioned);
             questions.push(Self {
                 query: query.to_vec(),
                 evidence: match own_evidence {

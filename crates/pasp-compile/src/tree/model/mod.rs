@@ -42,6 +42,9 @@ pub(crate) struct Model {
 impl Model {
     /// Fails for what only the BDDs can compile.
     pub fn new(program: &Program, mentioned: &[Atom], config: &Config) -> Result<Self, Error> {
+        if !program.minimized.is_empty() {
+            return Err(unsupported("a logic that prefers some models to others"));
+        }
         let choices = Choices::of(program);
         let mut normal = Normal::new(program, &choices, mentioned);
         let mut strata = Strata::of(&normal);
@@ -99,6 +102,14 @@ impl Model {
             .is_some_and(|variable| self.variables[variable].side == Side::Open)
     }
 
+    /// Has the variable of a mentioned atom eliminated last, if a world determines it.
+    pub fn maximize(&mut self, atom: Atom) {
+        if let Some(variable) = self.test(Lit::new(atom, true)).variable() {
+            let variable = &mut self.variables[variable];
+            variable.is_maximized = variable.side == Side::Determined;
+        }
+    }
+
     /// Whether any world might have no answer set.
     pub fn can_fail(&self) -> bool {
         !self.required.is_empty()
@@ -127,7 +138,12 @@ impl Model {
     }
 
     fn add_variable(&mut self, size: usize, side: Side, kind: Kind) -> Var {
-        self.variables.push(Variable { size, side, kind });
+        self.variables.push(Variable {
+            size,
+            side,
+            kind,
+            is_maximized: false,
+        });
         self.definitions.push(Vec::new());
         self.variables.len() - 1
     }

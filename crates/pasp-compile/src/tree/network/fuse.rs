@@ -35,6 +35,7 @@ impl Network {
                 size: group.len() + 1,
                 side: Side::Open,
                 kind: Kind::Value,
+                is_maximized: false,
             });
             for (value, member) in (0..).zip(group) {
                 members[member] = Some(Member { variable, value });

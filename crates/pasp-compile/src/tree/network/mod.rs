@@ -42,6 +42,8 @@ pub(crate) struct Variable {
     pub size: usize,
     pub side: Side,
     pub kind: Kind,
+    /// Whether it is eliminated after all others, so that no sum stands above a branch on it.
+    pub is_maximized: bool,
 }
 
 /// A condition on one variable.

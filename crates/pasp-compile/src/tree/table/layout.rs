@@ -46,7 +46,9 @@ impl Layout {
             has_all_rules,
         } in fields
         {
-            let Variable { size, side, kind } = variables[variable];
+            let Variable {
+                size, side, kind, ..
+            } = variables[variable];
             let columns = match side {
                 Side::Determined => &mut layout.determined,
                 Side::Open => &mut layout.open,
