@@ -325,7 +325,7 @@ mod outputs {
             "pasp learn learn.lp -i data.csv -o learn.lp --svg l.svg",
         );
         assert_eq!(folder.read("learn.lp"), "0.5::a. % coin\n");
-        assert!(folder.read("l.svg").contains("Log-likelihood by iteration"));
+        assert!(folder.read("l.svg").contains("log-likelihood -"));
         assert_eq!(
             output_of(&folder, "stat -c %a learn.lp; ls -A | wc -l"),
             "640\n6\n"

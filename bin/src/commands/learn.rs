@@ -2,8 +2,12 @@
 
 use std::path::PathBuf;
 
-use pasp::{Bound, HeldOut, Id, Interpretations, LearnMethod, LearnOptions, Learned};
+use pasp::{
+    Bound, HeldOut, Id, Inconsistency, Interpretations, LearnMethod, LearnOptions, Learned,
+    Parameter,
+};
 
+use super::query::POLICIES;
 use crate::arguments::{BOUNDS, Reading, one_of};
 use crate::context::Context;
 use crate::exit::{Failure, LIMIT};
@@ -39,6 +43,20 @@ pub struct Arguments {
     /// How the likelihood is maximized
     #[arg(long, default_value = "auto", value_parser = one_of(METHODS))]
     method: LearnMethod,
+    /// Add this to the count of every outcome, so that none gets probability 0
+    #[arg(
+        long,
+        value_name = "C",
+        default_value_t = 0.0,
+        allow_negative_numbers = true
+    )]
+    pseudocount: f64,
+    /// Add standard errors and 95% intervals, and say what the data cannot determine
+    #[arg(long)]
+    intervals: bool,
+    /// What to do about worlds without an answer set; `normalize` conditions on there being one
+    #[arg(long, default_value = "warn", value_parser = one_of(POLICIES))]
+    inconsistent: Inconsistency,
     /// The start value of parameters that the program gives none [default: 0.5]
     #[arg(long, value_name = "P")]
     init: Option<f64>,
@@ -58,7 +76,7 @@ pub struct Arguments {
     /// Write the program with the learned probabilities
     #[arg(short, long, value_name = "FILE", value_parser = files::writable)]
     output: Option<PathBuf>,
-    /// Plot the log-likelihood by iteration
+    /// Plot the estimates, and the log-likelihood by iteration
     #[arg(long, value_name = "FILE", value_parser = files::writable)]
     svg: Option<PathBuf>,
 }
@@ -77,6 +95,9 @@ impl Arguments {
 
         options.target = self.target;
         options.method = self.method;
+        options.pseudocount = self.pseudocount;
+        options.intervals = self.intervals;
+        options.inconsistent = self.inconsistent;
         options.init = self.init;
         options.restarts = self.restarts;
         options.tolerance = self.tolerance;
@@ -86,14 +107,13 @@ impl Arguments {
         let learned = program.learn(&options)?;
 
         context.report(&learned, &learned.warnings, || {
-            let unused = "(start value: the data says nothing about it)";
-            table::parameters(&learned.parameters, unused) + "\n" + &summary(&learned)
+            estimates(&learned.parameters) + "\n" + &summary(&learned)
         })?;
         if let Some(path) = &self.output {
             files::write_program(path, &program, &learned.program)?;
         }
         if let Some(path) = &self.svg {
-            plot::likelihood(path, &learned)?;
+            plot::learned(path, &learned)?;
         }
 
         if learned.stopped {
@@ -102,6 +122,42 @@ impl Arguments {
         }
         Ok(())
     }
+}
+
+fn estimates(parameters: &[Parameter]) -> String {
+    let mut headings = vec!["parameter", "probability"];
+    if parameters.iter().any(|own| own.uncertainty.is_some()) {
+        headings.extend(["standard error", "95% interval"]);
+    }
+    headings.push("line");
+
+    table::table(&headings, parameters.iter().map(estimate))
+}
+
+fn estimate(parameter: &Parameter) -> Vec<String> {
+    let mut row = vec![parameter.label.clone(), number(parameter.probability, 6)];
+    if let Some(uncertainty) = parameter.uncertainty {
+        let [low, high] = uncertainty.interval;
+        row.push(match uncertainty.standard_error {
+            Some(error) => number(error, 3),
+            None => "not identified".to_owned(),
+        });
+
+        // Both ends show three digits of the width, however narrow that is.
+        let leading = (high / (high - low)).log10().clamp(0.0, 9.0);
+        let digits = 3 + leading as usize;
+        row.push(format!(
+            "[{}, {}]",
+            number(low, digits),
+            number(high, digits)
+        ));
+    }
+
+    row.push(parameter.line.to_string());
+    if !parameter.informed {
+        row.push("(the data says nothing about it)".to_owned());
+    }
+    row
 }
 
 fn summary(learned: &Learned) -> String {

@@ -7,7 +7,7 @@ use crate::context::Context;
 use crate::exit::Failure;
 use crate::table::{self, Fields};
 
-const POLICIES: &[(&str, Inconsistency)] = &[
+pub(super) const POLICIES: &[(&str, Inconsistency)] = &[
     ("warn", Inconsistency::Warn),
     ("error", Inconsistency::Error),
     ("normalize", Inconsistency::Normalize),

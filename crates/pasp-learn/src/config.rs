@@ -19,6 +19,21 @@ pub struct Config {
     /// likelihood. The square of this distance is tried too. (Default: 1e-3)
     pub snap_distance: f64,
 
+    /// A fit that leaves nothing over is preferred if it is worse by at most this many tolerances.
+    /// (Default: 20)
+    pub tie_margin: f64,
+    /// A row cannot do without an outcome that is all but ruled out, if it still expects that
+    /// outcome this often. (Default: 1e-3)
+    pub indispensable_share: f64,
+    /// How many searches may be spent on finding the disjunctions that can leave nothing over.
+    /// (Default: 8)
+    pub tie_rounds: usize,
+    /// After each, those are given up whose leftover promises at least this share of the greatest
+    /// gain. (Default: 1e-2)
+    pub tie_gain_share: f64,
+    /// The constants of standard errors and intervals.
+    pub intervals: IntervalConfig,
+
     /// How many random starts the automatic method adds, by the first entry that fits. With the
     /// given start they fill the vector lanes. (Default: 31 below 2,000 nodes, 7 below 50,000, and
     /// 3 below 200,000)
@@ -62,6 +77,63 @@ pub struct Config {
     pub credal_shard_rows: usize,
 }
 
+/// The tuning constants of standard errors and intervals.
+#[derive(Clone, Debug)]
+pub struct IntervalConfig {
+    /// The tolerance, for each unit of weight, of the search that goes on to the very maximum. Only
+    /// there does a curved ridge have no curvature. (Default: 1e-14)
+    pub relative_tolerance: f64,
+    /// The most iterations of that search. (Default: 2,000)
+    pub max_iterations: usize,
+    /// The step of a central difference, for each root of the share. (Default: 1e-5)
+    pub central_step: f64,
+    /// That of a difference away from 0. (Default: 1e-6)
+    pub forward_step: f64,
+    /// A share below this counts as 0. (Default: 1e-7)
+    pub least_share: f64,
+    /// A direction is flat if other parameters can make up for all but this part of its curvature.
+    /// (Default: 1e-5)
+    pub flat_share: f64,
+    /// It is also flat with a curvature below this, for each unit of weight, which is rounding
+    /// error. (Default: 1e-8)
+    pub rounding: f64,
+    /// It is also flat with a curvature below this, which no probability can feel. (Default: 1e-3)
+    pub least_curvature: f64,
+    /// A head is not identified if a flat direction moves it by this many standard errors.
+    /// (Default: 0.1)
+    pub flat_movement: f64,
+    /// An outcome at 0 adds to the variance of a head only if it adds at least this part.
+    /// (Default: 0.1)
+    pub notable_variance: f64,
+    /// The most outcomes that depend on each other. The memory is quadratic in them, and the time
+    /// cubic. (Default: 8,000)
+    pub max_block: usize,
+    /// How many combinations of heads are tested for their form. (Default: 20)
+    pub named_combinations: usize,
+    /// The most heads of such a combination. (Default: 12)
+    pub named_heads: usize,
+}
+
+impl Default for IntervalConfig {
+    fn default() -> Self {
+        Self {
+            relative_tolerance: 1e-14,
+            max_iterations: 2000,
+            central_step: 1e-5,
+            forward_step: 1e-6,
+            least_share: 1e-7,
+            flat_share: 1e-5,
+            rounding: 1e-8,
+            least_curvature: 1e-3,
+            flat_movement: 0.1,
+            notable_variance: 0.1,
+            max_block: 8000,
+            named_combinations: 20,
+            named_heads: 12,
+        }
+    }
+}
+
 /// How many random starts a model of some size can afford.
 #[derive(Clone, Copy, Debug)]
 pub struct Restarts {
@@ -83,6 +155,12 @@ impl Default for Config {
             winning_margin: 1e3,
             start_range: 0.02..0.98,
             snap_distance: 1e-3,
+
+            tie_margin: 20.0,
+            indispensable_share: 1e-3,
+            tie_rounds: 8,
+            tie_gain_share: 1e-2,
+            intervals: IntervalConfig::default(),
 
             restarts: restarts.into(),
             factored_restarts: 1,

@@ -22,8 +22,9 @@ use rayon::prelude::*;
 
 use crate::em::Counts;
 use crate::model::{take_rows, weighted_support};
-use crate::run::{Limits, Run, best_fit};
-use crate::{Fit, Options, inside, literal_weights};
+use crate::objective::{Objective, Value};
+use crate::run::{Limits, Run};
+use crate::{inside, literal_weights};
 
 /// A part of a bound that is no larger than this is rounding error.
 const ROUNDING: f64 = 1e-13;
@@ -59,57 +60,50 @@ pub struct CredalModel {
     pub target: Target,
 }
 
-/// Like [`fit`](crate::fit()), for [`Method::EmConditional`](crate::Method::EmConditional).
-pub fn fit_credal(
-    model: &CredalModel,
-    weightings: &[Vec<f64>],
-    start: &[f64],
-    options: Options,
-) -> Vec<Fit> {
-    let limits = options.limits(options.config.paper_tolerance);
-    let starts = options.starts(start, 0);
-
-    let mut fits = Vec::with_capacity(weightings.len());
-    for weights in weightings {
-        let mut shards = Shard::all(model, weights);
-        let informed = informed(model, &shards, start.len());
-
-        let mut runs: Vec<Run> = Vec::new();
-        for point in &starts {
-            let mut run = Run::new(weights, point.clone(), informed.clone(), limits);
-            // The first start is evaluated even after a stop, so that there is a result.
-            if !runs.is_empty() {
-                run.poll_stop(limits);
+impl CredalModel {
+    /// For each of the `parameters`, whether a bound of a row with some weight depends on it.
+    pub(crate) fn informed(&self, mut weights: &[f64], parameters: usize) -> Vec<bool> {
+        let mut informed = vec![false; parameters];
+        for shard in &self.shards {
+            let shard_weights = take_rows(&mut weights, shard.roots().len() / 2);
+            for variable in weighted_support(shard, shard_weights) {
+                informed[self.ties[variable]] = true;
             }
-            if !run.fit.stopped {
-                iterate(model, &mut shards, &mut run, limits);
-            }
-            runs.push(run);
         }
-
-        let mut fit = best_fit(&runs, 0.0);
-        fit.restore_uninformed(start);
-        fits.push(fit);
+        informed
     }
-    fits
 }
 
-/// For each parameter, whether a bound of a row with some weight depends on it.
-fn informed(model: &CredalModel, shards: &[Shard], parameters: usize) -> Vec<bool> {
-    let mut informed = vec![false; parameters];
-    for shard in shards {
-        for variable in weighted_support(shard.circuit, shard.weights) {
-            informed[model.ties[variable]] = true;
+/// Iterates each of `runs`, which have one weighting, until it is over. Of `objective`, only the
+/// pseudocounts are used.
+pub(crate) fn maximize(
+    model: &CredalModel,
+    objective: Objective,
+    runs: &mut [Run],
+    limits: Limits,
+) {
+    debug_assert!(objective.consistent.is_none());
+
+    let mut shards = Shard::all(model, runs[0].weights);
+    for run in runs {
+        run.poll_stop(limits);
+        if !run.fit.stopped {
+            iterate(model, objective, &mut shards, run, limits);
         }
     }
-    informed
 }
 
 /// Alternates expectation and maximization until the run is over.
-fn iterate(model: &CredalModel, shards: &mut [Shard], run: &mut Run, limits: Limits) {
+fn iterate(
+    model: &CredalModel,
+    objective: Objective,
+    shards: &mut [Shard],
+    run: &mut Run,
+    limits: Limits,
+) {
     // The update may lower the likelihood, so the last point need not be the best so far.
     let mut best_point = run.fit.parameters.clone();
-    let mut best_total = f64::NEG_INFINITY;
+    let mut best = Value::WORST;
 
     loop {
         let point = &run.fit.parameters;
@@ -117,12 +111,13 @@ fn iterate(model: &CredalModel, shards: &mut [Shard], run: &mut Run, limits: Lim
             .par_iter_mut()
             .for_each(|shard| shard.evaluate(point));
         let total = shards.iter().fold(0.0, |sum, shard| sum + shard.total);
-        if total > best_total {
-            best_total = total;
+        let value = objective.value(point, total);
+        if value.score > best.score {
+            best = value;
             best_point.copy_from_slice(point);
         }
 
-        run.step(total, limits);
+        run.step(value, limits);
         if run.is_over(limits) {
             break;
         }
@@ -141,27 +136,29 @@ fn iterate(model: &CredalModel, shards: &mut [Shard], run: &mut Run, limits: Lim
             break;
         }
 
-        update(model, shards, &mut run.fit.parameters);
+        update(model, objective, shards, run);
     }
 
-    if run.fit.stopped && best_total > run.fit.log_likelihood {
+    if run.fit.stopped && best.score > run.fit.score {
         run.fit.parameters = best_point;
-        run.fit.log_likelihood = best_total;
+        run.fit.set_value(best);
     }
 }
 
 /// Sets each parameter to its share of the expected counts of its facts.
-fn update(model: &CredalModel, shards: &[Shard], parameters: &mut [f64]) {
-    let mut sums = vec![Counts::default(); parameters.len()];
+fn update(model: &CredalModel, objective: Objective, shards: &[Shard], run: &mut Run) {
+    let parameters = 0..run.fit.parameters.len();
+    let mut sums = Vec::from_iter(parameters.map(|parameter| objective.pseudocounts(parameter)));
     for shard in shards {
         for (&parameter, &counts) in model.ties.iter().zip(&shard.counts) {
             sums[parameter] += counts;
         }
     }
 
-    for (parameter, counts) in parameters.iter_mut().zip(sums) {
+    for (parameter, value) in run.free_parameters() {
+        let counts = sums[parameter];
         if counts.total() > 0.0 {
-            *parameter = inside(counts.when_true / counts.total());
+            *value = inside(counts.when_true / counts.total());
         }
     }
 }
@@ -315,7 +312,28 @@ mod tests {
 
     use super::*;
     use crate::testing::{assert_near, options};
-    use crate::{Config, Method};
+    use crate::{AnyModel, Config, Fit, Method, Model, Options, Problem};
+
+    /// Fits a model of one row and one parameter.
+    fn fit_credal(credal: &CredalModel, start: f64, options: Options) -> Fit {
+        let shard = &credal.shards[0];
+        let mut builder = Builder::new(1);
+        let roots = builder.add_circuit(shard, |variable| variable);
+        let model = AnyModel::Whole(Model {
+            shards: vec![builder.finish(vec![roots[credal.target.root(0)]])],
+            groundings: vec![1],
+        });
+
+        let problem = Problem {
+            model: &model,
+            credal: Some(credal),
+            consistent: None,
+            simplices: &[],
+            start: &[start],
+            pseudocount: 0.0,
+        };
+        problem.fit(&[vec![1.0]], options).remove(0)
+    }
 
     /// One row, with `U = p + (1 - p) / 2` and `L = p`.
     fn example(target: Target) -> CredalModel {
@@ -339,8 +357,8 @@ mod tests {
 
         // The lower conditionals are 2/3 for the fact and 0 for its negation.
         for (target, wanted) in [(Target::Upper, 0.75), (Target::Lower, 1.0)] {
-            let fits = fit_credal(&example(target), &[vec![1.0]], &[0.5], options);
-            assert_near(fits[0].parameters[0], wanted, 1e-11);
+            let fit = fit_credal(&example(target), 0.5, options);
+            assert_near(fit.parameters[0], wanted, 1e-11);
         }
     }
 
@@ -365,12 +383,11 @@ mod tests {
             ..options(Method::EmConditional, &config)
         };
 
-        let fit = fit_credal(&model, &[vec![1.0]], &[0.9], options).remove(0);
+        let fit = fit_credal(&model, 0.9, options);
 
         assert!(fit.stopped && !fit.converged);
         assert_eq!(iterations.into_inner(), 2);
         assert_eq!(fit.parameters, [0.9]);
         assert_near(fit.log_likelihood, 0.95f64.ln(), 1e-12);
-        assert_near(fit.history[1], 0.75f64.ln(), 1e-12);
     }
 }

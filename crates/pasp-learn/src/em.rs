@@ -7,13 +7,18 @@
 //!
 //! For example, `q :- a. q :- b.` with `0.5::b` gives the row `q` the probability
 //! `p + (1 - p) / 2`. At `p = 1/2` the terms are 1/2 and 1/4, so the next `p` is 2/3.
+//!
+//! Pseudocounts are added to the expected counts. A normalized likelihood is no such polynomial,
+//! and takes the steps of [`scaling`](crate::scaling) instead.
 
 use std::ops::AddAssign;
 
 use rayon::prelude::*;
 
+use crate::objective::{Objective, Scorer};
 use crate::run::{Limits, Run};
-use crate::{AnyModel, Config, Derivatives, Likelihood, inside};
+use crate::scaling::Scaling;
+use crate::{AnyModel, Config, Derivatives, inside};
 
 /// How often the facts of one parameter are expected to be true and false in the data.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,13 +32,21 @@ impl Counts {
         self.when_true + self.when_false
     }
 
+    /// With as many more as make `occurrences`, which are true with the probability `present`.
+    pub fn padded(self, present: f64, occurrences: f64) -> Self {
+        let missed = (occurrences - self.when_true - self.when_false).max(0.0);
+        Self {
+            when_true: self.when_true + present * missed,
+            when_false: self.when_false + (1.0 - present) * missed,
+        }
+    }
+
     /// The maximization step: the next value of a parameter whose value is `present`.
     ///
     /// Of `occurrences` facts in all, those that the counts miss are true with that probability.
     pub fn estimate(self, present: f64, occurrences: f64) -> f64 {
         if self.total() > 0.0 {
-            let missed = (occurrences - self.when_true - self.when_false).max(0.0);
-            inside((self.when_true + present * missed) / occurrences)
+            inside(self.padded(present, occurrences).when_true / occurrences)
         } else {
             present
         }
@@ -66,12 +79,13 @@ pub(crate) enum Counted {
 
 /// Iterates each of `runs` until it is over.
 pub(crate) fn maximize(
-    model: &AnyModel,
+    objective: Objective,
     runs: &mut [Run],
     counted: Counted,
     limits: Limits,
     config: &Config,
 ) {
+    let model = objective.model;
     let fits_cache = |shards: usize| model.node_count() <= config.wide_lanes_nodes * shards;
     let lanes = match model {
         AnyModel::Whole(whole) if fits_cache(whole.shards.len()) => 8,
@@ -82,15 +96,15 @@ pub(crate) fn maximize(
 
     runs.par_chunks_mut(lanes)
         .for_each(|runs| match runs.len() {
-            1 => side_by_side::<1>(model, runs, counted, limits, config),
-            2..=4 => side_by_side::<4>(model, runs, counted, limits, config),
-            _ => side_by_side::<8>(model, runs, counted, limits, config),
+            1 => side_by_side::<1>(objective, runs, counted, limits, config),
+            2..=4 => side_by_side::<4>(objective, runs, counted, limits, config),
+            _ => side_by_side::<8>(objective, runs, counted, limits, config),
         });
 }
 
 /// Iterates at most `N` runs, each in a lane of its own.
 fn side_by_side<const N: usize>(
-    model: &AnyModel,
+    objective: Objective,
     runs: &mut [Run],
     counted: Counted,
     limits: Limits,
@@ -109,29 +123,53 @@ fn side_by_side<const N: usize>(
     // Spare lanes repeat the last run.
     let run_of_lane: [usize; N] = std::array::from_fn(|lane| lane.min(runs.len() - 1));
     let weights = run_of_lane.map(|run| runs[run].weights);
-    let total_weights: [f64; N] = weights.map(|weights| weights.iter().sum());
-    let mut likelihood = Likelihood::with_config(model, weights, config);
+    let mut scorer = Scorer::new(objective, weights, config);
+    let mut scalings = objective
+        .consistent
+        .map(|_| [(); N].map(|()| Scaling::default()));
 
     while !runs.iter().all(|run| run.is_over(limits)) {
         let points = run_of_lane.map(|run| &runs[run].fit.parameters[..]);
-        let totals = likelihood.evaluate(points);
+        let values = scorer.evaluate(points);
 
         for (lane, run) in runs.iter_mut().enumerate() {
-            if !run.is_over(limits) {
-                run.step(totals[lane], limits);
+            if run.is_over(limits) {
+                continue;
             }
+            let scaling = scalings.as_mut().map(|all| &mut all[lane]);
+            if values[lane].score < run.fit.score
+                && let Some(scaling) = scaling
+            {
+                scaling.retreat(run, values[lane], limits);
+                continue;
+            }
+
             // A run that ends keeps the parameters that its log-likelihood belongs to.
+            run.step(values[lane], limits);
             if run.is_over(limits) {
                 continue;
             }
 
-            for (index, parameter) in run.fit.parameters.iter_mut().enumerate() {
-                let counts = expected_counts(*parameter, likelihood.derivatives(lane, index));
-                let occurrences = match counted {
-                    Counted::Relevant => counts.total(),
-                    Counted::All => total_weights[lane] * model.groundings()[index] as f64,
-                };
-                *parameter = counts.estimate(*parameter, occurrences);
+            let occurrences = |parameter: usize, counts: Counts| match counted {
+                Counted::Relevant => counts.total(),
+                Counted::All => {
+                    let groundings = objective.model.groundings()[parameter] as f64;
+                    scorer.total_weights[lane] * groundings
+                        + objective.pseudocounts(parameter).total()
+                }
+            };
+            if let Some(scaling) = scaling {
+                scaling.advance(run, |parameter, value| {
+                    let counts = scorer.counts(lane, parameter, value);
+                    let baseline = scorer.baseline(lane, parameter, value);
+                    let total = occurrences(parameter, counts).max(baseline.total());
+                    [counts, baseline].map(|own| own.padded(value, total))
+                });
+                continue;
+            }
+            for (parameter, value) in run.free_parameters() {
+                let counts = scorer.counts(lane, parameter, *value);
+                *value = counts.estimate(*value, occurrences(parameter, counts));
             }
         }
     }
@@ -139,8 +177,8 @@ fn side_by_side<const N: usize>(
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::{assert_near, options, two_coins};
-    use crate::{Config, Method, Options, fit};
+    use crate::testing::{assert_near, fit, options, two_coins};
+    use crate::{Config, Method, Options};
 
     /// The parameter after one update from 1/2, on three rows `a, b` and two rows `not a`.
     fn one_update(method: Method) -> f64 {

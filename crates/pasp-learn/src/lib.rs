@@ -4,6 +4,9 @@
 //! the parameters. In a [`FactoredModel`] it is a product of pieces that rows share. A *weighting*
 //! says how often each row counts. Cross-validation fits several weightings of one model.
 //!
+//! A [`Problem`] adds pseudocounts and normalization to a model. [`Problem::fit`] finds the
+//! parameters, and [`Problem::intervals`] says how sure they are.
+//!
 //! # The paper
 //!
 //! The task and the methods are those of Azzolini, Gentili and Riguzzi, *Symbolic Parameter
@@ -16,7 +19,7 @@
 //! | Section 2.2: the interpretation query | A row, from `Examples` in the `pasp` crate |
 //! | Section 3.1: the symbolic equation of a query | A root of a [`Model`] |
 //! | Equation 3: the log-likelihood | [`Likelihood::evaluate`] |
-//! | Definition 1: the learning task | [`fit()`] |
+//! | Definition 1: the learning task | [`Problem::fit`] |
 //! | Algorithm 1: constrained optimization | `optimizer::maximize` |
 //! | Algorithm 2: EM | `credal::iterate`, and `em::maximize` |
 //! | Equation 4: the expected counts | `credal::Shard::expect`, and `em::expected_counts` |
@@ -44,23 +47,31 @@ mod config;
 mod credal;
 mod em;
 mod factored;
-mod fit;
+mod intervals;
 mod likelihood;
 mod model;
+mod objective;
 mod optimizer;
 mod options;
+mod problem;
 mod run;
+mod scaling;
+mod search;
+mod simplex;
 #[cfg(test)]
 mod testing;
+mod ties;
 
-pub use config::{Config, Restarts};
-pub use credal::{CredalModel, Target, fit_credal};
+pub use config::{Config, IntervalConfig, Restarts};
+pub use credal::{CredalModel, Target};
 pub use factored::FactoredModel;
-pub use fit::fit;
+pub use intervals::{Combination, Form, Intervals, NoIntervals, Precision};
 pub use likelihood::{Derivatives, Likelihood};
 pub use model::{AnyModel, Model};
 pub use options::{Method, Options};
+pub use problem::Problem;
 pub use run::Fit;
+pub use simplex::Simplex;
 
 /// Parameters stay this far from 0 and 1 while they are searched, so that no interpretation gets
 /// probability 0.

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use crate::factored::Passes;
 use crate::model::take_rows;
-use crate::{AnyModel, Config, Model, literal_weights};
+use crate::{AnyModel, Config, FactoredModel, Model, literal_weights};
 
 /// The derivatives of the log-likelihood by a parameter `p`, and by `1 - p` taken as a variable of
 /// its own.
@@ -61,6 +61,12 @@ impl<'m, const N: usize> Likelihood<'m, N> {
                 Form::Factored(Box::new(weights.map(passes)))
             }
         })
+    }
+
+    /// With a weight for each piece, where others have one for each row.
+    pub(crate) fn of_pieces(model: &'m FactoredModel, weights: &[f64], config: &Config) -> Self {
+        let passes = |_| Passes::new(model, weights, config);
+        Self(Form::Factored(Box::new(std::array::from_fn(passes))))
     }
 
     /// The log-likelihood at each point.

@@ -1,14 +1,14 @@
 //! Maximizes the likelihood with a general optimizer, on exact gradients.
 //!
-//! The optimizer minimizes the negative log-likelihood for each unit of weight, whose size does not
+//! The optimizer minimizes the negative score for each unit of weight, whose size does not
 //! grow with the data. Each evaluation counts as an iteration, and the run keeps the best point.
 
 pub(crate) use pasp_solvers::nonlinear::Algorithm;
 use pasp_solvers::nonlinear::{Ending, Search};
 
-use crate::em::expected_counts;
+use crate::objective::{Objective, Scorer, Value};
 use crate::run::{Limits, Run};
-use crate::{AnyModel, Config, Likelihood, MARGIN, inside};
+use crate::{Config, MARGIN, inside};
 
 /// The gradient by an angle vanishes at 0 and 1, and a search could not leave them. So it starts
 /// this far inside.
@@ -61,50 +61,57 @@ struct Variable {
     scale: f64,
 }
 
-/// The log-likelihood as the optimizer sees it.
-struct Objective<'m> {
-    likelihood: Likelihood<'m, 1>,
+/// The score as the optimizer sees it.
+struct Landscape<'m> {
+    scorer: Scorer<'m, 1>,
     coordinates: Coordinates,
     variables: Vec<Variable>,
+    /// With the greatest pseudocount, since there may be no row.
     total_weight: f64,
     /// All parameters, as they were last evaluated.
     point: Vec<f64>,
 }
 
-impl<'m> Objective<'m> {
+impl<'m> Landscape<'m> {
     fn new(
-        model: &'m AnyModel,
+        objective: Objective<'m>,
         run: &Run<'m>,
         coordinates: Coordinates,
         free: &[usize],
         config: &Config,
     ) -> Self {
+        let pseudocounts = objective.pseudocounts.into_iter().flatten();
+        let pseudocount = pseudocounts
+            .map(|counts| counts.total())
+            .fold(0.0, f64::max);
         let unscaled = |&parameter: &usize| Variable {
             parameter,
             scale: 1.0,
         };
-        let mut objective = Self {
-            likelihood: Likelihood::with_config(model, [run.weights], config),
+        let mut landscape = Self {
+            scorer: Scorer::new(objective, [run.weights], config),
             coordinates,
             variables: free.iter().map(unscaled).collect(),
-            total_weight: run.weights.iter().sum(),
+            total_weight: run.weights.iter().sum::<f64>() + pseudocount,
             point: run.fit.parameters.clone(),
         };
 
         if coordinates == Coordinates::Angles {
-            objective.even_out_curvature();
+            landscape.even_out_curvature();
         }
-        objective
+        landscape
     }
 
     /// The curvature along an angle is about proportional to how often the data needs its
     /// parameter. So each is measured in units of 1 over the root of that.
     fn even_out_curvature(&mut self) {
-        self.likelihood.evaluate([&self.point]);
+        self.scorer.evaluate([&self.point]);
 
         for Variable { parameter, scale } in &mut self.variables {
-            let derivatives = self.likelihood.derivatives(0, *parameter);
-            let uses = expected_counts(self.point[*parameter], derivatives).total();
+            let value = self.point[*parameter];
+            let counts = self.scorer.counts(0, *parameter, value);
+            let baseline = self.scorer.baseline(0, *parameter, value);
+            let uses = counts.total().max(baseline.total());
             *scale = (uses / self.total_weight).max(LEAST_USES).powf(-0.5);
         }
     }
@@ -117,20 +124,19 @@ impl<'m> Objective<'m> {
         self.variables.iter().map(value).collect()
     }
 
-    /// Moves to `values`, and returns the log-likelihood there.
-    fn move_to(&mut self, values: &[f64]) -> f64 {
+    /// Moves to `values`, and evaluates them.
+    fn move_to(&mut self, values: &[f64]) -> Value {
         for (variable, value) in self.variables.iter().zip(values) {
             self.point[variable.parameter] = self.coordinates.parameter(value * variable.scale);
         }
 
-        let [total] = self.likelihood.evaluate([&self.point]);
-        total
+        self.scorer.value_at(&self.point)
     }
 
     /// The gradient of what is minimized, at the `values` that were last moved to.
     fn write_gradient(&self, values: &[f64], gradient: &mut [f64]) {
         for (index, &Variable { parameter, scale }) in self.variables.iter().enumerate() {
-            let slope = self.likelihood.derivatives(0, parameter).slope();
+            let slope = self.scorer.slope(0, parameter, self.point[parameter]);
             let derivative = self.coordinates.derivative(values[index] * scale);
             gradient[index] = -slope * derivative * scale / self.total_weight;
         }
@@ -141,7 +147,7 @@ impl<'m> Objective<'m> {
 ///
 /// Only the parameters in `free` go to the optimizer, whose cost grows quickly with their number.
 pub(crate) fn maximize(
-    model: &AnyModel,
+    objective: Objective,
     run: &mut Run,
     algorithm: Algorithm,
     free: &[usize],
@@ -152,13 +158,13 @@ pub(crate) fn maximize(
         Algorithm::Lbfgs => Coordinates::Angles,
         _ => Coordinates::Box,
     };
-    let mut objective = Objective::new(model, run, coordinates, free, config);
+    let mut landscape = Landscape::new(objective, run, coordinates, free, config);
 
     let lower_bounds = vec![MARGIN; free.len()];
     let upper_bounds = vec![1.0 - MARGIN; free.len()];
     let mut search = Search {
         step_tolerance: config.step_tolerance,
-        absolute_tolerance: limits.tolerance / objective.total_weight,
+        absolute_tolerance: limits.tolerance / landscape.total_weight,
         remembered_gradients: Some(config.lbfgs_memory),
         ..Search::new(algorithm)
     };
@@ -168,11 +174,11 @@ pub(crate) fn maximize(
         search.initial_step = Some(config.initial_step);
     }
 
-    let ending = search.minimize(&mut objective.values(), |_, values, gradient| {
-        let total = objective.move_to(values);
-        if total > run.fit.log_likelihood {
-            run.fit.log_likelihood = total;
-            run.fit.parameters.copy_from_slice(&objective.point);
+    let ending = search.minimize(&mut landscape.values(), |_, values, gradient| {
+        let value = landscape.move_to(values);
+        if value.score > run.fit.score {
+            run.fit.set_value(value);
+            run.fit.parameters.copy_from_slice(&landscape.point);
         }
 
         run.count_iteration(limits);
@@ -181,9 +187,9 @@ pub(crate) fn maximize(
         }
 
         if let Some(gradient) = gradient {
-            objective.write_gradient(values, gradient);
+            landscape.write_gradient(values, gradient);
         }
-        Some(-total / objective.total_weight)
+        Some(-value.score / landscape.total_weight)
     });
     ending == Ending::Converged
 }
@@ -192,26 +198,36 @@ pub(crate) fn maximize(
 mod tests {
     use super::*;
     use crate::Method;
+    use crate::em::Counts;
     use crate::testing::{assert_near, options, two_coins};
 
     #[test]
     fn the_gradient_is_that_of_the_objective_in_both_coordinates() {
         let model = two_coins();
+        let objective = Objective {
+            model: &model,
+            consistent: None,
+            pseudocounts: Some(&[Counts {
+                when_true: 1.0,
+                when_false: 4.0,
+            }]),
+        };
         let config = Config::default();
         let limits = options(Method::Lbfgs, &config).limits(0.0);
         let run = Run::new(&[3.0, 2.0], vec![0.3], vec![true], limits);
 
         for coordinates in [Coordinates::Box, Coordinates::Angles] {
-            let mut objective = Objective::new(&model, &run, coordinates, &[0], &config);
-            let value = objective.values()[0];
-            let rise = objective.move_to(&[value + 1e-6]) - objective.move_to(&[value - 1e-6]);
+            let mut landscape = Landscape::new(objective, &run, coordinates, &[0], &config);
+            let value = landscape.values()[0];
+            let rise =
+                landscape.move_to(&[value + 1e-6]).score - landscape.move_to(&[value - 1e-6]).score;
 
             let mut gradient = [0.0];
-            objective.move_to(&[value]);
-            objective.write_gradient(&[value], &mut gradient);
+            landscape.move_to(&[value]);
+            landscape.write_gradient(&[value], &mut gradient);
 
-            assert_near(objective.point[0], 0.3, 1e-15);
-            assert_near(gradient[0], -rise / 2e-6 / 5.0, 1e-7);
+            assert_near(landscape.point[0], 0.3, 1e-15);
+            assert_near(gradient[0], -rise / 2e-6 / 10.0, 1e-7);
         }
     }
 }

@@ -29,10 +29,18 @@ pub enum Method {
     EmConditional,
 }
 
+impl Method {
+    /// Whether it has the paper's tolerance, and ends where the paper's update does.
+    pub(crate) fn is_from_the_paper(self) -> bool {
+        matches!(self, Self::EmCredal | Self::EmConditional)
+    }
+}
+
 /// How to search.
 #[derive(Clone, Copy)]
 pub struct Options<'a> {
-    /// The method. `EmConditional` has [a function of its own](crate::fit_credal).
+    /// The method. `EmConditional` needs a [credal model](crate::Problem::credal), and does not
+    /// normalize.
     pub method: Method,
     /// How many random starts to try besides the given one.
     pub restarts: Option<usize>,

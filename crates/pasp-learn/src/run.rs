@@ -1,5 +1,7 @@
 //! One search from one start, and the best that it has found.
 
+use crate::objective::Value;
+
 /// Room for a history of this many iterations is made at the start, so that iterating allocates
 /// nothing.
 const RESERVED_ITERATIONS: usize = 1 << 16;
@@ -9,10 +11,12 @@ const RESERVED_ITERATIONS: usize = 1 << 16;
 pub struct Fit {
     /// The parameters.
     pub parameters: Vec<f64>,
-    /// For each, whether the data bears on it. The others have their start values.
+    /// For each, whether the data bears on it.
     pub informed: Vec<bool>,
     /// Their log-likelihood.
     pub log_likelihood: f64,
+    /// The same with the terms of the pseudocounts, which is what the search maximizes.
+    pub(crate) score: f64,
     /// The log-likelihood at the start and after each iteration.
     pub history: Vec<f64>,
     /// Whether the search met its tolerance.
@@ -22,13 +26,32 @@ pub struct Fit {
 }
 
 impl Fit {
-    /// Gives the parameters that the data says nothing about their values in `start`.
-    pub(crate) fn restore_uninformed(&mut self, start: &[f64]) {
-        for (index, &informed) in self.informed.iter().enumerate() {
-            if !informed {
-                self.parameters[index] = start[index];
-            }
+    pub(crate) fn value(&self) -> Value {
+        Value {
+            score: self.score,
+            log_likelihood: self.log_likelihood,
         }
+    }
+
+    pub(crate) fn set_value(&mut self, value: Value) {
+        self.score = value.score;
+        self.log_likelihood = value.log_likelihood;
+    }
+
+    /// Lets the last iteration end at `point`, which has `value`.
+    pub(crate) fn end_at(&mut self, point: Vec<f64>, value: Value) {
+        self.parameters = point;
+        self.set_value(value);
+        self.history.pop();
+        self.history.push(value.log_likelihood);
+    }
+
+    /// Takes the result of a search that began where this one ended.
+    pub(crate) fn continue_with(&mut self, mut rest: Fit) {
+        self.history.pop();
+        self.history.append(&mut rest.history);
+        rest.history = std::mem::take(&mut self.history);
+        *self = rest;
     }
 }
 
@@ -45,6 +68,8 @@ pub(crate) struct Limits<'a> {
 pub(crate) struct Run<'a> {
     /// The weight of each row.
     pub weights: &'a [f64],
+    /// For each parameter, whether the search may move it.
+    pub is_free: Vec<bool>,
     pub fit: Fit,
 }
 
@@ -53,21 +78,33 @@ impl<'a> Run<'a> {
     pub fn new(weights: &'a [f64], start: Vec<f64>, informed: Vec<bool>, limits: Limits) -> Self {
         debug_assert_eq!(start.len(), informed.len());
 
+        let is_free = informed.clone();
         let fit = Fit {
             parameters: start,
             informed,
-            log_likelihood: f64::NEG_INFINITY,
+            log_likelihood: Value::WORST.log_likelihood,
+            score: Value::WORST.score,
             history: Vec::with_capacity(limits.iterations.min(RESERVED_ITERATIONS) + 1),
             converged: false,
             stopped: false,
         };
-        Self { weights, fit }
+        Self {
+            weights,
+            is_free,
+            fit,
+        }
     }
 
-    /// Counts an iteration that moved to a point with `log_likelihood`.
-    pub fn step(&mut self, log_likelihood: f64, limits: Limits) {
-        self.fit.converged = (log_likelihood - self.fit.log_likelihood).abs() <= limits.tolerance;
-        self.fit.log_likelihood = log_likelihood;
+    /// The index and the value of each parameter that the search may move.
+    pub fn free_parameters(&mut self) -> impl Iterator<Item = (usize, &mut f64)> {
+        let parameters = self.fit.parameters.iter_mut().enumerate();
+        parameters.filter(|&(parameter, _)| self.is_free[parameter])
+    }
+
+    /// Counts an iteration that moved to a point with `value`.
+    pub fn step(&mut self, value: Value, limits: Limits) {
+        self.fit.converged = (value.score - self.fit.score).abs() <= limits.tolerance;
+        self.fit.set_value(value);
         self.count_iteration(limits);
     }
 
@@ -99,7 +136,7 @@ impl<'a> Run<'a> {
 pub(crate) fn best_fit(runs: &[Run], margin: f64) -> Fit {
     let mut best = &runs[0].fit;
     for run in runs {
-        if run.fit.log_likelihood > best.log_likelihood + margin {
+        if run.fit.score > best.score + margin {
             best = &run.fit;
         }
     }

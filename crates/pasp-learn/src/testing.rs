@@ -2,7 +2,7 @@
 
 use pasp_circuit::{Builder, NodeId};
 
-use crate::{AnyModel, Config, Method, Model, Options};
+use crate::{AnyModel, Config, Fit, Method, Model, Options, Problem};
 
 /// Two facts `a` and `b` that share the parameter `p`, and the rows `a, b` and `not a`.
 ///
@@ -29,6 +29,19 @@ pub fn options(method: Method, config: &Config) -> Options<'_> {
         progress: &|_, _| {},
         stop: &|| false,
     }
+}
+
+/// Maximizes the plain likelihood of `model`.
+pub fn fit(model: &AnyModel, weightings: &[Vec<f64>], start: &[f64], options: Options) -> Vec<Fit> {
+    let problem = Problem {
+        model,
+        credal: None,
+        consistent: None,
+        simplices: &[],
+        start,
+        pseudocount: 0.0,
+    };
+    problem.fit(weightings, options)
 }
 
 #[track_caller]

@@ -51,7 +51,7 @@ pub use decide::{DecideOptions, Decided};
 pub use emit::{Emit, EmitOptions, Emitted};
 pub use error::{Error, LimitKind};
 pub use histogram::{AnnotatedProgram, Bin, Histogram, HistogramOptions, Quantile, Sampling};
-pub use learn::{HeldOut, Interpretations, LearnOptions, Learned, Parameter};
+pub use learn::{HeldOut, Interpretations, LearnOptions, Learned, Parameter, Uncertainty};
 pub use map::{MapOptions, State, States};
 pub use monitor::{Monitor, Stage};
 pub use optimize::{Objective, OptimizeOptions, Optimized};

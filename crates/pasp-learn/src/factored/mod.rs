@@ -11,7 +11,7 @@ mod dependence;
 mod passes;
 mod scaled;
 
-use pasp_circuit::{Circuit, Factored, Role};
+use pasp_circuit::{Circuit, Factored, Leaf, NodeId, Role};
 
 pub(crate) use passes::Passes;
 
@@ -93,6 +93,34 @@ impl FactoredModel {
         informed
     }
 
+    /// Calls `visit` with the number of each piece, and the groups of the parameters in its cells.
+    pub(crate) fn for_groups_of_pieces(
+        &self,
+        group_of: impl Fn(usize) -> usize,
+        mut visit: impl FnMut(usize, &[usize]),
+    ) {
+        let cells = &self.factored.cells;
+        let mut groups_of_node: Vec<Vec<usize>> = Vec::with_capacity(cells.size());
+        for leaf in cells.leaves() {
+            let parameter = match leaf {
+                Leaf::Literal(variable, _) => self.roles[variable].open(),
+                Leaf::Constant(_) => None,
+            };
+            groups_of_node.push(Vec::from_iter(parameter.map(&group_of)));
+        }
+        for (_, node) in cells.nodes() {
+            groups_of_node.push(union(&groups_of_node, node.inputs()));
+        }
+
+        for template in &self.factored.templates {
+            for piece in &template.pieces {
+                let slots = template.slots.iter();
+                let roots = slots.map(|&slot| cells.roots()[piece.cell(slot)]);
+                visit(piece.number as usize, &union(&groups_of_node, roots));
+            }
+        }
+    }
+
     /// For each piece, the total weight of the rows that have it.
     pub(crate) fn piece_weights(&self, weights: &[f64]) -> Vec<f64> {
         debug_assert_eq!(weights.len(), self.factored.rows.len());
@@ -105,4 +133,15 @@ impl FactoredModel {
         }
         totals
     }
+}
+
+/// The members of the `sets` of some `nodes`, each once.
+fn union(sets: &[Vec<usize>], nodes: impl IntoIterator<Item = NodeId>) -> Vec<usize> {
+    let mut members = Vec::new();
+    for node in nodes {
+        members.extend(&sets[node.index()]);
+    }
+    members.sort_unstable();
+    members.dedup();
+    members
 }

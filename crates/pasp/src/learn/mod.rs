@@ -6,11 +6,13 @@
 
 mod examples;
 mod interpretations;
+mod intervals;
+mod labels;
 mod model;
 mod report;
 
 use pasp_ground::Scope;
-use pasp_learn::{AnyModel, Config, CredalModel, Fit};
+use pasp_learn::{Config, Fit, Problem};
 use pasp_program::Grounding;
 use pasp_syntax::ast::GoalLiteral;
 use pasp_syntax::core::{Core, Role};
@@ -18,17 +20,21 @@ use pasp_syntax::data::Data;
 use pasp_syntax::{Fault, OpenMeans, Vocabulary};
 
 pub use interpretations::Interpretations;
-pub use report::{HeldOut, Learned, Parameter};
+pub(crate) use labels::Lines;
+pub use report::{HeldOut, Learned, Parameter, Uncertainty};
 
 use crate::error::{Failure, require};
 use crate::query::Inconsistent;
 use crate::task::Task;
-use crate::{Bound, Error, LearnMethod, Program, Settings};
+use crate::{Bound, Error, Inconsistency, LearnMethod, Program, Settings};
 use examples::Examples;
 use model::Parameters;
 
 const DEFAULT_START: f64 = 0.5;
 const MAX_RESTARTS: usize = 10_000;
+const MAX_PSEUDOCOUNT: f64 = 1e12;
+/// A program that loses this much mass to worlds without an answer set is notably biased.
+const NOTABLE_LOSS: f64 = 0.01;
 
 /// What to learn from, and how.
 #[derive(Clone, Debug, Default)]
@@ -51,6 +57,14 @@ pub struct LearnOptions {
     pub max_iterations: Option<usize>,
     /// Also cross-validates with this many folds.
     pub folds: Option<usize>,
+    /// What is added to the count of every outcome. That none of the heads of a disjunction is
+    /// chosen gets it only if the data needs that outcome.
+    pub pseudocount: f64,
+    /// Also finds each parameter's [`Uncertainty`].
+    pub intervals: bool,
+    /// What to do about worlds without an answer set. `Normalize` conditions the likelihood on
+    /// there being one.
+    pub inconsistent: Inconsistency,
     /// What every task can be told.
     pub settings: Settings,
 }
@@ -72,7 +86,16 @@ impl LearnOptions {
                 format!("`--restarts` must be at most {MAX_RESTARTS}"),
             )?;
         }
-        Ok(())
+        require(
+            (0.0..=MAX_PSEUDOCOUNT).contains(&self.pseudocount),
+            format!("`--pseudocount` must be from 0 to {MAX_PSEUDOCOUNT:e}"),
+        )?;
+        require(
+            self.method != LearnMethod::EmConditional
+                || self.inconsistent != Inconsistency::Normalize,
+            "`--method em-conditional` has no update for `--inconsistent normalize`; every other \
+             method has",
+        )
     }
 }
 
@@ -91,12 +114,17 @@ impl Program {
         let (core, vocabulary) = task.lower(&self.document, OpenMeans::Learnable)?;
         let data = interpretations::read(task, &self.document, &vocabulary, options.data.as_ref())?;
         let grounding = ground(task, core, &vocabulary, &data)?;
-        let parameters = Parameters::new(task, &grounding, options.init.unwrap_or(DEFAULT_START))?;
+        let default_start = options.init.unwrap_or(DEFAULT_START);
+        let parameters = Parameters::new(task, &self.document, &grounding, default_start)?;
         let examples = Examples::new(task, data, &grounding, &vocabulary)?;
         let folds = examples.folds(options.folds, task.settings.seed)?;
 
         let mut compiler = task.compiler(&grounding.program, false)?;
         let inconsistent = Inconsistent::compile(&mut compiler)?;
+        let consistent = match options.inconsistent {
+            Inconsistency::Normalize => parameters.consistent(&mut compiler)?,
+            _ => None,
+        };
         let events = &examples.events;
         let model = parameters.model(task, &mut compiler, events, options.target, &config)?;
         let credal = if options.method == LearnMethod::EmConditional {
@@ -105,31 +133,67 @@ impl Program {
             None
         };
 
-        task.search_stage("learning");
-        let is_impossible = model.impossible();
         let problem = Problem {
             model: &model,
             credal: credal.as_ref(),
-            weightings: &examples.weightings(&folds, &is_impossible),
+            consistent: consistent.as_ref(),
+            simplices: &parameters.simplices,
             start: &parameters.start,
+            pseudocount: options.pseudocount,
         };
-        let fits = problem.solve(task, options, &config);
-        let (fit, fold_fits) = fits.split_first().expect("the whole data is a weighting");
+
+        task.search_stage("learning");
+        let progress = |iteration: usize, log_likelihood: f64| {
+            options.settings.monitor.describe(
+                iteration,
+                format_args!("iteration {iteration}, log-likelihood {log_likelihood:.6}"),
+            );
+        };
+        let search = pasp_learn::Options {
+            method: options.method,
+            restarts: options.restarts,
+            tolerance: options.tolerance,
+            max_iterations: options.max_iterations,
+            seed: task.settings.seed,
+            config: &config,
+            progress: &progress,
+            stop: task.until.stop,
+        };
+        let is_impossible = model.impossible();
+        let weightings = examples.weightings(&folds, &is_impossible);
+        let mut fits = problem.fit(&weightings, search);
+        let (fit, fold_fits) = fits
+            .split_first_mut()
+            .expect("the whole data is a weighting");
         let iterations = describe_search(task, fit, events.len());
 
         let impossible = examples.impossible(task, &is_impossible);
-        let inconsistent = inconsistent.report(task, &grounding, |variable| {
-            parameters.chances(variable, &fit.parameters)
-        });
+        let chances = |variable| parameters.chances(variable, &fit.parameters);
+        let inconsistent = report_loss(task, &inconsistent, &grounding, chances, options)?;
+
+        let labels = labels::labels(&self.document, &grounding.families);
+        let precisions = if options.intervals && !fit.stopped {
+            intervals::find(task, &problem, fit, &weightings[0], search, &labels)
+        } else {
+            None
+        };
+        let families = &grounding.families;
+        let written = report::write_out(
+            &self.document,
+            families,
+            fit,
+            &labels,
+            precisions.as_deref(),
+        );
+
         let held_out = |rows: &[usize], fit: &Fit| {
-            examples.held_out(rows, &model.log_probabilities(&fit.parameters, &config))
+            examples.held_out(rows, &problem.log_probabilities(&fit.parameters, &config))
         };
         let test = match &examples.test[..] {
             [] => None,
             rows => Some(held_out(rows, fit)),
         };
-        let folds = folds.iter().zip(fold_fits);
-        let written = report::write_out(&self.document, &grounding.families, fit);
+        let folds = folds.iter().zip(&*fold_fits);
 
         Ok(Learned {
             parameters: written.parameters,
@@ -141,7 +205,7 @@ impl Program {
             inconsistent,
             test,
             folds: folds.map(|(rows, fit)| held_out(rows, fit)).collect(),
-            stopped: fits.iter().any(|fit| fit.stopped),
+            stopped: fit.stopped || fold_fits.iter().any(|fit| fit.stopped),
             history: fit.history.clone(),
             program: written.program,
             warnings: task.warnings(),
@@ -171,41 +235,35 @@ fn ground(
     Ok(grounding)
 }
 
-/// What the search works on.
-struct Problem<'a> {
-    model: &'a AnyModel,
-    /// Takes the place of `model` for the method that needs it.
-    credal: Option<&'a CredalModel>,
-    weightings: &'a [Vec<f64>],
-    start: &'a [f64],
-}
+/// The mass of the worlds without an answer set under the learned `chances`, with what the options
+/// say should follow from it.
+fn report_loss(
+    task: &mut Task,
+    inconsistent: &Inconsistent,
+    grounding: &Grounding,
+    chances: impl Fn(usize) -> [f64; 2],
+    options: &LearnOptions,
+) -> Result<f64, Failure> {
+    let (mass, Some(description)) = inconsistent.find(grounding, chances) else {
+        return Ok(0.0);
+    };
 
-impl Problem<'_> {
-    /// The fit for each weighting.
-    fn solve(&self, task: &Task, options: &LearnOptions, config: &Config) -> Vec<Fit> {
-        let monitor = &task.settings.monitor;
-        let progress = |iteration: usize, log_likelihood: f64| {
-            monitor.describe(
-                iteration,
-                format_args!("iteration {iteration}, log-likelihood {log_likelihood:.6}"),
-            );
-        };
-        let search = pasp_learn::Options {
-            method: options.method,
-            restarts: options.restarts,
-            tolerance: options.tolerance,
-            max_iterations: options.max_iterations,
-            seed: task.settings.seed,
-            config,
-            progress: &progress,
-            stop: task.until.stop,
-        };
-
-        match self.credal {
-            Some(credal) => pasp_learn::fit_credal(credal, self.weightings, self.start, search),
-            None => pasp_learn::fit(self.model, self.weightings, self.start, search),
+    match options.inconsistent {
+        Inconsistency::Error => return Err(Failure::NoAnswer(description)),
+        Inconsistency::Normalize => {}
+        Inconsistency::Warn => {
+            task.warn(description.help("they count toward no probability"));
+            if mass >= NOTABLE_LOSS {
+                let message = format!(
+                    "the learned program loses {:.1}% of its mass, and the estimates are biased \
+                     toward losing little; `--inconsistent normalize` learns without that bias",
+                    100.0 * mass
+                );
+                task.warn(Fault::unlocated(message));
+            }
         }
     }
+    Ok(mass)
 }
 
 /// Records the size of the search, and returns its number of iterations.

@@ -1,10 +1,12 @@
 //! Compiles the events to functions of the parameters: products of pieces that they share, or else
 //! circuits in shards that are built and evaluated side by side.
 
-use pasp_circuit::{Factored, Role};
+use pasp_circuit::{Factored, NodeId, Role};
 use pasp_compile::{Bound, Compiler, Goal};
-use pasp_learn::{AnyModel, Config, CredalModel, FactoredModel, Model, Target};
-use pasp_program::{Grounding, Lit, Probability};
+use pasp_learn::{AnyModel, Config, CredalModel, FactoredModel, Model, Simplex, Target};
+use pasp_program::{Family, Grounding, Lit, Probability};
+use pasp_syntax::Document;
+use pasp_syntax::ast::Kind;
 use rayon::prelude::*;
 
 use crate::error::Failure;
@@ -19,12 +21,15 @@ pub(super) struct Parameters {
     ties: Vec<usize>,
     /// The start value of each parameter.
     pub start: Vec<f64>,
+    /// The parameters of each family.
+    pub simplices: Vec<Simplex>,
 }
 
 impl Parameters {
     /// A parameter that the program gives no start value gets `default_start`.
     pub fn new(
         task: &mut Task,
+        document: &Document,
         grounding: &Grounding,
         default_start: f64,
     ) -> Result<Self, Failure> {
@@ -45,7 +50,16 @@ impl Parameters {
             }
         }
 
+        let simplex = |family: &Family| Simplex {
+            parameters: family.first..family.first + family.heads.len(),
+            available: family.available,
+            is_disjunction: matches!(
+                &document.statements[family.instance.statement].kind,
+                Kind::Annotated { heads, .. } if heads.len() > 1
+            ),
+        };
         Ok(Self {
+            simplices: grounding.families.iter().map(simplex).collect(),
             variables,
             ties,
             start,
@@ -71,6 +85,21 @@ impl Parameters {
             Some(factored) => AnyModel::Factored(self.factored(task, factored)),
             None => AnyModel::Whole(self.whole(task, compiler, events, target, config)?),
         })
+    }
+
+    /// The probability that there is an answer set, unless all worlds have one, or none has.
+    pub fn consistent(&self, compiler: &mut Compiler) -> Result<Option<AnyModel>, Failure> {
+        let circuit = compiler
+            .compile(&[Goal::new(Bound::Upper, Vec::new())])?
+            .circuit;
+        if matches!(circuit.roots(), [NodeId::ONE | NodeId::ZERO]) {
+            return Ok(None);
+        }
+
+        Ok(Some(AnyModel::Whole(Model {
+            shards: vec![circuit.specialize(self.start.len(), |variable| self.role(variable))],
+            groundings: self.groundings(),
+        })))
     }
 
     fn factored(&self, task: &Task, factored: Factored) -> FactoredModel {

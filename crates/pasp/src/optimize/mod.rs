@@ -13,6 +13,7 @@ use pasp_syntax::{Fault, OpenMeans};
 use serde::Serialize;
 
 use crate::error::{Failure, require};
+use crate::learn::Lines;
 use crate::query::{Inconsistent, Question, add_arguments, range, refuse_evidence};
 use crate::task::Task;
 use crate::variables::Variables;
@@ -156,6 +157,7 @@ impl Program {
         variables: &Variables,
         solution: &Solution,
     ) -> (Vec<Parameter>, String) {
+        let mut lines = Lines::new(&self.document.sources);
         let mut parameters = Vec::new();
         let mut assignments = Vec::new();
         for (at, &variable) in variables.open.iter().enumerate() {
@@ -167,8 +169,11 @@ impl Program {
             let probability = solution.parameters[at];
             parameters.push(Parameter {
                 name: variable.name.to_string(),
+                label: variable.name.to_string(),
+                line: lines.of(variable.span),
                 probability,
                 informed: solution.is_used[at],
+                uncertainty: None,
             });
             assignments.push(Assignment {
                 statement: instance.statement,

@@ -105,13 +105,22 @@ impl Inconsistent {
         grounding: &Grounding,
         chances: impl Fn(usize) -> [f64; 2],
     ) -> f64 {
-        let mass = self.0.probabilities(&chances)[0];
-        if mass != Wide::ZERO {
-            task.warn(
-                describe(grounding, &self.0, &[], mass.to_f64(), chances)
-                    .help("they count toward no probability"),
-            );
+        let (mass, description) = self.find(grounding, chances);
+        if let Some(description) = description {
+            task.warn(description.help("they count toward no probability"));
         }
-        mass.to_f64().min(1.0)
+        mass
+    }
+
+    /// Their mass, with a description if there is any.
+    pub fn find(
+        &self,
+        grounding: &Grounding,
+        chances: impl Fn(usize) -> [f64; 2],
+    ) -> (f64, Option<Fault>) {
+        let mass = self.0.probabilities(&chances)[0];
+        let description =
+            (mass != Wide::ZERO).then(|| describe(grounding, &self.0, &[], mass.to_f64(), chances));
+        (mass.to_f64().min(1.0), description)
     }
 }

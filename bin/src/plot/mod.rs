@@ -1,14 +1,17 @@
 //! SVG figures.
 
+mod learned;
+
 use std::error::Error;
-use std::ops::Range;
 use std::path::Path;
 
-use pasp::{Bin, Histogram, Learned};
+use pasp::{Bin, Histogram};
 use plotters::chart::DualCoordChartContext;
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
+
+pub use learned::learned;
 
 use crate::exit::{BAD_INPUT, Failure};
 use crate::table::number;
@@ -18,6 +21,7 @@ const BAR: RGBColor = RGBColor(157, 195, 230);
 const ACCENT: RGBColor = RGBColor(197, 90, 17);
 const GRID: RGBColor = RGBColor(230, 230, 230);
 const TEXT: (&str, u32) = ("sans-serif", 17);
+const SIZE: (u32, u32) = (800, 500);
 /// A longer title is set smaller, or it would run off the figure.
 const TITLE_LENGTH: usize = 70;
 /// With more bars than this, white outlines would hide them.
@@ -29,17 +33,6 @@ type Plane = Cartesian2d<RangedCoordf64, RangedCoordf64>;
 type DualChart<'a, 'b> = DualCoordChartContext<'a, SVGBackend<'b>, Plane, Plane>;
 type Drawn<T = ()> = Result<T, Box<dyn Error>>;
 
-/// Writes a figure of the log-likelihood by iteration.
-pub fn likelihood(path: &Path, learned: &Learned) -> Result<(), Failure> {
-    let log_likelihood = number(learned.log_likelihood, 8);
-    let subtitle = format!("{log_likelihood} after {} iterations", learned.iterations);
-
-    let svg = figure("Log-likelihood by iteration", &subtitle, |area| {
-        draw_likelihood(area, learned)
-    });
-    save(path, svg)
-}
-
 /// Writes a figure of the bins, the mean and the cumulative curve.
 pub fn histogram(path: &Path, histogram: &Histogram) -> Result<(), Failure> {
     let title = format!("P({})", histogram.query);
@@ -50,7 +43,9 @@ pub fn histogram(path: &Path, histogram: &Histogram) -> Result<(), Failure> {
         number(histogram.mean, 3)
     );
 
-    let svg = figure(&title, &subtitle, |area| draw_histogram(area, histogram));
+    let svg = figure(&title, &subtitle, SIZE, |area| {
+        draw_histogram(area, histogram)
+    });
     save(path, svg)
 }
 
@@ -65,15 +60,18 @@ fn save(path: &Path, svg: Drawn<String>) -> Result<(), Failure> {
 }
 
 /// The text of a figure whose area below the titles is filled by `draw`.
-fn figure(title: &str, subtitle: &str, draw: impl FnOnce(&Area) -> Drawn) -> Drawn<String> {
-    // Plotters escapes the markup of XML, but not the characters that XML has no place for.
-    let is_forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    let title = title.replace(is_forbidden, " ");
+fn figure(
+    title: &str,
+    subtitle: &str,
+    size: (u32, u32),
+    draw: impl FnOnce(&Area) -> Drawn,
+) -> Drawn<String> {
+    let title = printable(title);
     let title_size = (24 * TITLE_LENGTH / title.chars().count().max(TITLE_LENGTH)).max(8);
 
     let mut svg = String::new();
     {
-        let whole = SVGBackend::with_string(&mut svg, (800, 500)).into_drawing_area();
+        let whole = SVGBackend::with_string(&mut svg, size).into_drawing_area();
         whole.fill(&WHITE)?;
         let below_titles = whole
             .margin(12, 12, 12, 12)
@@ -85,39 +83,10 @@ fn figure(title: &str, subtitle: &str, draw: impl FnOnce(&Area) -> Drawn) -> Dra
     Ok(svg)
 }
 
-fn draw_likelihood(area: &Area, learned: &Learned) -> Drawn {
-    let history = learned.history.iter().copied().enumerate();
-    let points: Vec<(usize, f64)> = history.filter(|(_, value)| value.is_finite()).collect();
-
-    let mut chart = ChartBuilder::on(area)
-        .margin(12)
-        .x_label_area_size(48)
-        .y_label_area_size(90)
-        .build_cartesian_2d(0..learned.iterations.max(1), likelihood_range(&points))?;
-    chart
-        .configure_mesh()
-        .x_desc("iteration")
-        .y_desc("log-likelihood")
-        .y_label_formatter(&|&value| number(value, 7))
-        .label_style(TEXT)
-        .axis_desc_style(TEXT)
-        .max_light_lines(1)
-        .light_line_style(TRANSPARENT)
-        .bold_line_style(GRID)
-        .draw()?;
-
-    chart.draw_series(LineSeries::new(points, INK.stroke_width(2)))?;
-    Ok(())
-}
-
-/// The heights of `points`, which are at most 0, with a margin that keeps the range from being empty.
-fn likelihood_range(points: &[(usize, f64)]) -> Range<f64> {
-    let heights = points.iter().map(|&(_, height)| height);
-    let low = heights.clone().fold(0.0, f64::min);
-    let high = heights.fold(low, f64::max);
-
-    let margin = ((high - low) * 0.05).max(1e-3);
-    low - margin..high + margin
+/// Plotters escapes the markup of XML, but not the characters that XML has no place for.
+fn printable(text: &str) -> String {
+    let is_forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    text.replace(is_forbidden, " ")
 }
 
 fn draw_histogram(area: &Area, histogram: &Histogram) -> Drawn {
