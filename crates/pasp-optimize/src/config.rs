@@ -46,6 +46,10 @@ pub struct Config {
     pub swap_effort: usize,
     /// A majorant takes a float for each node and free decision, and is skipped beyond this many.
     pub max_majorant_floats: usize,
+    /// The most decisions of a cluster whose values are listed in a table.
+    pub max_cluster_decisions: usize,
+    /// How many circuit nodes may be visited to fill those tables.
+    pub cluster_effort: usize,
     /// No strategy beats an optimal one by more than this share of its terms.
     pub max_strategy_gap: f64,
     /// HiGHS's verdict on a mixed-integer program counts only if the coefficients of each row, and
@@ -84,6 +88,8 @@ impl Default for Config {
 
             swap_effort: 30_000_000,
             max_majorant_floats: 1 << 24,
+            max_cluster_decisions: 10,
+            cluster_effort: 1 << 24,
             max_strategy_gap: 1e-8,
             max_mip_spread: 1e5,
             mip_grace: Duration::from_millis(200),

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::entrant::{Entrant, Progress};
 use super::{Bdds, Construction};
 use crate::algebra::Edge;
-use crate::formula::Region;
+use crate::formula::{Region, Sort};
 use crate::order::{Order, Portfolio};
 use crate::{Error, Stop};
 
@@ -20,8 +20,8 @@ use crate::{Error, Stop};
 pub(crate) struct Race<'a> {
     /// Whether the smallest BDDs are worth more than the quickest.
     pub wants_small: bool,
-    /// Whether the random variables must come before all others.
-    pub random_first: bool,
+    /// The sorts of variables that must come after all others.
+    pub lowest: &'a [Sort],
     pub stop: Stop<'a>,
     /// Hears before each round about how many steps it will take, so that a rival can keep pace.
     pub before_round: &'a (dyn Fn(u64) + Sync),
@@ -125,11 +125,12 @@ impl Race<'_> {
     }
 
     fn arranged(self, mut order: Order, region: &Region) -> Order {
-        if self.random_first {
-            order
-                .leaves
-                .sort_by_key(|&leaf| !region.formula.is_closed(leaf));
-        }
+        let is_low = |&leaf: &usize| {
+            self.lowest
+                .iter()
+                .any(|&sort| region.formula.has_free(leaf, sort))
+        };
+        order.leaves.sort_by_key(is_low);
         order
     }
 

@@ -145,7 +145,7 @@ impl<'a> Assembly<'a> {
             builder: Builder::new(context.program.variables.len()),
             race: Race {
                 wants_small: context.options.wants_small,
-                random_first: false,
+                lowest: &[],
                 stop: context.options.stop,
                 before_round: context.before_round,
             },

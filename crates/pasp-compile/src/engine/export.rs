@@ -63,14 +63,18 @@ fn edges_by_level(bdds: &Bdds) -> Vec<Vec<Edge>> {
 /// Exports BDDs with a decision at every level of every path, which makes the circuit smooth.
 pub(super) struct SmoothExport<'a> {
     manager: &'a Manager,
-    /// The circuit's variable at each level.
-    variables: &'a [usize],
+    /// The circuit's variable at each level, unless that level is empty.
+    variables: &'a [Option<usize>],
     builder: &'a mut Builder,
     ids: FxHashMap<(Edge, u32), NodeId>,
 }
 
 impl<'a> SmoothExport<'a> {
-    pub fn new(manager: &'a Manager, variables: &'a [usize], builder: &'a mut Builder) -> Self {
+    pub fn new(
+        manager: &'a Manager,
+        variables: &'a [Option<usize>],
+        builder: &'a mut Builder,
+    ) -> Self {
         Self {
             manager,
             variables,
@@ -91,6 +95,10 @@ impl<'a> SmoothExport<'a> {
         let Some(&variable) = self.variables.get(level as usize) else {
             debug_assert_eq!(edge, Edge::TRUE);
             return NodeId::ONE;
+        };
+        let Some(variable) = variable else {
+            debug_assert!(edge.is_constant() || self.manager.level(edge) > level);
+            return self.copy(edge, level + 1);
         };
         if let Some(&id) = self.ids.get(&(edge, level)) {
             return id;

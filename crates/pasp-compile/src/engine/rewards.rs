@@ -14,6 +14,7 @@ use pasp_program::Lit;
 
 use super::enumerate::{Class, decision_trees};
 use super::{Compiler, Context, Engine, Semantics, x_first};
+use crate::formula::Sort;
 use crate::translate::Translation;
 use crate::{Bound, Error};
 
@@ -104,7 +105,8 @@ fn by_folding(
 ) -> Result<Circuit, Error> {
     let (root, flags) = translation.flagged_literals(literals, evidence);
     let roots = [root; PARTS.len()];
-    let (two_level, _) = x_first::of_formulas(context, &translation.formula, &roots, &flags)?;
+    let (two_level, _) =
+        x_first::of_formulas(context, &translation.formula, &roots, Sort::Flag, &flags)?;
 
     let weights = |variable: usize| {
         let cost = costs.get(variable - two_level.outer);

@@ -51,19 +51,25 @@ pub(super) fn two_level(
         .iter()
         .map(|goal| flagged(translation, goal, flag))
         .collect();
-    of_formulas(context, &translation.formula, &roots, &[flag])
+    of_formulas(context, &translation.formula, &roots, Sort::Guess, &[flag])
 }
 
-/// The two-level circuit of `roots`. Its first inner variables are the `flags`.
+/// The two-level circuit of `roots`, whose free variables are of the sort `inner`. The first of
+/// those are the `flags`.
 pub(super) fn of_formulas(
     context: &Context,
     formula: &Formula,
     roots: &[Edge],
+    inner: Sort,
     flags: &[Edge],
 ) -> Result<(TwoLevel, Origin), Error> {
     let race = Race {
         wants_small: context.options.wants_small,
-        random_first: true,
+        lowest: match inner {
+            // A quantified variable that is compared with a guess must stay near it.
+            Sort::Guess => &[Sort::Guess, Sort::Subset, Sort::Rival],
+            _ => &[inner],
+        },
         stop: context.options.stop,
         before_round: context.before_round,
     };
@@ -76,10 +82,12 @@ pub(super) fn of_formulas(
     for &leaf in &bdds.leaves {
         let flag = flags.iter().position(|flag| flag.node() == leaf);
         match (formula.gate(leaf), flag) {
-            (Gate::Random(variable), _) => variables.push(variable as usize),
-            (_, Some(position)) => variables.push(outer + position),
+            (Gate::Random(variable), _) => variables.push(Some(variable as usize)),
+            (_, Some(position)) => variables.push(Some(outer + position)),
+            // These are quantified.
+            _ if !formula.has_free(leaf, inner) => variables.push(None),
             _ => {
-                variables.push(count);
+                variables.push(Some(count));
                 count += 1;
             }
         }

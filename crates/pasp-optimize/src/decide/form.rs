@@ -3,6 +3,7 @@
 use pasp_circuit::{Circuit, Evaluator, Leaf, NodeId, Range, Ranges, Shape, Trend};
 
 use super::Sum;
+use super::clusters::Clusters;
 use super::knapsack::Affine;
 use crate::Config;
 
@@ -28,6 +29,8 @@ pub(super) struct Form {
     pub is_submodular: bool,
     /// Whether the circuit's part is empty.
     pub is_linear: bool,
+    /// Tables for some of it, if it falls apart and has no diminishing returns to bound it.
+    pub clusters: Option<Clusters>,
 
     /// The value if every term could have its best strategy.
     pub ceiling: f64,
@@ -81,7 +84,8 @@ impl Form {
         let size: f64 = terms.iter().map(size_of).sum();
         let sizes = terms.iter().map(size_of).filter(|&size| size > 0.0);
 
-        Self {
+        let mut form = Self {
+            clusters: None,
             ceiling: terms.iter().map(best_case).sum(),
             size,
             least_term: sizes.reduce(f64::min).unwrap_or(0.0),
@@ -92,7 +96,11 @@ impl Form {
             rewards,
             trends,
             is_submodular,
+        };
+        if !is_submodular {
+            form.clusters = Clusters::of(circuit, &form, config);
         }
+        form
     }
 }
 

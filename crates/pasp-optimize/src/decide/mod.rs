@@ -5,6 +5,7 @@
 //! Probabilistic Programming*. A *strategy* is a value for each decision. `greedy` finds a good one
 //! quickly. From there, `search` or `mip` finds the best one.
 
+mod clusters;
 mod encoding;
 mod form;
 mod greedy;
@@ -228,13 +229,27 @@ mod tests {
         vec![shape; circuit.roots().len()]
     }
 
+    /// A circuit whose roots each depend on a few neighbouring decisions.
+    fn clustered_circuit(rng: &mut Rng) -> Circuit {
+        let mut builder = Builder::new(DECISIONS);
+        let mut roots = Vec::new();
+        while roots.len() < DECISIONS {
+            let first = roots.len();
+            let size = rng.random_range(1..=3).min(DECISIONS - first);
+            roots.extend(builder.add_circuit(&random_circuit(rng, size, size), |at| first + at));
+        }
+        builder.finish(roots)
+    }
+
     /// A problem whose rewards differ by up to this many `digits`.
     fn random_problem(rng: &mut Rng, digits: i32) -> Problem {
-        let circuit = if rng.random() {
-            random_circuit(rng, DECISIONS, DECISIONS)
-        } else {
-            let literals = (0..DECISIONS).map(|at| NodeId::literal(at, rng.random()));
-            Builder::new(DECISIONS).finish(literals.collect())
+        let circuit = match rng.random_range(0..3) {
+            0 => random_circuit(rng, DECISIONS, DECISIONS),
+            1 => clustered_circuit(rng),
+            _ => {
+                let literals = (0..DECISIONS).map(|at| NodeId::literal(at, rng.random()));
+                Builder::new(DECISIONS).finish(literals.collect())
+            }
         };
         let mut sum = || -> Sum {
             let mut reward = || {
@@ -245,7 +260,11 @@ mod tests {
         };
 
         let shapes = any_shapes(&circuit);
-        let mut problem = Problem::new(circuit, shapes, &sum(), Config::default());
+        let config = Config {
+            max_cluster_decisions: 2,
+            ..Config::default()
+        };
+        let mut problem = Problem::new(circuit, shapes, &sum(), config);
         problem.constrain(&sum(), Some(0.1), None);
         problem.constrain(&sum(), None, Some(0.3));
         problem
@@ -261,7 +280,7 @@ mod tests {
     #[test]
     fn both_solvers_match_brute_force_however_far_apart_the_rewards_are() {
         for digits in [0, 4, 8, 13, 20] {
-            for mut rng in cases(30) {
+            for mut rng in cases(45) {
                 let problem = random_problem(&mut rng, digits);
                 let wanted = brute_force(&problem);
 

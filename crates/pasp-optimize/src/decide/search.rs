@@ -6,13 +6,14 @@
 //! # The bound
 //!
 //! In each branch, a form that needs the circuit is replaced by linear functions. The invariant is
-//! that each of them is at least the form at every completion of the branch. There are three kinds:
+//! that each of them is at least the form at every completion of the branch. There are four kinds:
 //!
 //! - The *tangent* at the decisions taken so far, if the form is submodular: no decision adds more
 //!   to a larger set than to a smaller one (Nemhauser, Wolsey and Fisher, *An analysis of
 //!   approximations for maximizing submodular set functions I*, 1978).
 //! - The *best case*, a constant for the circuit's part. If that is monotone, it is the value with
 //!   every free decision at its better end. Otherwise interval arithmetic gives it.
+//! - The best entries of the tables of its [`Clusters`], if it falls into independent parts.
 //! - A [`Majorant`], if all rewards have one sign and the circuit is a decision diagram.
 //!
 //! A linear function is then maximized under each linear constraint, such as a budget, as a
@@ -26,6 +27,7 @@
 
 use pasp_circuit::{Range, Ranges};
 
+use super::clusters::Clusters;
 use super::form::{Corner, Form, UNDECIDED};
 use super::knapsack::{Affine, Partial, Pruned};
 use super::majorant::Majorant;
@@ -232,6 +234,9 @@ impl<'a> Search<'a> {
     /// Bounds a form that needs the circuit. Returns what each decision is worth to it.
     fn bound(&mut self, index: usize, branch: &mut Branch) -> Result<Vec<f64>, Pruned> {
         let form = self.requirements[index].form;
+        if let Some(clusters) = &form.clusters {
+            self.bound_by_clusters(index, clusters, branch)?;
+        }
         if !form.is_submodular {
             let worth = self.bound_by_best_case(index, branch)?;
             self.bound_by_majorant(index, &worth, branch)?;
@@ -247,6 +252,19 @@ impl<'a> Search<'a> {
             self.bound_by_best_case(index, branch)?;
         }
         Ok(tangent.slopes)
+    }
+
+    fn bound_by_clusters(
+        &mut self,
+        index: usize,
+        clusters: &Clusters,
+        branch: &mut Branch,
+    ) -> Result<(), Pruned> {
+        let mut bound = clusters.bound(self.requirements[index].form, &branch.partial);
+        if clusters.other_rewards.iter().any(|&reward| reward != 0.0) {
+            bound.constant += self.interval_bound(&clusters.other_rewards, &branch.partial);
+        }
+        self.propagate(index, &bound, branch)
     }
 
     /// Lets every free decision take its best value. Returns what each is worth there.
@@ -266,7 +284,7 @@ impl<'a> Search<'a> {
         flat.constant += if is_monotone {
             self.corner.circuit_value(form)
         } else {
-            self.interval_bound(form, &branch.partial)
+            self.interval_bound(&form.rewards, &branch.partial)
         };
 
         let spare = flat.greatest(&branch.partial) - threshold;
@@ -284,14 +302,14 @@ impl<'a> Search<'a> {
         Ok(tangent.slopes)
     }
 
-    /// The most that the circuit's part can be if each node could pick its own decisions.
-    fn interval_bound(&mut self, form: &Form, partial: &Partial) -> f64 {
+    /// The most that the roots times their `rewards` can be if each node could pick its own decisions.
+    fn interval_bound(&mut self, rewards: &[f64], partial: &Partial) -> f64 {
         self.ranges.forward(|at| match partial[at] {
             Some(value) => Range::point(value.into()),
             None => UNDECIDED,
         });
 
-        let terms = form.rewards.iter().zip(self.problem.circuit.roots());
+        let terms = rewards.iter().zip(self.problem.circuit.roots());
         terms
             .map(|(&reward, &root)| self.ranges.value(root).scaled(reward).high)
             .sum()

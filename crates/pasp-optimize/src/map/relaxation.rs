@@ -29,6 +29,15 @@ enum Operation {
     Maximum,
 }
 
+/// How a flow passes through a sum.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Tracing {
+    /// In proportion to the terms.
+    AllTerms,
+    /// Through the greatest alone. The flows then never disagree, and their state is possible.
+    GreatestTerm,
+}
+
 struct Gate {
     operation: Operation,
     products: [Product; 2],
@@ -87,7 +96,7 @@ impl Relaxation {
     }
 
     /// Finds the flows of the last bound, which must not be 0.
-    pub fn trace(&mut self) {
+    pub fn trace(&mut self, tracing: Tracing) {
         self.flows.fill(0.0);
         self.flows[self.root] = 1.0;
 
@@ -99,11 +108,11 @@ impl Relaxation {
             }
             let products = gate.products.map(|product| self.product(product));
             let shares = match gate.operation {
-                Operation::Sum => {
+                Operation::Sum if tracing == Tracing::AllTerms => {
                     products.map(|own| own.over(self.values[first_gate + at]).to_f64())
                 }
-                Operation::Maximum if products[0] >= products[1] => [1.0, 0.0],
-                Operation::Maximum => [0.0, 1.0],
+                _ if products[0] >= products[1] => [1.0, 0.0],
+                _ => [0.0, 1.0],
             };
             for (product, share) in gate.products.into_iter().zip(shares) {
                 for factor in product {

@@ -12,7 +12,7 @@ use pasp_circuit::semiring::{Semiring, Wide};
 use pasp_circuit::{Circuit, Role};
 
 use super::prior::{Partial, Prior};
-use super::relaxation::Relaxation;
+use super::relaxation::{Relaxation, Tracing};
 use super::{Ranking, State};
 use crate::{Config, StopCondition};
 
@@ -139,7 +139,24 @@ impl Search<'_> {
             return None;
         }
 
-        self.relaxation.trace();
+        let variable = self.follow_flows(&partial, Tracing::AllTerms);
+        // A compromise between flows may be impossible, and a stopped search needs some state.
+        if self.states.is_empty() {
+            self.bound(&partial);
+            self.follow_flows(&partial, Tracing::GreatestTerm);
+        }
+
+        self.is_promising(bound).then_some(Branch {
+            partial,
+            bound,
+            variable: variable?,
+        })
+    }
+
+    /// Offers the state that the flows of the last bound suggest. Returns the free variable about
+    /// which they disagree most.
+    fn follow_flows(&mut self, partial: &Partial, tracing: Tracing) -> Option<usize> {
+        self.relaxation.trace(tracing);
         let mut suggestion = Vec::with_capacity(partial.len());
         let mut most_disputed: Option<(f64, usize)> = None;
         for (variable, &value) in partial.iter().enumerate() {
@@ -152,14 +169,9 @@ impl Search<'_> {
                 most_disputed = Some((dispute, variable));
             }
         }
-        self.offer(self.prior.outcomes(&suggestion));
 
-        let (_, variable) = most_disputed?;
-        self.is_promising(bound).then_some(Branch {
-            partial,
-            bound,
-            variable,
-        })
+        self.offer(self.prior.outcomes(&suggestion));
+        most_disputed.map(|(_, variable)| variable)
     }
 
     /// About what share of the bound is lost if `variable` has its favourite value, and if it has
