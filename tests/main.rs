@@ -14,6 +14,7 @@ mod intervals;
 mod language;
 mod learn;
 mod limits;
+mod model;
 mod optimize;
 mod rows;
 mod support;

@@ -33,6 +33,8 @@ pub enum LimitKind {
     Time,
     /// [`Monitor::interrupt`](crate::Monitor::interrupt) was called.
     Interrupted,
+    /// [`Settings::max_memory`](crate::Settings::max_memory), or that of a batch, was passed.
+    Memory,
     /// The problem is larger than the chosen method takes.
     Size,
     /// A solver or the operating system failed, as they do when memory runs out.
@@ -46,7 +48,7 @@ pub(crate) enum Failure {
     /// A limit of size.
     Limit(String),
     Resource(String),
-    /// The time limit or an interrupt; the task knows which.
+    /// A limit of time or memory, or an interrupt; the task knows which.
     Stopped,
 }
 

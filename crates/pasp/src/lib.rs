@@ -31,12 +31,14 @@
 //! ```
 
 mod abduce;
+mod budget;
 mod decide;
 mod emit;
 mod error;
 mod histogram;
 mod learn;
 mod map;
+mod model;
 mod monitor;
 mod optimize;
 mod program;
@@ -53,6 +55,7 @@ pub use error::{Error, LimitKind};
 pub use histogram::{AnnotatedProgram, Bin, Histogram, HistogramOptions, Quantile, Sampling};
 pub use learn::{HeldOut, Interpretations, LearnOptions, Learned, Parameter, Uncertainty};
 pub use map::{MapOptions, State, States};
+pub use model::{Batch, BatchBounds, CompileOptions, Model};
 pub use monitor::{Monitor, Stage};
 pub use optimize::{Objective, OptimizeOptions, Optimized};
 pub use pasp_compile::{

@@ -34,6 +34,9 @@ pub struct Settings {
     /// Clingo notices only while it is producing rules, so a join that produces none can
     /// overrun.
     pub timeout: Option<Duration>,
+    /// By how many bytes the resident memory of the process may grow during the task, which then
+    /// stops as at a timeout. What other threads allocate meanwhile counts too, and only Linux tells.
+    pub max_memory: Option<u64>,
     /// Follows the task, and can interrupt it.
     pub monitor: Monitor,
 }

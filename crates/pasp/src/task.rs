@@ -2,6 +2,7 @@
 //! to a circuit.
 
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use pasp_circuit::Circuit;
@@ -14,7 +15,7 @@ use pasp_syntax::{Diagnostic, Document, Fault, OpenMeans, Sources, Span, Term, V
 use rustc_hash::FxHashSet;
 
 use crate::error::Failure;
-use crate::{Error, LimitKind, Logic, Settings};
+use crate::{Error, LimitKind, Logic, Settings, budget};
 
 /// Diagrams and clingo's terms are walked recursively. Only the part that is used takes memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -43,7 +44,12 @@ impl<'a> Task<'a> {
         let deadline = settings
             .timeout
             .and_then(|timeout| Instant::now().checked_add(timeout));
-        let stop = || settings.monitor.is_interrupted() || has_passed(deadline);
+        let is_over_budget = AtomicBool::new(false);
+        let stop = || {
+            settings.monitor.is_interrupted()
+                || is_over_budget.load(Ordering::Relaxed)
+                || has_passed(deadline)
+        };
         let mut task = Task {
             settings,
             until: StopCondition {
@@ -62,12 +68,14 @@ impl<'a> Task<'a> {
             .stack_size(STACK_BYTES)
             .build();
         let result = match pool {
-            Ok(pool) => pool.install(|| work(&mut task)),
+            Ok(pool) => budget::watch(settings.max_memory, &is_over_budget, || {
+                pool.install(|| work(&mut task))
+            }),
             Err(error) => Err(Failure::Resource(format!("cannot start threads: {error}"))),
         };
 
         settings.monitor.end();
-        result.map_err(|failure| task.located(failure))
+        result.map_err(|failure| task.located(failure, is_over_budget.load(Ordering::Relaxed)))
     }
 
     /// Adds the text of an argument, such as a query, so that messages can point into it.
@@ -263,7 +271,7 @@ impl<'a> Task<'a> {
     }
 
     /// Gives a failure its line, or its stage.
-    fn located(&self, failure: Failure) -> Error {
+    fn located(&self, failure: Failure, is_over_budget: bool) -> Error {
         let limit = |kind: LimitKind, reason: &str| {
             let stages = self.settings.monitor.stages();
             let stage = stages.last().map_or("starting", |stage| stage.name);
@@ -278,6 +286,9 @@ impl<'a> Task<'a> {
             Failure::NoAnswer(fault) => Error::NoAnswer(fault.locate(&self.sources)),
             Failure::Limit(reason) => limit(LimitKind::Size, &reason),
             Failure::Resource(reason) => limit(LimitKind::Resource, &reason),
+            Failure::Stopped if is_over_budget => {
+                limit(LimitKind::Memory, "the memory limit was reached")
+            }
             Failure::Stopped if has_passed(self.until.deadline) => {
                 limit(LimitKind::Time, "the time limit was reached")
             }

@@ -2,8 +2,8 @@
 
 use pasp_circuit::{Circuit, Role};
 use pasp_compile::{Bound, Goal};
-use pasp_program::{Atom, Grounding, Lit, Probability, Program, Variable};
-use pasp_syntax::Fault;
+use pasp_program::{Atom, Grounding, Lit, Name, Probability, Program, Variable};
+use pasp_syntax::{Fault, Lines, Sources};
 use rustc_hash::FxHashMap;
 
 use crate::task::Task;
@@ -97,6 +97,24 @@ impl Variables {
     pub fn specialize(&self, circuit: &Circuit) -> Circuit {
         circuit.specialize(self.open.len(), |variable| self.roles[variable])
     }
+}
+
+/// The name of each of `variables`, with its line where several have one name.
+pub(crate) fn distinct_names<'v>(
+    variables: impl Iterator<Item = &'v Variable> + Clone,
+    sources: &Sources,
+) -> Vec<String> {
+    let mut uses: FxHashMap<&Name, usize> = FxHashMap::default();
+    for variable in variables.clone() {
+        *uses.entry(&variable.name).or_default() += 1;
+    }
+
+    let mut lines = Lines::new(sources);
+    let name = |Variable { name, span, .. }: &Variable| match uses[name] {
+        1 => name.to_string(),
+        _ => format!("{name} (line {})", lines.of(*span)),
+    };
+    variables.map(name).collect()
 }
 
 /// The probabilities of true and false, for a variable that the task does not open.

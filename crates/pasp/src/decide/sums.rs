@@ -193,6 +193,8 @@ impl<'a> Sums<'a> {
         };
         let roots: Option<Vec<_>> = self.roots.iter().map(next).collect();
         let circuit = builder.finish(roots.expect("every root is compiled"));
+        let nodes = circuit.node_count();
+        task.describe(nodes, format_args!("{nodes} nodes, engine x-first"));
         Ok(self.variables.specialize(&circuit))
     }
 

@@ -7,10 +7,10 @@
 use pasp_optimize::map::Chain;
 use pasp_program::{Atom, Grounding, Lit, Name, Probability, Program, Variable};
 use pasp_syntax::core::{Mark, Role};
-use pasp_syntax::{Fault, Lines, Sources, Span};
+use pasp_syntax::{Fault, Sources, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::variables::{Variables, aliases};
+use crate::variables::{Variables, aliases, distinct_names};
 
 /// Which unknowns a program asks for.
 #[derive(Clone, Copy, PartialEq)]
@@ -103,11 +103,14 @@ impl Unknowns {
         let mut wanted: Vec<usize> = (0..program.variables.len()).collect();
         wanted.retain(|&index| is_wanted(&program.variables[index]));
 
-        let mut uses: FxHashMap<&Name, usize> = FxHashMap::default();
-        for &index in &wanted {
-            *uses.entry(&program.variables[index].name).or_default() += 1;
+        let names = distinct_names(
+            wanted.iter().map(|&index| &program.variables[index]),
+            sources,
+        );
+        for (&index, name) in wanted.iter().zip(names) {
+            self.add_variable(index, name);
         }
-        let mut lines = Lines::new(sources);
+
         let mut first_outcomes = Vec::new();
         for chain in wanted.chunk_by(|_, &next| program.variables[next].place > 0) {
             let weights: Chain = chain
@@ -126,17 +129,6 @@ impl Unknowns {
             };
             first_outcomes.push(Vec::from_iter((0..=first_possible).map(literal)));
             self.chains.push(weights);
-
-            for &index in chain {
-                let Variable { name, span, .. } = &program.variables[index];
-                self.add_variable(
-                    index,
-                    match uses[name] {
-                        1 => name.to_string(),
-                        _ => format!("{name} (line {})", lines.of(*span)),
-                    },
-                );
-            }
         }
 
         // With no variable left to sum over, every order of elimination serves.

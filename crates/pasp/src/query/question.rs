@@ -206,6 +206,14 @@ impl Question {
         with_shared(&self.own_evidence_text, &self.shared_evidence_text)
     }
 
+    /// The query, with any evidence of its own.
+    pub fn text(&self) -> String {
+        match self.own_evidence_text.as_str() {
+            "" => self.query_text.clone(),
+            own => format!("{} | {own}", self.query_text),
+        }
+    }
+
     /// Its answer, which has only its own evidence.
     pub fn answer(&self, [lower, upper]: [f64; 2]) -> Answer {
         Answer {
