@@ -34,7 +34,7 @@ pub struct Arguments {
     #[command(flatten)]
     reading: Reading,
     /// The interpretations, as JSON, JSON Lines, CSV, TSV or ProbLog evidence
-    /// [default: those in the program]
+    /// [default: the file under `#learn`, or those in the program]
     #[arg(short, long, value_name = "FILE")]
     interp: Option<PathBuf>,
     /// Which probability of an interpretation is its likelihood

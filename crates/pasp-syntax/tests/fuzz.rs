@@ -3,7 +3,7 @@
 //! `PASP_TEST_FACTOR` multiplies the number of cases.
 
 use pasp_syntax::ast::Kind;
-use pasp_syntax::data::{Data, named_program};
+use pasp_syntax::data::{Data, Spellings, named_program};
 use pasp_syntax::{Dialect, Document, OpenMeans, Sources, Span, Vocabulary, annotated, lower};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
@@ -147,7 +147,8 @@ fn annotated_programs_and_data_never_panic() {
     for text in mutants(DATA, 20_000).chain(mutants(annotated_seed, 5_000)) {
         let mut sources = Sources::default();
         let file = sources.add("fuzz", text);
-        let as_data = Data::default().add_file(&sources, file, &vocabulary);
+        let spellings = Spellings::new(&document, &vocabulary);
+        let as_data = Data::default().add_file(&sources, file, &spellings);
         let as_program = annotated::Program::default().add(&sources, sources.whole(file));
         let as_path = named_program(&sources, file);
         if as_data.is_ok() || as_program.is_ok() {

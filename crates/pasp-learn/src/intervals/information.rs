@@ -17,6 +17,9 @@ use crate::{AnyModel, IntervalConfig, Likelihood, Options};
 
 /// How many points go through a model at once, unless its lanes are taken by pieces.
 const LANES: usize = 4;
+/// Below this, a share counts as nearer to 0. It is beside 1/2, so that rounding does not decide
+/// for that common estimate.
+const MIDDLE: f64 = 0.500_123;
 
 /// What the log-likelihood does around the maximum, along the coordinates of one block.
 #[derive(Default)]
@@ -201,7 +204,7 @@ impl<'c> Probe<'c> {
 
     fn add_excursion(&mut self, head: usize) -> usize {
         let share = self.choice.shares[head];
-        let target = share.midpoint(share.round());
+        let target = share.midpoint(if share < MIDDLE { 0.0 } else { 1.0 });
 
         let others = self.choice.shares.iter();
         let mut shares = Vec::from_iter(others.map(|own| own * (1.0 - target) / (1.0 - share)));

@@ -4,10 +4,12 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashMap;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
+use super::spellings::{Meaning, Spellings};
 use super::{Data, Draft, Id, Truth, parse_weight};
 use crate::{Fault, FileId, Result, Sources, Span};
 
@@ -138,18 +140,54 @@ pub(super) fn program(sources: &Sources, file: FileId) -> Result<Option<String>>
     }
 }
 
+/// The keys that have been met.
+struct Keys<'s, 'p> {
+    spellings: &'s Spellings<'p>,
+    value_columns: FxHashMap<String, Option<usize>>,
+}
+
+impl Keys<'_, '_> {
+    /// The column of `data` for `key`, if that has values, as in `{"sky": "sun"}`.
+    fn value_column(&mut self, key: &str, span: Span, data: &mut Data) -> Result<Option<usize>> {
+        if let Some(&known) = self.value_columns.get(key) {
+            return Ok(known);
+        }
+
+        let column = match self.spellings.meaning(key) {
+            Meaning::Stem(stem) => Some(data.add_value_column(stem, key, span)?),
+            _ => None,
+        };
+        self.value_columns.insert(key.to_owned(), column);
+        Ok(column)
+    }
+}
+
 impl Data {
-    pub(super) fn add_json(&mut self, sources: &Sources, file: FileId) -> Result<()> {
+    pub(super) fn add_json(
+        &mut self,
+        sources: &Sources,
+        file: FileId,
+        spellings: &Spellings,
+    ) -> Result<()> {
         let json = Json::new(sources, file);
+        let mut keys = Keys {
+            spellings,
+            value_columns: FxHashMap::default(),
+        };
         for value in json.values() {
             for row in json.rows(value?)? {
-                self.add_json_row(json, row)?;
+                self.add_json_row(json, row, &mut keys)?;
             }
         }
         Ok(())
     }
 
-    fn add_json_row<'a>(&mut self, json: Json<'a>, row: &'a RawValue) -> Result<()> {
+    fn add_json_row<'a>(
+        &mut self,
+        json: Json<'a>,
+        row: &'a RawValue,
+        keys: &mut Keys,
+    ) -> Result<()> {
         let wanted = r#"an interpretation, such as {"true": ["a"], "false": ["b"]}"#;
         let Members(members) = json.read(row, wanted)?;
 
@@ -177,10 +215,18 @@ impl Data {
                         "lists stand under `interpretations`, and atoms under `true` and `false`";
                     return Err(Fault::new(span, format!("unknown key `{key}`")).help(help));
                 }
-                _ => {
-                    let truth = Truth::parse(text, &key, span)?;
-                    draft.observe(self.intern_text(&key, json.span(row))?, truth);
-                }
+                _ => match keys.value_column(&key, json.span(row), self)? {
+                    Some(_) if is_null => {}
+                    Some(column) => {
+                        let string: Option<String> = serde_json::from_str(value.get()).ok();
+                        let cell = string.as_deref().unwrap_or(text);
+                        self.observe_value(column, cell, || span, &mut draft);
+                    }
+                    None => {
+                        let truth = Truth::parse(text, &key, span)?;
+                        draft.observe(self.intern_text(&key, json.span(row))?, truth);
+                    }
+                },
             }
         }
 

@@ -1,19 +1,26 @@
 //! Interpretations, from a program's own statements or from a data file in any of the formats.
 
 mod blocks;
+mod dictionary;
 mod embedded;
 mod heading;
 mod json;
+mod records;
+mod spellings;
 mod table;
+mod values;
 
 use std::fmt;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+pub use spellings::Spellings;
+pub use values::ValueColumn;
+
 use crate::parser::{Parser, parse_program};
 use crate::{
-    BinaryOp, Dialect, Fault, FileId, Limits, Result, Sources, Span, Spanned, Term, Vocabulary,
+    BinaryOp, Dialect, Fault, FileId, Limits, Number, Result, Sources, Span, Spanned, Term,
 };
 
 /// What an interpretation is called: its `id`, or else its position from 1.
@@ -51,6 +58,8 @@ pub struct Row {
     pub id: Id,
     /// What was observed.
     pub literals: Vec<RowLiteral>,
+    /// What the columns of values have, as indices into the result of [`Data::match_cells`].
+    pub cells: Vec<u32>,
     /// How many times it counts.
     pub weight: f64,
     /// Where it is written.
@@ -71,6 +80,8 @@ pub struct RowLiteral {
 pub struct Data {
     /// The observed atoms, each with a place where it is written.
     pub atoms: Vec<Spanned<Term>>,
+    /// The columns whose cells hold the last argument of an atom.
+    pub value_columns: Vec<ValueColumn>,
     /// The interpretations.
     pub rows: Vec<Row>,
     /// The ids under `#train`, each with its place.
@@ -81,14 +92,19 @@ pub struct Data {
     pub warnings: Vec<Fault>,
     /// How large the files' parts may be.
     pub limits: Limits,
+    /// Whether a table is one of dPASP's, in which 2 is unobserved.
+    pub is_for_dpasp: bool,
     /// The index of the atom for each text that has stood for it.
-    spellings: FxHashMap<String, u32>,
+    atom_indices: FxHashMap<String, u32>,
+    /// The distinct cells of the columns of values.
+    cells: Vec<values::Cell>,
 }
 
 /// A row while it is read.
 struct Draft {
     id: Option<Id>,
     literals: Vec<RowLiteral>,
+    cells: Vec<u32>,
     weight: f64,
 }
 
@@ -98,6 +114,7 @@ impl Draft {
         Self {
             id: None,
             literals: Vec::new(),
+            cells: Vec::new(),
             weight: 1.0,
         }
     }
@@ -120,10 +137,20 @@ enum Truth {
 impl Truth {
     /// Reads `text`, somewhere in `span`, as the value of `atom`.
     fn parse(text: &str, atom: &dyn fmt::Display, span: Span) -> Result<Self> {
-        match text.trim().to_ascii_lowercase().as_str() {
-            "1" | "1.0" | "1,0" | "true" | "t" | "yes" | "y" => Ok(Self::Observed(true)),
-            "0" | "0.0" | "0,0" | "false" | "f" | "no" | "n" => Ok(Self::Observed(false)),
-            "" | "?" | "na" | "n/a" | "#n/a" | "nan" | "null" | "none" => Ok(Self::Unobserved),
+        let word = text.trim();
+        if is_among(word, &["1", "true", "t", "yes", "y"]) {
+            return Ok(Self::Observed(true));
+        }
+        if is_among(word, &["0", "false", "f", "no", "n"]) {
+            return Ok(Self::Observed(false));
+        }
+        if is_missing(word) {
+            return Ok(Self::Unobserved);
+        }
+
+        match dictionary::number(word) {
+            Some(number) if number == Number::ONE => Ok(Self::Observed(true)),
+            Some(number) if number == Number::ZERO => Ok(Self::Observed(false)),
             _ => {
                 let message = format!("`{text}` is not a truth value for `{atom}`");
                 let help = "write 1 or 0, true or false, yes or no; null, ? or NA is unobserved";
@@ -131,6 +158,18 @@ impl Truth {
             }
         }
     }
+}
+
+/// Whether `text` says that nothing was observed.
+fn is_missing(text: &str) -> bool {
+    is_among(
+        text,
+        &["", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"],
+    )
+}
+
+fn is_among(text: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
 #[derive(PartialEq)]
@@ -173,17 +212,17 @@ pub fn named_program(sources: &Sources, file: FileId) -> Result<Option<String>> 
 }
 
 impl Data {
-    /// Adds the interpretations of a data file for the program with this `vocabulary`.
+    /// Adds the interpretations of a data file for the program with these `spellings`.
     pub fn add_file(
         &mut self,
         sources: &Sources,
         file: FileId,
-        vocabulary: &Vocabulary,
+        spellings: &Spellings,
     ) -> Result<()> {
         match Format::of(sources.text(file)) {
-            Format::Json => self.add_json(sources, file),
+            Format::Json => self.add_json(sources, file, spellings),
             Format::Blocks => self.add_blocks(sources, file),
-            Format::Table => self.add_table(sources, file, vocabulary),
+            Format::Table => self.add_table(sources, file, spellings),
             Format::Statements => {
                 let statements =
                     parse_program(sources, sources.whole(file), Dialect::Asp, self.limits)?;
@@ -194,20 +233,10 @@ impl Data {
 
     /// The index of `atom`, which must stand for one ground atom.
     fn intern(&mut self, atom: &Term, span: Span) -> Result<u32> {
-        let is_open = |term: &Term| {
-            matches!(
-                term,
-                Term::Var(_) | Term::Pool(_) | Term::Binary(BinaryOp::Range, ..)
-            )
-        };
-        if atom.contains(&is_open) {
-            let help = "an observation has no variables, intervals or pools; constants start with \
-                        a lower-case letter";
-            return Err(Fault::new(span, format!("`{atom}` is not one ground atom")).help(help));
-        }
+        require_ground(atom, span)?;
 
         let next = self.atoms.len() as u32;
-        let index = *self.spellings.entry(atom.to_string()).or_insert(next);
+        let index = *self.atom_indices.entry(atom.to_string()).or_insert(next);
         if index == next {
             self.atoms.push(Spanned {
                 value: atom.clone(),
@@ -219,7 +248,7 @@ impl Data {
 
     /// The index of the atom spelled `text`, somewhere in `span`. Each spelling is parsed once.
     fn intern_text(&mut self, text: &str, span: Span) -> Result<u32> {
-        if let Some(&index) = self.spellings.get(text) {
+        if let Some(&index) = self.atom_indices.get(text) {
             return Ok(index);
         }
 
@@ -230,7 +259,7 @@ impl Data {
                 .help(help));
         };
         let index = self.intern(&atom, span)?;
-        self.spellings.insert(text.to_owned(), index);
+        self.atom_indices.insert(text.to_owned(), index);
         Ok(index)
     }
 
@@ -240,10 +269,26 @@ impl Data {
         self.rows.push(Row {
             id: draft.id.unwrap_or(Id::Number(position)),
             literals: draft.literals,
+            cells: draft.cells,
             weight: draft.weight,
             span,
         });
     }
+}
+
+fn require_ground(atom: &Term, span: Span) -> Result<()> {
+    let is_open = |term: &Term| {
+        matches!(
+            term,
+            Term::Var(_) | Term::Pool(_) | Term::Binary(BinaryOp::Range, ..)
+        )
+    };
+    if atom.contains(&is_open) {
+        let help = "an observation has no variables, intervals or pools; constants start with \
+                        a lower-case letter";
+        return Err(Fault::new(span, format!("`{atom}` is not one ground atom")).help(help));
+    }
+    Ok(())
 }
 
 fn parse_atom(text: &str) -> Option<Term> {

@@ -1,46 +1,62 @@
-//! CSV and TSV with an atom for each column, as spreadsheets save them.
+//! CSV and TSV with an atom or a variable for each column, as spreadsheets save them.
 //!
 //! Neither the separator nor the line of the header is known in advance. The header is the line
-//! near the top that, under some separator, names the most atoms of the program.
+//! near the top that, under some separator, names the most predicates of the program.
 
 use std::cmp::Reverse;
 
-use super::heading::{headings, trimmed};
-use super::{Data, Draft, Id, Truth, parse_atom, parse_weight};
-use crate::{Fault, FileId, Result, Sources, Span, Vocabulary};
+use super::dictionary::number;
+use super::heading::headings;
+use super::records::{Record, records};
+use super::spellings::{Meaning, Spellings};
+use super::values::alternatives;
+use super::{Data, Draft, Id, Truth, is_missing, parse_atom, parse_weight};
+use crate::{Fault, FileId, Result, Sources, Span};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
-
-/// A line of the table that has some content.
-struct Record {
-    raw_cells: csv::StringRecord,
-    /// The text of its first line.
-    span: Span,
-}
-
-impl Record {
-    fn cells(&self) -> impl Iterator<Item = &str> {
-        self.raw_cells.iter().map(trimmed)
-    }
-}
+/// How many skipped columns get a warning each. The others share one.
+const SKIPPED_ONE_BY_ONE: usize = 5;
+/// What dPASP writes for an atom that is not observed.
+const DPASP_UNOBSERVED: &str = "2";
 
 /// A record that is read as the header.
-struct Header {
+struct Header<'t> {
+    /// The whole table.
+    text: &'t str,
     separator: u8,
     /// How many records stand above it.
     position: usize,
-    record: Record,
+    record: Record<'t>,
     headings: Vec<String>,
-    /// How many of the headings are atoms of the program.
+    /// How many of the headings stand for something in the program.
     known: usize,
 }
 
+#[derive(Clone, Copy, PartialEq)]
 enum Column {
     Atom(u32),
+    /// The index among the columns of values.
+    Values(usize),
     Weight,
     Id,
-    /// No heading: row numbers if it comes first, and otherwise it must be empty.
-    Unnamed,
+    /// Notes, or anything else that the program does not have.
+    Skipped,
+}
+
+impl Header<'_> {
+    /// The records below it.
+    fn rows(&self) -> impl Iterator<Item = Record<'_>> {
+        let all = records(self.text, self.record.span.file, self.separator);
+        // The header comes again where tables have been joined.
+        all.skip(self.position)
+            .filter(|record| !record.cells().eq(self.record.cells()))
+    }
+
+    /// Whether a cell of the column with this `index` passes `test`.
+    fn has_cell(&self, index: usize, test: impl Fn(&str) -> bool) -> bool {
+        self.rows()
+            .any(|record| record.cells().nth(index).is_some_and(&test))
+    }
 }
 
 impl Data {
@@ -48,48 +64,49 @@ impl Data {
         &mut self,
         sources: &Sources,
         file: FileId,
-        vocabulary: &Vocabulary,
+        spellings: &Spellings,
     ) -> Result<()> {
         let text = sources.text(file);
-        let Some(header) = self.find_header(text, file, vocabulary) else {
+        let Some(header) = self.find_header(text, file, spellings) else {
             return Ok(());
         };
-        let columns = self.columns(&header, vocabulary)?;
 
-        for (position, record) in records(text, file, header.separator).enumerate() {
-            if position < header.position {
-                // Excel's `sep=;` is no title.
-                if !sources.slice(record.span).starts_with("sep=") {
-                    let message = "this line stands above the header, and is skipped";
-                    self.warnings.push(Fault::new(record.span, message));
-                }
-                continue;
+        for record in records(text, file, header.separator).take(header.position) {
+            // Excel's `sep=;` is no title.
+            if !sources.slice(record.span).starts_with("sep=") {
+                let message = "this line stands above the header, and is skipped";
+                self.warnings.push(Fault::new(record.span, message));
             }
+        }
 
-            // The header comes again where tables have been joined.
-            if !record.cells().eq(header.record.cells()) {
-                self.add_record(&columns, &header.headings, &record)?;
-            }
+        let columns = self.columns(&header, spellings)?;
+        for record in header.rows() {
+            self.add_record(&columns, &header.headings, &record)?;
         }
         Ok(())
     }
 
     /// The best header, if the table has any content. Of equally good ones, the first and widest.
-    fn find_header(&self, text: &str, file: FileId, vocabulary: &Vocabulary) -> Option<Header> {
+    fn find_header<'t>(
+        &self,
+        text: &'t str,
+        file: FileId,
+        spellings: &Spellings,
+    ) -> Option<Header<'t>> {
+        let is_known = |heading: &&String| !matches!(spellings.meaning(heading), Meaning::Nothing);
+
         let mut candidates = Vec::new();
         for separator in SEPARATORS {
             let top = records(text, file, separator).take(self.limits.title_lines);
             for (position, record) in top.enumerate() {
                 let headings = headings(&record.raw_cells, separator);
-                let known = (headings.iter())
-                    .filter(|heading| known_spelling(heading, vocabulary).is_some())
-                    .count();
                 candidates.push(Header {
+                    text,
                     separator,
                     position,
                     record,
+                    known: headings.iter().filter(is_known).count(),
                     headings,
-                    known,
                 });
             }
         }
@@ -103,33 +120,88 @@ impl Data {
         })
     }
 
-    fn columns(&mut self, header: &Header, vocabulary: &Vocabulary) -> Result<Vec<Column>> {
-        let span = header.record.span;
+    fn columns(&mut self, header: &Header, spellings: &Spellings) -> Result<Vec<Column>> {
         if header.known == 0 {
-            let fault = Fault::new(span, "no heading of this table is an atom of the program");
-            let help =
-                "a table has an atom for each column, with commas, semicolons or tabs between them";
-            return Err(fault.help(help));
-        }
-
-        let mut columns = Vec::new();
-        for heading in &header.headings {
-            // An atom of the program may be called `weight` or `id`.
-            let spelling = known_spelling(heading, vocabulary);
-            columns.push(match (spelling, heading.to_lowercase().as_str()) {
-                (Some(spelling), _) => Column::Atom(self.intern_text(&spelling, span)?),
-                (None, "") => Column::Unnamed,
-                (None, "weight") => Column::Weight,
-                (None, "id") => Column::Id,
-                (None, _) => Column::Atom(self.intern_text(heading, span)?),
-            });
+            let message = "no heading of this table is an atom of the program";
+            let help = "a table has an atom or a predicate for each column, with commas, \
+                        semicolons or tabs between them";
+            return Err(Fault::new(header.record.span, message).help(help));
         }
 
         // Spreadsheets pad their lines with empty cells.
-        while matches!(columns.last(), Some(Column::Unnamed)) {
-            columns.pop();
+        let last_named = header.headings.iter().rposition(|own| !own.is_empty());
+        let mut columns = Vec::new();
+        for index in 0..last_named.map_or(0, |last| last + 1) {
+            columns.push(self.column(header, index, spellings)?);
         }
+
+        self.warn_of_skipped(&columns, header, spellings);
         Ok(columns)
+    }
+
+    fn column(&mut self, header: &Header, index: usize, spellings: &Spellings) -> Result<Column> {
+        let heading = &header.headings[index];
+        let span = header.record.span;
+        let special = match heading.to_lowercase().as_str() {
+            "weight" => Some(Column::Weight),
+            "id" => Some(Column::Id),
+            // Pandas and R write their row names so.
+            "" if index == 0 => Some(Column::Id),
+            _ => None,
+        };
+        let is_word = |cell: &str| number(cell).is_none() && !is_missing(cell);
+
+        Ok(match (spellings.meaning(heading), special) {
+            // An atom of the program may be called `weight` or `id`.
+            (Meaning::Atom(atom), _) => Column::Atom(self.intern(&atom, span)?),
+            (Meaning::Stem(stem), Some(special))
+                if special == Column::Id || !header.has_cell(index, is_word) =>
+            {
+                let message =
+                    format!("this column gives each row its {stem}, and not a value of `{stem}/1`");
+                let help = format!("for values, write the heading `{stem}()`");
+                self.warnings
+                    .push(Fault::new(span, message).on(&**heading).help(help));
+                special
+            }
+            (Meaning::Stem(stem), _) => Column::Values(self.add_value_column(stem, heading, span)?),
+            (Meaning::Ambiguous(words), _) => {
+                let message = format!(
+                    "the heading `{heading}` could have {}",
+                    alternatives(&words)
+                );
+                let fault = Fault::new(span, message).on(&**heading);
+                return Err(fault.help("spell it as the program does"));
+            }
+            (Meaning::Nothing, _) => special.unwrap_or(Column::Skipped),
+        })
+    }
+
+    fn warn_of_skipped(&mut self, columns: &[Column], header: &Header, spellings: &Spellings) {
+        let span = header.record.span;
+        let mut skipped = Vec::new();
+        for (index, heading) in header.headings[..columns.len()].iter().enumerate() {
+            if columns[index] != Column::Skipped {
+                continue;
+            }
+
+            if !heading.is_empty() {
+                skipped.push(heading);
+            } else if header.has_cell(index, |cell| !cell.is_empty()) {
+                let message = format!("column {} has no heading, and is skipped", index + 1);
+                self.warnings.push(Fault::new(span, message));
+            }
+        }
+
+        let others = skipped.split_off(skipped.len().min(SKIPPED_ONE_BY_ONE));
+        for heading in skipped {
+            self.warnings.push(skipping(heading, span, spellings));
+        }
+        if let Some(&first) = others.first() {
+            let names = Vec::from_iter(others.iter().map(|heading| format!("`{heading}`")));
+            let message = format!("these columns are skipped too: {}", names.join(", "));
+            self.warnings.push(Fault::new(span, message).on(&**first));
+        }
     }
 
     fn add_record(
@@ -138,67 +210,75 @@ impl Data {
         headings: &[String],
         record: &Record,
     ) -> Result<()> {
-        let span = record.span;
-        let width = columns.len();
-        let count = record.raw_cells.len();
-        if count < width || record.cells().skip(width).any(|cell| !cell.is_empty()) {
-            let message = format!("this row has {count} cells, and the header has {width}");
-            return Err(Fault::new(span, message));
-        }
+        check_shape(columns, record)?;
 
         let mut draft = Draft::new();
-        for (index, (column, cell)) in columns.iter().zip(record.cells()).enumerate() {
-            match *column {
+        for (index, (&column, cell)) in columns.iter().zip(record.cells()).enumerate() {
+            let span = || record.cell_span(index);
+            match column {
                 Column::Weight if cell.is_empty() => {
-                    let fault = Fault::new(span, "this row's weight is empty");
+                    let fault = Fault::new(span(), "this row's weight is empty");
                     return Err(fault.help("write 1 to count it once"));
                 }
                 _ if cell.is_empty() => {}
+                Column::Atom(_) if self.is_for_dpasp && cell == DPASP_UNOBSERVED => {}
                 Column::Atom(atom) => {
-                    draft.observe(atom, Truth::parse(cell, &headings[index], span)?)
+                    let truth = Truth::parse(cell, &headings[index], record.span);
+                    draft.observe(atom, truth.map_err(|fault| fault.at(span()))?);
                 }
-                Column::Weight => draft.weight = parse_weight(cell, span)?,
-                Column::Unnamed if index > 0 => {
-                    return Err(Fault::new(
-                        span,
-                        format!("column {} has no heading", index + 1),
-                    ));
+                Column::Values(column) => self.observe_value(column, cell, span, &mut draft),
+                Column::Weight => {
+                    let weight = parse_weight(cell, record.span);
+                    draft.weight = weight.map_err(|fault| fault.at(span()))?;
                 }
-                Column::Id | Column::Unnamed => draft.id = Some(Id::parse(cell)),
+                Column::Id => draft.id = Some(Id::parse(cell)),
+                Column::Skipped => {}
             }
         }
 
-        self.push(draft, span);
+        self.push(draft, record.span);
         Ok(())
     }
 }
 
-/// The records of `text` that have any content.
-fn records(text: &str, file: FileId, separator: u8) -> impl Iterator<Item = Record> {
-    let reader = csv::ReaderBuilder::new()
-        .delimiter(separator)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes());
+/// The warning for a column that matches nothing.
+fn skipping(heading: &str, span: Span, spellings: &Spellings) -> Fault {
+    let atom = parse_atom(&heading.to_lowercase());
+    let fault = match atom.as_ref().and_then(|atom| atom.signature()) {
+        Some(predicate) => {
+            let consequence = format!(", so the column `{heading}` is skipped");
+            spellings.vocabulary.unknown(predicate, span, &consequence)
+        }
+        None => {
+            let message =
+                format!("the program has nothing for the column `{heading}`, which is skipped");
+            Fault::new(span, message)
+        }
+    };
 
-    let records = reader.into_records().map(move |raw_cells| {
-        let raw_cells = raw_cells.expect("text in memory with any number of cells can be read");
-        let position = raw_cells.position().expect("the reader counts bytes");
-
-        // The reader counts the empty lines before a record as its own.
-        let rest = text[position.byte() as usize..].trim_start_matches('\n');
-        let start = text.len() - rest.len();
-        let length = rest.find('\n').unwrap_or(rest.len());
-        let span = Span::new(file, start..start + length);
-        Record { raw_cells, span }
-    });
-    records.filter(|record| record.cells().any(|cell| !cell.is_empty()))
+    match heading.to_lowercase().as_str() {
+        "count" | "counts" | "freq" | "frequency" | "n" | "weights" => {
+            fault.help("if it says how often each row counts, call it `weight`")
+        }
+        _ => fault,
+    }
+    .on(heading)
 }
 
-/// The spelling under which the program knows a heading: as it is, or in lower case.
-fn known_spelling(heading: &str, vocabulary: &Vocabulary) -> Option<String> {
-    let is_known = |text: &String| parse_atom(text).is_some_and(|atom| vocabulary.defines(&atom));
-    [heading.to_owned(), heading.to_lowercase()]
-        .into_iter()
-        .find(is_known)
+/// Checks that `record` has a cell for each column. It may end before the last notes.
+fn check_shape(columns: &[Column], record: &Record) -> Result<()> {
+    if let Some(span) = record.open_quote() {
+        return Err(Fault::new(span, "this quote is never closed"));
+    }
+
+    let width = columns.len();
+    let count = record.raw_cells.len();
+    let mut absent = columns.iter().skip(count);
+    if absent.any(|&column| column != Column::Skipped)
+        || record.cells().skip(width).any(|cell| !cell.is_empty())
+    {
+        let message = format!("this row has {count} cells, and the header has {width}");
+        return Err(Fault::new(record.span, message));
+    }
+    Ok(())
 }

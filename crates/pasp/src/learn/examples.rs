@@ -4,11 +4,11 @@
 use pasp_program::{Atom, Grounding, Lit};
 use pasp_syntax::core::Role;
 use pasp_syntax::data::{Data, Row, RowLiteral};
-use pasp_syntax::{Fault, Span, Spanned, Vocabulary};
+use pasp_syntax::{Fault, Sources, Span, Spanned, Vocabulary};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::HeldOut;
 use crate::Id;
@@ -35,7 +35,7 @@ impl Examples {
         grounding: &Grounding,
         vocabulary: &Vocabulary,
     ) -> Result<Self, Fault> {
-        let observed = Observed::of(&data, grounding);
+        let observed = Observed::of(&data, grounding, &task.sources)?;
         if data.rows.is_empty() {
             data.rows.push(observed.evidence_as_row()?);
         }
@@ -46,12 +46,14 @@ impl Examples {
         }
         warn_of_contradictions(task, &data);
 
-        let row_events = Vec::from_iter(data.rows.iter().map(|row| observed.event(row, grounding)));
-        let distinct = FxHashSet::from_iter(&row_events);
-        let mut events = Vec::from_iter(distinct.into_iter().cloned());
-        events.sort_unstable();
-        let position = |event| events.binary_search(event).expect("every event is listed");
-        let event_of = row_events.iter().map(position).collect();
+        let row_events = data.rows.iter_mut().map(|row| {
+            let event = observed.event(row, grounding);
+            // A large table should not be in memory twice.
+            row.literals = Vec::new();
+            row.cells = Vec::new();
+            event
+        });
+        let (events, event_of) = merge(row_events);
 
         let test = listed(task, &data.rows, &data.test);
         let train = training_rows(task, &data, &test)?;
@@ -154,6 +156,8 @@ impl Examples {
 struct Observed {
     /// The ground atom of each of the data's atoms. One that no rule derives is false.
     atoms: Vec<Atom>,
+    /// The atom that each cell of the columns of values makes true, if any.
+    cells: Vec<Option<Atom>>,
     /// The evidence, which holds in every interpretation.
     evidence: Vec<Lit>,
     /// Where the first evidence is written.
@@ -161,22 +165,31 @@ struct Observed {
 }
 
 impl Observed {
-    fn of(data: &Data, grounding: &Grounding) -> Self {
+    fn of(data: &Data, grounding: &Grounding, sources: &Sources) -> Result<Self, Fault> {
         let mut observed = Self {
             atoms: vec![Atom::FALSE; data.atoms.len()],
+            cells: Vec::new(),
             evidence: Vec::new(),
             evidence_span: None,
         };
 
+        let mut instances = vec![Vec::new(); data.value_columns.len()];
         for mentioned in &grounding.mentioned {
-            if let Role::Listed(index) = mentioned.role {
-                observed.atoms[index] = mentioned.literals[0].atom();
-            } else {
+            let Role::Listed(index) = mentioned.role else {
                 observed.evidence.extend(&mentioned.literals);
                 observed.evidence_span.get_or_insert(mentioned.span);
+                continue;
+            };
+
+            let atom = mentioned.literals[0].atom();
+            match index.checked_sub(data.atoms.len()) {
+                None => observed.atoms[index] = atom,
+                Some(column) => instances[column].push((mentioned.names[0].term(), atom)),
             }
         }
-        observed
+
+        observed.cells = data.match_cells(&instances, sources)?;
+        Ok(observed)
     }
 
     /// The evidence is an interpretation by itself if there are no others.
@@ -190,6 +203,7 @@ impl Observed {
         Ok(Row {
             id: Id::Number(1),
             literals: Vec::new(),
+            cells: Vec::new(),
             weight: 1.0,
             span,
         })
@@ -214,12 +228,40 @@ impl Observed {
             grounding.literal(self.atoms[atom as usize], value)
         };
         let mut literals = Vec::from_iter(row.literals.iter().map(ground));
+        let values = row
+            .cells
+            .iter()
+            .filter_map(|&cell| self.cells[cell as usize]);
+        literals.extend(values.map(|atom| grounding.literal(atom, true)));
         literals.extend(&self.evidence);
 
         literals.sort_unstable();
         literals.dedup();
         literals
     }
+}
+
+/// The distinct ones of `events` in ascending order, and the place of each event among those.
+fn merge(events: impl Iterator<Item = Vec<Lit>>) -> (Vec<Vec<Lit>>, Vec<usize>) {
+    let mut numbers = FxHashMap::default();
+    let mut number_of = Vec::new();
+    for event in events {
+        let next = numbers.len();
+        number_of.push(*numbers.entry(event).or_insert(next));
+    }
+
+    let mut distinct = Vec::from_iter(numbers);
+    distinct.sort_unstable();
+    let mut places = vec![0; distinct.len()];
+    for (place, &(_, number)) in distinct.iter().enumerate() {
+        places[number] = place;
+    }
+
+    let events = distinct.into_iter().map(|(event, _)| event).collect();
+    (
+        events,
+        number_of.into_iter().map(|own| places[own]).collect(),
+    )
 }
 
 /// Warns of each row that has an atom both true and false. Its literals must be sorted.

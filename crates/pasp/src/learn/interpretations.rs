@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use pasp_syntax::data::{Data, named_program};
-use pasp_syntax::{Document, Fault, FileId, Sources, Vocabulary};
+use pasp_syntax::ast::Kind;
+use pasp_syntax::data::{Data, Spellings, named_program};
+use pasp_syntax::{Document, Fault, FileId, Sources, Span, Vocabulary};
 
 use crate::Error;
 use crate::task::Task;
@@ -69,7 +70,7 @@ impl Interpretations {
     }
 }
 
-/// The rows of `given`, or else those of the program.
+/// The rows of `given`, or else of the file under `#learn`, or else those of the program.
 pub(super) fn read(
     task: &mut Task,
     document: &Document,
@@ -79,7 +80,19 @@ pub(super) fn read(
     let mut data = Data::default();
     data.add_statements(&document.statements)?;
 
-    if let Some(Interpretations { sources, file, .. }) = given {
+    let directive = Directive::of(document)?;
+    if let Some(directive) = &directive {
+        directive.warn_of_options(task);
+    }
+    let file = match (given, &directive) {
+        (Some(Interpretations { sources, file, .. }), _) => {
+            Some(task.sources.add(sources.name(*file), sources.text(*file)))
+        }
+        (None, Some(directive)) => Some(directive.read(&mut task.sources)?),
+        (None, None) => None,
+    };
+
+    if let Some(file) = file {
         // A program with no observations of its own may still split those of the file with #train
         // and #test.
         if let Some(row) = data.rows.first() {
@@ -90,12 +103,76 @@ pub(super) fn read(
             data = Data::default();
         }
 
-        let file = task.sources.add(sources.name(*file), sources.text(*file));
-        data.add_file(&task.sources, file, vocabulary)?;
+        data.is_for_dpasp = directive.is_some();
+        data.add_file(&task.sources, file, &Spellings::new(document, vocabulary))?;
     }
 
     for warning in data.warnings.drain(..) {
         task.warn(warning);
     }
     Ok(data)
+}
+
+/// dPASP's `#learn "file", option = value.`
+struct Directive<'d> {
+    file: &'d str,
+    options: &'d [String],
+    span: Span,
+}
+
+impl<'d> Directive<'d> {
+    fn of(document: &'d Document) -> Result<Option<Self>, Fault> {
+        let mut found = None;
+        for statement in &document.statements {
+            let Kind::Learn { file, options } = &statement.kind else {
+                continue;
+            };
+            let span = statement.span;
+            if found
+                .replace(Self {
+                    file,
+                    options,
+                    span,
+                })
+                .is_some()
+            {
+                let fault = Fault::new(span, "this is the program's second `#learn`");
+                return Err(fault.help("keep one, and put all rows into its file"));
+            }
+        }
+        Ok(found)
+    }
+
+    fn warn_of_options(&self, task: &mut Task) {
+        let Some(first) = self.options.first() else {
+            return;
+        };
+
+        let names = Vec::from_iter(self.options.iter().map(|name| format!("`{name}`")));
+        let message = format!("dPASP's options are ignored: {}", names.join(", "));
+        let help = "the search runs until it converges; see `--method`, `--max-iterations` and \
+                    `--pseudocount`";
+        task.warn(Fault::new(self.span, message).on(&**first).help(help));
+    }
+
+    /// Adds the file to `sources`. Its path is relative to the file of the directive.
+    fn read(&self, sources: &mut Sources) -> Result<FileId, Fault> {
+        if self.file.contains("://") {
+            let message = format!("`{}` is a URL, and pasp reads only local files", self.file);
+            let help = "download it, and name that file here or with `--interp`";
+            return Err(Fault::new(self.span, message).help(help));
+        }
+
+        let program = Path::new(sources.name(self.span.file));
+        // With a folder before it, the name `-` is no standard input.
+        let folder = program.parent().filter(|own| !own.as_os_str().is_empty());
+        let path = match folder {
+            None if self.file != "-" => PathBuf::from(self.file),
+            _ => folder.unwrap_or(Path::new(".")).join(self.file),
+        };
+        sources.read(&path).map_err(|fault| {
+            let help = "this path is relative to the program's file";
+            fault.at(self.span).help(help)
+        })
+    }
 }

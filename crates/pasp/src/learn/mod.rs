@@ -40,7 +40,7 @@ const NOTABLE_LOSS: f64 = 0.01;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct LearnOptions {
-    /// The interpretations; by default those in the program.
+    /// The interpretations; by default those in the file under `#learn`, or in the program.
     pub data: Option<Interpretations>,
     /// Which probability of an interpretation is its likelihood.
     pub target: Bound,
@@ -213,7 +213,8 @@ impl Program {
     }
 }
 
-/// Grounds what the evidence and the observed atoms depend on.
+/// Grounds what the evidence and the observed atoms depend on. The data's atoms are listed first,
+/// and then the patterns of its columns of values.
 fn ground(
     task: &mut Task,
     mut core: Core,
@@ -221,9 +222,14 @@ fn ground(
     data: &Data,
 ) -> Result<Grounding, Failure> {
     core.retain_mentions(|role| role == Role::Evidence);
-    for (index, atom) in data.atoms.iter().enumerate() {
-        let literal = GoalLiteral::new(atom.value.clone(), true);
-        core.mention(Role::Listed(index), &[literal], atom.span);
+    let atoms = data.atoms.iter().map(|atom| (&atom.value, atom.span));
+    let patterns = data
+        .value_columns
+        .iter()
+        .map(|own| (&own.pattern, own.span));
+    for (index, (atom, span)) in atoms.chain(patterns).enumerate() {
+        let literal = GoalLiteral::new(atom.clone(), true);
+        core.mention(Role::Listed(index), &[literal], span);
     }
 
     let grounding = task.ground(core, vocabulary, Scope::Mentioned)?;
