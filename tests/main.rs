@@ -18,6 +18,7 @@ mod limits;
 mod model;
 mod optimize;
 mod rows;
+mod sensitivity;
 mod support;
 mod tasks;
 mod tree;

@@ -4,6 +4,8 @@ use pasp::{Answer, Parameter, Status};
 
 /// A longer cell sticks out of its column, so that it does not widen every row.
 const MAX_COLUMN_WIDTH: usize = 200;
+/// How many derivatives of a query are shown.
+const SHOWN_DERIVATIVES: usize = 20;
 
 /// Left-aligned columns under `headings`, if there are any.
 pub fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
@@ -93,17 +95,47 @@ pub fn number(value: f64, digits: usize) -> String {
 pub fn answers(answers: &[Answer]) -> String {
     let mut rows = Vec::new();
     for answer in answers {
-        let mut question = answer.query.clone();
-        if !answer.evidence.is_empty() {
-            question += &format!(" | {}", answer.evidence);
-        }
         rows.push(vec![
-            question,
+            question(answer),
             number(answer.lower, 10),
             number(answer.upper, 10),
         ]);
     }
     table(&["query", "lower", "upper"], rows)
+}
+
+/// The query of an answer, with its evidence.
+fn question(answer: &Answer) -> String {
+    match answer.evidence.as_str() {
+        "" => answer.query.clone(),
+        evidence => format!("{} | {evidence}", answer.query),
+    }
+}
+
+/// The largest derivatives of an answer as a paragraph, if it has any.
+pub fn sensitivity(answer: &Answer) -> String {
+    let Some(entries) = &answer.sensitivity else {
+        return String::new();
+    };
+
+    let mut rows = Vec::new();
+    for entry in entries.iter().take(SHOWN_DERIVATIVES) {
+        rows.push(vec![
+            entry.name.clone(),
+            entry.line.to_string(),
+            number(entry.probability, 6),
+            number(entry.lower, 6),
+            number(entry.upper, 6),
+        ]);
+    }
+    let hidden = entries.len() - rows.len();
+
+    let mut text = format!("\nderivatives of {}\n", question(answer));
+    text += &table(&["by", "line", "probability", "lower", "upper"], rows);
+    if hidden > 0 {
+        text += &format!("and {hidden} more, which `--json` lists\n");
+    }
+    text
 }
 
 /// The probability of each parameter. `unused` marks one that nothing bears on.

@@ -36,6 +36,9 @@ pub struct Arguments {
     /// checking
     #[arg(long, value_parser = one_of(ASSUMPTIONS))]
     assume: Option<Assumption>,
+    /// Add the derivative of each bound by each probability, largest first
+    #[arg(long)]
+    sensitivity: bool,
 }
 
 impl Arguments {
@@ -47,6 +50,7 @@ impl Arguments {
         options.evidence = self.asked.evidence;
         options.inconsistent = self.inconsistent;
         options.assume = self.assume;
+        options.sensitivity = self.sensitivity;
         options.settings = context.settings();
         options.evidence_once = self.evidence_once || !context.wants_json();
         let mut answers = program.query(&options)?;
@@ -77,6 +81,9 @@ fn readable(answers: &Answers) -> String {
     let mut text = table::answers(&answers.queries) + &fields.into_text();
     if let Some(assumption) = answers.assumption {
         text += &format!("These rest on the unchecked assumption that {assumption}.\n");
+    }
+    for answer in &answers.queries {
+        text += &table::sensitivity(answer);
     }
     text
 }

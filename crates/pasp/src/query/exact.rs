@@ -1,13 +1,16 @@
 //! Exact answers, from a circuit with a root for each goal of each question.
 
+use std::borrow::Cow;
+
 use pasp_circuit::semiring::{Semiring, Wide};
 use pasp_compile::{Engine, Goal, share_coins};
-use pasp_program::{Grounding, Probability};
+use pasp_program::Grounding;
 use pasp_syntax::Fault;
 
-use super::intervals::{IntervalSearch, range};
+use super::intervals::{IntervalSearch, has_range, range, refuse_ranges};
 use super::question::{Bounds, Question};
-use super::{Answer, Inconsistency, inconsistency};
+use super::sensitivity::{self, Differentiator};
+use super::{Answer, Inconsistency, QueryOptions, inconsistency};
 use crate::error::Failure;
 use crate::task::Task;
 use crate::variables::Variables;
@@ -20,14 +23,12 @@ pub(super) fn answers(
     task: &mut Task,
     grounding: &Grounding,
     questions: &[Question],
-    policy: Inconsistency,
+    options: &QueryOptions,
 ) -> Result<(Vec<Answer>, f64), Failure> {
-    let has_range = |probability: &Probability| {
-        matches!(
-            probability,
-            Probability::Interval { .. } | Probability::Optimizable { .. }
-        )
-    };
+    let policy = options.inconsistent;
+    if options.sensitivity {
+        refuse_ranges(grounding, "`--sensitivity`")?;
+    }
     let variables = Variables::new(task, grounding, has_range)?;
 
     // To normalize is to condition on there being an answer set.
@@ -39,16 +40,18 @@ pub(super) fn answers(
     }
 
     task.stage("compiling");
+    // Twin rules with one coin would have one derivative.
     let shared = match task.settings.engine {
-        Engine::Auto => share_coins(&grounding.program, &goals),
+        Engine::Auto if !options.sensitivity => share_coins(&grounding.program, &goals),
         _ => None,
     };
     let (program, replacements) = match &shared {
-        Some(shared) => (&shared.program, &shared.replacements[..]),
-        None => (&grounding.program, &[][..]),
+        Some(shared) => (Cow::Borrowed(&shared.program), &shared.replacements[..]),
+        None if options.sensitivity => (sensitivity::with_all_worlds(&grounding.program), &[][..]),
+        None => (Cow::Borrowed(&grounding.program), &[][..]),
     };
     // The search over intervals evaluates the circuit many times.
-    let mut compiler = task.compiler_within_stage(program, !variables.open.is_empty())?;
+    let mut compiler = task.compiler_within_stage(&program, !variables.open.is_empty())?;
     let circuit = task.compile(&mut compiler, &goals)?;
 
     task.stage("evaluating");
@@ -71,6 +74,9 @@ pub(super) fn answers(
         )?;
     }
 
+    let mut differentiator = options
+        .sensitivity
+        .then(|| Differentiator::new(&circuit, &grounding.program, &variables, &task.sources));
     let mut answers = Vec::with_capacity(questions.len());
     for (question, roots) in questions.iter().zip(roots) {
         let at_middle = question
@@ -83,7 +89,14 @@ pub(super) fn answers(
             None => at_middle.map(Wide::to_f64),
         };
         // Rounding can leave a sum of probabilities a hair above 1.
-        answers.push(question.answer([bounds.lower.min(1.0), bounds.upper.min(1.0)]));
+        let mut answer = question.answer([bounds.lower.min(1.0), bounds.upper.min(1.0)]);
+        if let Some(differentiator) = &mut differentiator {
+            if task.is_stopped() {
+                return Err(Failure::Stopped);
+            }
+            answer.sensitivity = Some(differentiator.sensitivities(roots, &values));
+        }
+        answers.push(answer);
     }
     Ok((answers, inconsistent.min(1.0)))
 }

@@ -5,9 +5,31 @@ use pasp_compile::{Compiler, Goal, Stop};
 use pasp_optimize::Error;
 use pasp_optimize::interval::{Root, greatest_ratio};
 use pasp_program::{Grounding, Probability};
+use pasp_syntax::Fault;
 
 use super::question::{Bounds, Roots};
 use crate::variables::Variables;
+
+/// Whether a query ranges over the values of a probability.
+pub(super) fn has_range(probability: &Probability) -> bool {
+    matches!(
+        probability,
+        Probability::Interval { .. } | Probability::Optimizable { .. }
+    )
+}
+
+/// Fails if a probability has a range, which `option` cannot work with.
+pub(super) fn refuse_ranges(grounding: &Grounding, option: &str) -> Result<(), Fault> {
+    let mut variables = grounding.program.variables.iter();
+    let Some(variable) = variables.find(|variable| has_range(&variable.probability)) else {
+        return Ok(());
+    };
+    let message = format!(
+        "`{}` has a range of probabilities, and {option} needs a single one",
+        variable.name
+    );
+    Err(Fault::new(variable.span, message).help(format!("give it one, or leave out {option}")))
+}
 
 /// The range of an interval fact or an optimizable one.
 pub(crate) fn range(grounding: &Grounding, variable: usize) -> Range {

@@ -5,6 +5,7 @@ mod exact;
 mod inconsistency;
 mod intervals;
 mod question;
+mod sensitivity;
 
 use pasp_ground::Scope;
 use pasp_program::Grounding;
@@ -17,8 +18,9 @@ pub use inconsistency::Inconsistency;
 pub(crate) use inconsistency::Inconsistent;
 pub(crate) use intervals::range;
 pub(crate) use question::{Question, add_arguments, refuse_evidence};
+pub use sensitivity::Sensitivity;
 
-use crate::error::Failure;
+use crate::error::{Failure, require};
 use crate::task::Task;
 use crate::{Assumption, Diagnostic, Error, Program, Settings};
 
@@ -36,6 +38,8 @@ pub struct QueryOptions {
     pub inconsistent: Inconsistency,
     /// Answers in linear time under an assumption that is not checked.
     pub assume: Option<Assumption>,
+    /// Adds the derivatives of each bound, in [`Answer::sensitivity`].
+    pub sensitivity: bool,
     /// What every task can be told.
     pub settings: Settings,
 }
@@ -52,6 +56,9 @@ pub struct Answer {
     pub lower: f64,
     /// Its upper probability.
     pub upper: f64,
+    /// With [`QueryOptions::sensitivity`], the derivatives by each probability, largest first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sensitivity: Option<Vec<Sensitivity>>,
 }
 
 /// The probabilities of all queries.
@@ -113,6 +120,10 @@ impl Program {
     /// ```
     pub fn query(&self, options: &QueryOptions) -> Result<Answers, Error> {
         Task::run(&self.document.sources, &options.settings, |task| {
+            require(
+                !(options.sensitivity && options.assume.is_some()),
+                "`--sensitivity` needs a circuit, which `--assume` does not build",
+            )?;
             let (grounding, questions) =
                 self.questions(task, &options.queries, &options.evidence)?;
             let (queries, inconsistent) = match options.assume {
@@ -120,7 +131,7 @@ impl Program {
                     assumed::answers(task, &grounding, &questions, assumption)?,
                     0.0,
                 ),
-                None => exact::answers(task, &grounding, &questions, options.inconsistent)?,
+                None => exact::answers(task, &grounding, &questions, options)?,
             };
             let shared = questions
                 .first()

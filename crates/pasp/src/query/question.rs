@@ -221,6 +221,7 @@ impl Question {
             evidence: self.own_evidence_text.clone(),
             lower,
             upper,
+            sensitivity: None,
         }
     }
 
