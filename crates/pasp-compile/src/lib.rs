@@ -18,7 +18,6 @@ mod assume;
 mod bdd;
 mod cnf;
 mod config;
-mod dependencies;
 mod engine;
 mod fixpoint;
 mod formula;
@@ -32,6 +31,8 @@ mod testing;
 mod translate;
 mod tree;
 mod twins;
+
+use pasp_program::dependencies;
 
 pub use assume::{Assumption, assume};
 pub use bdd::Construction;

@@ -5,6 +5,7 @@
 
 mod atom;
 mod choices;
+pub mod dependencies;
 mod family;
 mod grounding;
 mod intervene;

@@ -1,10 +1,11 @@
 //! The dependency graph of a ground program, and its strongly connected components.
 
-use pasp_program::{Atom, Lit, Program, Rule};
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use crate::{Atom, Lit, Program, Rule};
+
 /// The rules of a program, indexed by their heads.
-pub(crate) struct Dependencies<'p> {
+pub struct Dependencies<'p> {
     program: &'p Program,
     /// For each atom, where its rules start in `rules`.
     starts: Vec<u32>,
@@ -12,6 +13,7 @@ pub(crate) struct Dependencies<'p> {
 }
 
 impl<'p> Dependencies<'p> {
+    /// Indexes the rules of `program`.
     pub fn of(program: &'p Program) -> Self {
         // A counting sort. Each entry first says where the atom's rules end, and moves down to
         // their start as they are filled in.
@@ -78,10 +80,29 @@ impl<'p> Dependencies<'p> {
             _ => false,
         }
     }
+
+    /// Whether a component is known to have an answer set whatever holds below it. `position` finds
+    /// an atom in the `component`.
+    ///
+    /// Two conditions are enough. A program without negation or constraints has a minimal model.
+    /// And a normal program with no cycle through an odd number of negations has an answer set
+    /// (Fages, *Consistency of Clark's Completion and Existence of Stable Models*, 1994).
+    pub fn is_total(&self, component: &[Atom], position: impl Fn(Atom) -> Option<usize>) -> bool {
+        let mut rules = component.iter().flat_map(|&atom| self.rules(atom));
+        if !rules.any(is_disjunction) {
+            return !has_odd_cycle(component.len(), |at| {
+                let literals = self.body_literals(component[at]);
+                literals.filter_map(|lit| Some((position(lit.atom())?, lit.is_positive())))
+            });
+        }
+
+        let mut literals = component.iter().flat_map(|&atom| self.body_literals(atom));
+        literals.all(|lit| lit.is_positive() || position(lit.atom()).is_none())
+    }
 }
 
 /// Whether a rule has several heads of which it derives at least one.
-pub(crate) fn is_disjunction(rule: Rule) -> bool {
+pub fn is_disjunction(rule: Rule) -> bool {
     !rule.is_choice && rule.head.iter().any(|&head| head != rule.head[0])
 }
 
@@ -90,7 +111,7 @@ pub(crate) fn is_disjunction(rule: Rule) -> bool {
 ///
 /// There is none exactly when the vertices split into two sides such that the negations, and only
 /// they, cross over.
-pub(crate) fn has_odd_cycle<E>(vertices: usize, edges_from: impl Fn(usize) -> E) -> bool
+pub fn has_odd_cycle<E>(vertices: usize, edges_from: impl Fn(usize) -> E) -> bool
 where
     E: Iterator<Item = (usize, bool)>,
 {
@@ -108,9 +129,10 @@ where
 }
 
 /// A directed graph on numbered vertices.
-pub(crate) struct Graph(DiGraph<(), ()>);
+pub struct Graph(DiGraph<(), ()>);
 
 impl Graph {
+    /// A graph without edges.
     pub fn new(vertices: usize) -> Self {
         let mut graph = DiGraph::with_capacity(vertices, 0);
         for _ in 0..vertices {
@@ -119,6 +141,7 @@ impl Graph {
         Self(graph)
     }
 
+    /// Adds an edge.
     pub fn add_edge(&mut self, from: usize, to: usize) {
         self.0
             .add_edge(NodeIndex::new(from), NodeIndex::new(to), ());
