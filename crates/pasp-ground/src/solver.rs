@@ -3,7 +3,7 @@
 use pasp_program::{Atom, Lit, Program, Rule, Threshold};
 
 use crate::Error;
-use crate::clingo::{Backend, Control, WeightedLiteral};
+use crate::clingo::{Backend, Control, Sealed, WeightedLiteral};
 
 /// A solver loaded with a ground program.
 pub struct Solver {
@@ -91,6 +91,73 @@ impl Solver {
 
         self.control.solve(&assumptions, |model| {
             visit(&|lit| model.holds(self.numbers.literal(lit)))
+        })
+    }
+}
+
+/// A solver for many short searches under assumptions. Those of several threads run side by side.
+pub struct Searcher {
+    control: Sealed,
+    numbers: Numbers,
+}
+
+impl Searcher {
+    /// Loads the rules of `program`, with a free choice for each of the `inputs`. Only atoms that
+    /// occur in those can be assumed or tested. A search gives up after `max_conflicts`.
+    pub fn new(
+        program: &Program,
+        inputs: &[Atom],
+        max_conflicts: Option<u32>,
+    ) -> Result<Self, Error> {
+        let limit = max_conflicts.map(|conflicts| format!("--solve-limit={conflicts}"));
+        let mut options = vec!["--models=0", "--eq=0"];
+        options.extend(limit.as_deref());
+
+        let mut occurring = inputs.to_vec();
+        for rule in program.rules() {
+            occurring.extend(rule.head);
+            occurring.extend(rule.body.iter().map(|lit| lit.atom()));
+        }
+        occurring.sort_unstable();
+        occurring.dedup();
+
+        let mut control = Control::new(&options, ())?;
+        let numbers = control.with_backend(|backend| {
+            let count = occurring.last().map_or(0, |atom| atom.index() + 1);
+            let mut numbers = Numbers(vec![0; count]);
+            for atom in occurring {
+                numbers.0[atom.index()] = backend.add_atom(None)?;
+            }
+            for &input in inputs {
+                backend.rule(true, &[numbers.atom(input)], &[])?;
+            }
+            for rule in program.rules() {
+                numbers.add_rule(backend, rule)?;
+            }
+            Ok(numbers)
+        })?;
+        Ok(Self {
+            control: Sealed::new(control),
+            numbers,
+        })
+    }
+
+    /// Shows `visit` each answer set with the `assumptions`, as a test of atoms, until it returns
+    /// false or the search gives up. Tells whether no answer set is left. What a search has learned
+    /// serves the next.
+    pub fn search(
+        &mut self,
+        assumptions: &[Lit],
+        mut visit: impl FnMut(&dyn Fn(Atom) -> bool) -> bool,
+    ) -> Result<bool, Error> {
+        let numbers = &self.numbers;
+        let assumptions: Vec<i32> = assumptions
+            .iter()
+            .map(|&lit| numbers.literal(lit))
+            .collect();
+
+        self.control.search(&assumptions, |model| {
+            visit(&|atom| model.holds(numbers.atom(atom) as i32))
         })
     }
 }

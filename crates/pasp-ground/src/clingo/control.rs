@@ -164,9 +164,18 @@ impl<L: Listener> Control<L> {
     pub fn solve(
         &mut self,
         assumptions: &[i32],
-        mut visit: impl FnMut(&Model) -> bool,
+        visit: impl FnMut(&Model) -> bool,
     ) -> Result<(), Error> {
         let _exclusive = EXCLUSIVE.lock();
+        self.search(assumptions, visit).map(drop)
+    }
+
+    /// As [`Control::solve`], without the lock. Tells whether no answer set is left.
+    fn search(
+        &mut self,
+        assumptions: &[i32],
+        mut visit: impl FnMut(&Model) -> bool,
+    ) -> Result<bool, Error> {
         let mode = clingo_solve_mode_e_clingo_solve_mode_yield;
         let mut search = null_mut();
         check(unsafe {
@@ -182,16 +191,46 @@ impl<L: Listener> Control<L> {
         })?;
 
         let mut model = Model(null());
+        let mut outcome = 0;
         let searched = loop {
             let status = check(unsafe {
                 clingo_solve_handle_resume(search)
                     && clingo_solve_handle_model(search, &mut model.0)
             });
-            if status.is_err() || model.0.is_null() || !visit(&model) {
+            if status.is_ok() && model.0.is_null() {
+                break check(unsafe { clingo_solve_handle_get(search, &mut outcome) });
+            }
+            if status.is_err() || !visit(&model) {
                 break status;
             }
         };
-        searched.and(check(unsafe { clingo_solve_handle_close(search) }))
+        searched.and(check(unsafe { clingo_solve_handle_close(search) }))?;
+        Ok(outcome & clingo_solve_result_e_clingo_solve_result_exhausted != 0)
+    }
+}
+
+/// A control that is only searched from now on. A search makes no symbol, so those of several
+/// threads can run side by side.
+pub(crate) struct Sealed(Control<()>);
+
+// SAFETY: a control belongs to no thread, and its listener has no state.
+unsafe impl Send for Sealed {}
+// SAFETY: a shared reference to it allows nothing.
+unsafe impl Sync for Sealed {}
+
+impl Sealed {
+    pub fn new(control: Control<()>) -> Self {
+        Self(control)
+    }
+
+    /// Shows `visit` each answer set under `assumptions`, until it returns false or the control
+    /// reaches a limit. Tells whether no answer set is left.
+    pub fn search(
+        &mut self,
+        assumptions: &[i32],
+        visit: impl FnMut(&Model) -> bool,
+    ) -> Result<bool, Error> {
+        self.0.search(assumptions, visit)
     }
 }
 

@@ -15,7 +15,7 @@ mod symbol;
 use std::ffi::{CStr, CString, c_char};
 
 pub(crate) use callbacks::{ExternalValue, Listener, Reply, WeightedLiteral};
-pub(crate) use control::{Backend, Control, SymbolicAtom};
+pub(crate) use control::{Backend, Control, Sealed, SymbolicAtom};
 pub(crate) use symbol::{Symbol, Value};
 
 use crate::Error;
