@@ -47,6 +47,36 @@ fn a_problem_without_an_answer_exits_with_1() {
 }
 
 #[test]
+fn what_cannot_be_estimated_is_refused() {
+    let folder = Folder::with(&[
+        ("a.lp", "0.5::a."),
+        ("odd.lp", "0.5::a. b :- a, not b."),
+        ("range.lp", "[0.2,0.4]::a."),
+        ("many.lp", "{ a; b(1..20) }."),
+    ]);
+
+    for (arguments, words) in [
+        ("a.lp --approximate=0", "above 0 and below 1"),
+        ("a.lp --approximate=1", "above 0 and below 1"),
+        ("a.lp --approximate=nan", "above 0 and below 1"),
+        ("a.lp --approximate --confidence 99", "`--confidence` must"),
+        ("a.lp --confidence -1", "`--confidence` must"),
+        ("a.lp --approximate --samples 0", "at least 1"),
+        ("a.lp --approximate --sensitivity", "needs a circuit"),
+        ("a.lp --approximate --assume ind-ind", "takes no `--assume`"),
+        ("odd.lp --approximate --logic lstable", "least undefined"),
+        ("odd.lp --approximate --logic smproblog", "least undefined"),
+        ("range.lp --approximate", "needs a single one"),
+        (
+            "many.lp --approximate --semantics maxent",
+            "too many to count",
+        ),
+    ] {
+        assert_fails(&folder, &format!("pasp query -q a {arguments}"), 2, words);
+    }
+}
+
+#[test]
 fn bad_input_exits_with_2() {
     let folder = Folder::with(&[("a.lp", "0.5::a."), ("bad.json", "{")]);
     let without_d4 = "cp \"$(which pasp)\" . && PATH= ./pasp query a.lp -q a --engine d4";
@@ -224,6 +254,39 @@ mod stopping {
             let words = format!("{limit} was reached (while grounding)");
             assert_fails(&folder, &format!("pasp query -q q {arguments}"), 3, &words);
         }
+    }
+
+    #[test]
+    fn a_limit_while_compiling_prints_an_estimate() {
+        let folder = Folder::with(&[("t.lp", &crate::estimates::tangle())]);
+        let sampled = output_of(&folder, "pasp query t.lp --approximate");
+        assert!(sampled.contains("These are estimates"), "{sampled}");
+
+        // The time limit grows until it is enough for a busy machine.
+        for limits in [["--timeout 1", "--timeout 10"], ["--max-memory 80M"; 2]] {
+            let outcomes = limits
+                .iter()
+                .map(|limit| run(&folder, &format!("pasp query t.lp {limit}")));
+            let mut outcomes =
+                outcomes.inspect(|outcome| assert_eq!(outcome.status, 3, "{outcome:?}"));
+
+            let outcome = outcomes.find(|outcome| outcome.output == sampled);
+            let errors = outcome.expect("the estimate is that of sampling").errors;
+            let words = "was reached (while compiling); the result is only an estimate";
+            assert!(errors.contains(words), "{errors}");
+        }
+    }
+
+    #[test]
+    fn ctrl_c_prints_the_estimate_so_far() {
+        let folder = Folder::with(&[("a.lp", "0.3::a.")]);
+
+        let outcome = interrupted(&folder, "pasp query a.lp -q a --approximate=1e-9");
+
+        assert_eq!(outcome.status, 3, "{outcome:?}");
+        let json: Value = serde_json::from_str(&outcome.output).unwrap();
+        assert_eq!(json["ending"], "unfinished");
+        assert_eq!(json["queries"][0]["exact"], false);
     }
 
     #[test]

@@ -7,6 +7,7 @@ mod diagnostics;
 mod docs;
 mod emit;
 mod engines;
+mod estimates;
 mod estimation;
 mod generate;
 mod grounding;

@@ -4,7 +4,7 @@ use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 use std::time::Instant;
 
-use pasp::{Diagnostic, Monitor, Settings, Stage};
+use pasp::{Answers, Diagnostic, Monitor, Settings, Stage};
 use serde::Serialize;
 
 use crate::arguments::Common;
@@ -17,6 +17,13 @@ pub struct Context {
     common: Common,
     start: Instant,
     watchdog: Watchdog,
+}
+
+/// Prints results in the form that the options ask for.
+pub struct Printer {
+    json: bool,
+    /// The monitor whose stages go into the JSON, if they do.
+    stats: Option<Monitor>,
 }
 
 #[derive(Serialize)]
@@ -64,32 +71,38 @@ impl Context {
         settings
     }
 
-    /// Prints the warnings, and then the result as JSON or as `readable` text.
+    /// Ends the watch, and prints as [`Printer::report`] does.
     pub fn report<T: Serialize>(
         &self,
         result: &T,
         warnings: &[Diagnostic],
         readable: impl FnOnce() -> String,
     ) -> Result<(), Failure> {
-        self.watchdog.dismiss();
-        for warning in warnings {
-            say(format_args!("warning: {warning}"));
-        }
-        if !self.common.json {
-            return print(&readable());
-        }
+        self.conclude().report(result, warnings, readable)
+    }
 
-        let with_notes = WithNotes {
-            result,
-            warnings: warnings
-                .iter()
-                .map(|warning| warning.message.as_str())
-                .collect(),
-            stats: self.common.stats.then(|| self.monitor.stages()),
-        };
-        let json =
-            serde_json::to_string(&with_notes).map_err(|error| Failure::new(BAD_INPUT, error))?;
-        print(&(json + "\n"))
+    /// If the watchdog must end the process, it first has `show` print the latest estimate.
+    pub fn rescue_estimate(
+        &self,
+        show: impl Fn(&Printer, Answers) -> Result<(), Failure> + Send + 'static,
+    ) {
+        let printer = self.printer();
+        // The limit is the error to report, even if the estimate cannot be written.
+        self.watchdog
+            .rescue_estimate(move |estimate| _ = show(&printer, estimate));
+    }
+
+    /// Ends the watch, and gives the means to print a result.
+    pub fn conclude(&self) -> Printer {
+        self.watchdog.dismiss();
+        self.printer()
+    }
+
+    fn printer(&self) -> Printer {
+        Printer {
+            json: self.common.json,
+            stats: self.common.stats.then(|| self.monitor.clone()),
+        }
     }
 
     /// Prints the statistics and any error, and gives the exit status.
@@ -115,6 +128,35 @@ impl Context {
                 ExitCode::from(failure.status)
             }
         }
+    }
+}
+
+impl Printer {
+    /// Prints the warnings, and then the result as JSON or as `readable` text.
+    pub fn report<T: Serialize>(
+        &self,
+        result: &T,
+        warnings: &[Diagnostic],
+        readable: impl FnOnce() -> String,
+    ) -> Result<(), Failure> {
+        for warning in warnings {
+            say(format_args!("warning: {warning}"));
+        }
+        if !self.json {
+            return print(&readable());
+        }
+
+        let with_notes = WithNotes {
+            result,
+            warnings: warnings
+                .iter()
+                .map(|warning| warning.message.as_str())
+                .collect(),
+            stats: self.stats.as_ref().map(Monitor::stages),
+        };
+        let json =
+            serde_json::to_string(&with_notes).map_err(|error| Failure::new(BAD_INPUT, error))?;
+        print(&(json + "\n"))
     }
 }
 

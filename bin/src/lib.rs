@@ -4,6 +4,7 @@ mod allocator;
 mod arguments;
 mod commands;
 mod context;
+mod estimate;
 mod exit;
 mod files;
 mod plot;

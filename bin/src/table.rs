@@ -105,7 +105,7 @@ pub fn answers(answers: &[Answer]) -> String {
 }
 
 /// The query of an answer, with its evidence.
-fn question(answer: &Answer) -> String {
+pub fn question(answer: &Answer) -> String {
     match answer.evidence.as_str() {
         "" => answer.query.clone(),
         evidence => format!("{} | {evidence}", answer.query),

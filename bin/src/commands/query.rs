@@ -1,10 +1,11 @@
 //! `pasp query`.
 
-use pasp::{Answers, Assumption, Inconsistency, QueryOptions};
+use pasp::{Answers, Assumption, Ending, Error, Inconsistency, QueryOptions};
 
 use crate::arguments::{Asked, Intervened, one_of};
-use crate::context::Context;
-use crate::exit::Failure;
+use crate::context::{Context, Printer};
+use crate::estimate;
+use crate::exit::{Failure, LIMIT};
 use crate::table::{self, Fields};
 
 pub(super) const POLICIES: &[(&str, Inconsistency)] = &[
@@ -39,6 +40,15 @@ pub struct Arguments {
     /// Add the derivative of each bound by each probability, largest first
     #[arg(long)]
     sensitivity: bool,
+    /// Sample worlds until each bound is known to within ERROR, and compile nothing [default: 0.005]
+    #[arg(long, value_name = "ERROR", require_equals = true)]
+    approximate: Option<Option<f64>>,
+    /// The least chance that the range of an estimate holds the true value [default: 0.99]
+    #[arg(long, value_name = "LEVEL", allow_negative_numbers = true)]
+    confidence: Option<f64>,
+    /// Sample at most this many worlds, and do not give up earlier on rare evidence
+    #[arg(long, value_name = "N")]
+    samples: Option<u64>,
 }
 
 impl Arguments {
@@ -51,20 +61,53 @@ impl Arguments {
         options.inconsistent = self.inconsistent;
         options.assume = self.assume;
         options.sensitivity = self.sensitivity;
+        options.approximate = self.approximate.is_some();
+        options.fallback = true;
+        let precision = &mut options.precision;
+        precision.error = self.approximate.flatten().unwrap_or(precision.error);
+        precision.confidence = self.confidence.unwrap_or(precision.confidence);
+        precision.samples = self.samples;
         options.settings = context.settings();
         options.evidence_once = self.evidence_once || !context.wants_json();
-        let mut answers = program.query(&options)?;
 
-        let is_short = answers
-            .evidence
+        let show = move |printer: &Printer, answers| show(printer, answers, self.evidence_once);
+        context.rescue_estimate(show);
+        let answers = match (program.query(&options), context.monitor.estimate()) {
+            (Err(error @ Error::Limit { .. }), Some(estimate)) => {
+                show(&context.conclude(), Answers::clone(&estimate))?;
+                return Err(Failure::new(LIMIT, format!("{error}{}", estimate::MARK)));
+            }
+            (result, _) => result?,
+        };
+
+        let ending = answers
+            .estimation
             .as_ref()
-            .is_some_and(|shared| shared.len() <= SHORT_EVIDENCE);
-        if is_short && !self.evidence_once {
-            answers.repeat_evidence();
-        }
-
-        context.report(&answers, &answers.warnings, || readable(&answers))
+            .map(|estimation| estimation.ending);
+        show(&context.conclude(), answers)?;
+        let cause = match ending {
+            Some(Ending::RareEvidence) => "sampling gave up",
+            Some(Ending::Unfinished) => "sampling was stopped",
+            _ => return Ok(()),
+        };
+        Err(Failure::new(
+            LIMIT,
+            format!("{cause}, so the ranges are wider than was asked"),
+        ))
     }
+}
+
+/// Prints `answers`, with short shared evidence in each row unless it is wanted only once.
+fn show(printer: &Printer, mut answers: Answers, evidence_once: bool) -> Result<(), Failure> {
+    let is_short = answers
+        .evidence
+        .as_ref()
+        .is_some_and(|shared| shared.len() <= SHORT_EVIDENCE);
+    if is_short && !evidence_once {
+        answers.repeat_evidence();
+    }
+
+    printer.report(&answers, &answers.warnings, || readable(&answers))
 }
 
 fn readable(answers: &Answers) -> String {
@@ -75,6 +118,9 @@ fn readable(answers: &Answers) -> String {
         .filter(|shared| !shared.is_empty())
     {
         fields.add("evidence", shared);
+    }
+    if let Some(estimation) = &answers.estimation {
+        return estimate::readable(answers, estimation, fields);
     }
     fields.add_inconsistent(answers.inconsistent);
 

@@ -3,6 +3,10 @@
 //! Tasks stop by themselves where they can. Clingo cannot always be asked, so the watchdog ends the
 //! process when a task does not. It does so at once, unless a search has begun: a search has a best
 //! answer so far, and gets time to report it.
+//!
+//! A query may have an estimate, which the watchdog prints before it ends the process. If the estimate
+//! is not finished at the memory limit, the compiler is asked to stop and free its memory, and the
+//! query gets some room to finish.
 
 mod memory;
 
@@ -12,10 +16,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use pasp::{Monitor, Stage};
+use pasp::{Answers, Ending, Monitor, Stage};
 use signal_hook::consts::SIGINT;
 
+use crate::estimate;
 use crate::exit::{LIMIT, say};
+
+/// The stage in which a query makes an estimate on the side.
+const COMPILING: &str = "compiling";
 
 /// The pace and the patience of the watchdog.
 struct Config {
@@ -27,11 +35,17 @@ struct Config {
     quiet: Duration,
     /// How long a search gets to report its best answer.
     grace: Duration,
+    /// How long a query that is compiling gets to bring its estimate up to date.
+    estimate_grace: Duration,
     /// Interrupts within this time of the first count as one. Wrappers such as `timeout` send the
     /// signal to the process and again to its group.
     echo: Duration,
     /// The default memory limit, in percent of the memory that there is.
     memory_percent: u64,
+    /// How many bytes a query may take beyond the memory limit while it stops compiling.
+    overdraft: u64,
+    /// But with those, it never takes more than this percentage of the memory that there is.
+    overdraft_percent: u64,
 }
 
 impl Default for Config {
@@ -41,8 +55,11 @@ impl Default for Config {
             child_tick: Duration::from_millis(40),
             quiet: Duration::from_millis(300),
             grace: Duration::from_secs(5),
+            estimate_grace: Duration::from_millis(250),
             echo: Duration::from_millis(200),
             memory_percent: 90,
+            overdraft: 256 << 20,
+            overdraft_percent: 97,
         }
     }
 }
@@ -55,6 +72,8 @@ pub struct Watchdog(Arc<Mutex<Shared>>);
 struct Shared {
     is_dismissed: bool,
     progress: Option<ProgressBar>,
+    /// Prints the estimate of a query.
+    rescue: Option<Box<dyn Fn(Answers) + Send>>,
 }
 
 impl Watchdog {
@@ -73,6 +92,7 @@ impl Watchdog {
             timeout,
             ctrl_c: CtrlC::catch(),
             overdue: None,
+            ceiling: None,
             child_memory: 0,
             children_seen: start,
         };
@@ -81,6 +101,11 @@ impl Watchdog {
         let handle = Self(shared.clone());
         std::thread::spawn(move || watch.run(max_memory, &shared));
         handle
+    }
+
+    /// Before it ends the process, it will have `show` print the latest estimate, if there is one.
+    pub fn rescue_estimate(&self, show: impl Fn(Answers) + Send + 'static) {
+        lock(&self.0).rescue = Some(Box::new(show));
     }
 
     /// Ends the watch, so that a result is never cut off while it is written.
@@ -96,10 +121,25 @@ fn lock(shared: &Mutex<Shared>) -> MutexGuard<'_, Shared> {
 }
 
 impl Shared {
-    fn show_progress(&mut self, start: Instant, stages: &[Stage]) {
-        let detail = stages.last().map_or("", |stage| &stage.detail);
+    fn show_progress(&mut self, start: Instant, message: String) {
         let progress = self.progress.get_or_insert_with(|| spinner(start));
-        progress.set_message(format!("{} {detail}", stage_name(stages)));
+        progress.set_message(message);
+    }
+
+    /// Prints what there is of a result and the `reason`, and ends the process.
+    fn end_process(&mut self, reason: &str, stages: &[Stage], monitor: &Monitor) -> ! {
+        self.clear_progress();
+        let mut mark = "";
+        if let (Some(show), Some(estimate)) = (&self.rescue, monitor.estimate()) {
+            show(Answers::clone(&estimate));
+            mark = estimate::MARK;
+        }
+
+        let stage = stage_name(stages);
+        say(format_args!("error: {reason} (while {stage}){mark}"));
+        // Other threads are still inside clingo, so its static destructors must not run.
+        // `pasp-d4` ends by itself, since its standard input closes.
+        signal_hook::low_level::exit(LIMIT.into())
     }
 
     fn clear_progress(&mut self) {
@@ -117,6 +157,10 @@ fn spinner(start: Instant) -> ProgressBar {
         .with_elapsed(start.elapsed());
     spinner.enable_steady_tick(Duration::from_millis(100));
     spinner
+}
+
+fn share_of_memory(percent: u64) -> u64 {
+    memory::available().map_or(u64::MAX, |bytes| bytes / 100 * percent)
 }
 
 fn stage_name(stages: &[Stage]) -> &'static str {
@@ -167,6 +211,8 @@ struct Watch {
     timeout: Option<Duration>,
     ctrl_c: CtrlC,
     overdue: Option<Overdue>,
+    /// Once a query has been asked to stop compiling, the memory at which it is ended after all.
+    ceiling: Option<u64>,
     /// The memory that child processes had at the time `children_seen`.
     child_memory: u64,
     children_seen: Instant,
@@ -174,7 +220,7 @@ struct Watch {
 
 impl Watch {
     fn run(mut self, max_memory: Option<u64>, shared: &Mutex<Shared>) {
-        let max_memory = max_memory.unwrap_or_else(|| self.default_max_memory());
+        let max_memory = max_memory.unwrap_or_else(|| share_of_memory(self.config.memory_percent));
         loop {
             std::thread::sleep(self.config.tick);
             // This outlasts the dismissal, so that a write to a stuck pipe can be interrupted.
@@ -192,22 +238,44 @@ impl Watch {
             }
 
             let stages = self.monitor.stages();
-            if let Some(reason) = self.reason_to_end(max_memory, &stages) {
-                shared.clear_progress();
-                let stage = stage_name(&stages);
-                say(format_args!("error: {reason} (while {stage})"));
-                // Other threads are still inside clingo, so its static destructors must not run.
-                // `pasp-d4` ends by itself, since its standard input closes.
-                signal_hook::low_level::exit(LIMIT.into());
+            let memory = self.used_memory();
+            let is_estimating = shared.rescue.is_some() && self.is_estimating(&stages);
+            let reason = self
+                .lack_of_memory(memory, max_memory, is_estimating)
+                .or_else(|| self.lack_of_time(&stages, is_estimating));
+            if let Some(reason) = reason {
+                shared.end_process(&reason, &stages, &self.monitor);
             }
             if self.start.elapsed() > self.config.quiet && std::io::stderr().is_terminal() {
-                shared.show_progress(self.start, &stages);
+                shared.show_progress(self.start, self.progress(&stages, memory));
             }
         }
     }
 
-    fn default_max_memory(&self) -> u64 {
-        memory::available().map_or(u64::MAX, |bytes| bytes / 100 * self.config.memory_percent)
+    /// The line that the terminal shows.
+    fn progress(&self, stages: &[Stage], memory: u64) -> String {
+        let name = stage_name(stages);
+        let detail = stages.last().map_or("", |stage| &stage.detail);
+        if name != COMPILING {
+            return format!("{name} {detail}");
+        }
+
+        let mut line = format!("{name} {detail}").trim_end().to_owned();
+        line += &format!(", {} MiB", memory >> 20);
+        if let Some(estimate) = self.monitor.estimate() {
+            line += &estimate::suggestion(&estimate);
+        }
+        line
+    }
+
+    /// Whether the task is compiling, and has no finished estimate.
+    fn is_estimating(&self, stages: &[Stage]) -> bool {
+        let estimate = self.monitor.estimate();
+        let estimation = estimate
+            .as_ref()
+            .and_then(|answers| answers.estimation.as_ref());
+        stage_name(stages) == COMPILING
+            && estimation.is_none_or(|estimation| estimation.ending == Ending::Unfinished)
     }
 
     fn is_late(&self) -> bool {
@@ -220,20 +288,34 @@ impl Watch {
         self.overdue.get_or_insert(Overdue { reason, since });
     }
 
-    /// Why the process must end now, if it must.
-    fn reason_to_end(&mut self, max_memory: u64, stages: &[Stage]) -> Option<String> {
-        if self.used_memory() > max_memory {
-            let mebibytes = max_memory >> 20;
-            return Some(format!("the memory limit of {mebibytes} MiB was reached"));
-        }
-
-        // The stages after a search, which evaluate its answer, are spared as well.
-        let overdue = self.overdue?;
-        let has_searched = stages.iter().any(|stage| stage.is_search);
-        if has_searched && overdue.since.elapsed() <= self.config.grace {
+    /// Why the process must end now, if it has `used` too much memory.
+    fn lack_of_memory(&mut self, used: u64, limit: u64, is_estimating: bool) -> Option<String> {
+        if used <= limit {
             return None;
         }
-        Some(overdue.reason.to_owned())
+        let reason = format!("the memory limit of {} MiB was reached", limit >> 20);
+
+        if is_estimating && self.ceiling.is_none() && self.monitor.abandon_compiling(&reason) {
+            let most = share_of_memory(self.config.overdraft_percent);
+            self.ceiling = Some(used.saturating_add(self.config.overdraft).min(most));
+        }
+        let is_spared = is_estimating && self.ceiling.is_some_and(|ceiling| used <= ceiling);
+        (!is_spared).then_some(reason)
+    }
+
+    /// Why the process must end now, if the task should have stopped.
+    fn lack_of_time(&self, stages: &[Stage], is_estimating: bool) -> Option<String> {
+        let overdue = self.overdue?;
+
+        // The stages after a search, which evaluate its answer, are spared as well.
+        let grace = if stages.iter().any(|stage| stage.is_search) {
+            self.config.grace
+        } else if is_estimating {
+            self.config.estimate_grace
+        } else {
+            Duration::ZERO
+        };
+        (overdue.since.elapsed() >= grace).then(|| overdue.reason.to_owned())
     }
 
     fn used_memory(&mut self) -> u64 {

@@ -71,6 +71,8 @@ pub use pasp_syntax::ast::Logic;
 pub use pasp_syntax::data::Id;
 pub use pasp_syntax::{Diagnostic, Dialect, Location};
 pub use program::{Program, ReadOptions};
-pub use query::{Answer, Answers, Inconsistency, QueryOptions, Sensitivity};
+pub use query::{
+    Answer, Answers, Ending, Estimation, Inconsistency, Precision, QueryOptions, Sensitivity,
+};
 pub use sample::{Sample, SampleOptions, Sampled};
 pub use settings::Settings;

@@ -6,6 +6,8 @@ use std::time::Instant;
 
 use serde::Serialize;
 
+use crate::Answers;
+
 /// Follows a task, and can interrupt it. Clones share their state.
 #[derive(Clone, Debug, Default)]
 pub struct Monitor(Arc<Shared>);
@@ -13,6 +15,8 @@ pub struct Monitor(Arc<Shared>);
 #[derive(Debug, Default)]
 struct Shared {
     is_interrupted: AtomicBool,
+    /// Whether [`Compiling::Abandoned`] holds, which is asked too often for a lock.
+    is_abandoned: AtomicBool,
     log: Mutex<Log>,
 }
 
@@ -21,6 +25,18 @@ struct Log {
     stages: Vec<Stage>,
     /// When the last stage began, if it is still running.
     since: Option<Instant>,
+    estimate: Option<Arc<Answers>>,
+    compiling: Compiling,
+}
+
+/// Whether a query could do without the circuit that it is compiling.
+#[derive(Debug, Default)]
+enum Compiling {
+    #[default]
+    Needed,
+    Dispensable,
+    /// For this reason.
+    Abandoned(String),
 }
 
 /// One stage of a task.
@@ -74,6 +90,48 @@ impl Monitor {
         let mut log = self.log();
         log.update();
         log.stages.clone()
+    }
+
+    /// The latest estimate of a query that samples, while it runs and after it has reached a limit.
+    /// See [`QueryOptions::fallback`](crate::QueryOptions::fallback).
+    pub fn estimate(&self) -> Option<Arc<Answers>> {
+        self.log().estimate.clone()
+    }
+
+    /// Asks a query with a [fallback](crate::QueryOptions::fallback) to stop compiling, as when memory
+    /// runs short. It then finishes its estimate, and fails with `reason`. Tells whether such a query
+    /// is running.
+    pub fn abandon_compiling(&self, reason: &str) -> bool {
+        let mut log = self.log();
+        if matches!(log.compiling, Compiling::Needed) {
+            return false;
+        }
+        log.compiling = Compiling::Abandoned(reason.to_owned());
+        self.0.is_abandoned.store(true, Ordering::Relaxed);
+        true
+    }
+
+    pub(crate) fn set_estimate(&self, estimate: Option<Answers>) {
+        self.log().estimate = estimate.map(Arc::new);
+    }
+
+    /// Lets compiling be abandoned, until [`Monitor::end_fallback`].
+    pub(crate) fn begin_fallback(&self) {
+        self.log().compiling = Compiling::Dispensable;
+    }
+
+    /// Returns why compiling was abandoned, if it was.
+    pub(crate) fn end_fallback(&self) -> Option<String> {
+        let mut log = self.log();
+        self.0.is_abandoned.store(false, Ordering::Relaxed);
+        match std::mem::take(&mut log.compiling) {
+            Compiling::Abandoned(reason) => Some(reason),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_abandoned(&self) -> bool {
+        self.0.is_abandoned.load(Ordering::Relaxed)
     }
 
     pub(crate) fn is_interrupted(&self) -> bool {

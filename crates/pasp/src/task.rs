@@ -23,6 +23,7 @@ const STACK_BYTES: usize = 256 << 20;
 const MAX_WARNINGS: usize = 20;
 
 /// A task in progress.
+#[derive(Clone)]
 pub(crate) struct Task<'a> {
     pub settings: &'a Settings,
     pub until: StopCondition<'a>,

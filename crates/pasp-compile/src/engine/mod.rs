@@ -111,6 +111,8 @@ struct Context<'a> {
     config: Arc<Config>,
     /// See [`Race::before_round`](crate::bdd::Race::before_round).
     before_round: &'a (dyn Fn(u64) + Sync),
+    /// See [`Compiler::with_width_listener`].
+    on_width: &'a (dyn Fn(Option<usize>) + Sync),
 }
 
 /// Compiles goals of one program.
@@ -162,6 +164,7 @@ impl<'a> Compiler<'a> {
                 options,
                 config: Arc::default(),
                 before_round: &|_| {},
+                on_width: &|_| {},
             },
             translation: None,
         })
@@ -176,6 +179,14 @@ impl<'a> Compiler<'a> {
         }
         self.context.config = Arc::new(config.clamped());
         self.translation = None;
+        self
+    }
+
+    /// The same compiler, which tells `listener` now and then the width of its best tree
+    /// decomposition so far, or that all are too wide to finish.
+    #[must_use]
+    pub fn with_width_listener(mut self, listener: &'a (dyn Fn(Option<usize>) + Sync)) -> Self {
+        self.context.on_width = listener;
         self
     }
 

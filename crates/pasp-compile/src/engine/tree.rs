@@ -25,6 +25,7 @@ pub(super) fn compile(context: &Context, goals: &[Goal]) -> Result<Compiled, Err
         &context.config,
     )?;
     let mut compilation = Compilation::new(&problem, &context.config);
+    (context.on_width)(compilation.width_so_far());
     let is_done = compilation.advance(u64::MAX, context.options.stop)?;
     debug_assert!(is_done);
     Ok(finish(compilation))
@@ -201,6 +202,7 @@ impl<'a> Challenger<'a> {
 
         let earned = steps.saturating_mul(self.context.config.contest_work_per_step);
         *allowance = allowance.saturating_add(earned);
+        (self.context.on_width)(compilation.width_so_far());
         match compilation.advance(*allowance, self.context.options.stop) {
             Ok(is_done) => self.has_won.store(is_done, Ordering::Relaxed),
             Err(_) => *progress = Progress::Withdrawn,

@@ -134,6 +134,14 @@ impl<'p> Compilation<'p> {
         }
     }
 
+    /// The width of the widest decomposition so far, unless some network is too wide to have one.
+    pub fn width_so_far(&self) -> Option<usize> {
+        let mut passings = self.jobs.iter().filter_map(|job| job.passing.as_ref());
+        passings.try_fold(0, |widest, passing| {
+            Some(passing.width_so_far()?.max(widest))
+        })
+    }
+
     /// The circuit, and the width of the widest decomposition. The work must be done.
     pub fn finish(mut self) -> (Circuit, usize) {
         let goals = self.problem.goals;

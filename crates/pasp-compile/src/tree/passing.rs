@@ -118,6 +118,14 @@ impl Passing {
         }
     }
 
+    /// The width of the best order so far, if any has small enough bags.
+    pub fn width_so_far(&self) -> Option<usize> {
+        match &self.stage {
+            Stage::Ordering(ordering) => Some(ordering.best.as_ref()?.plan.width),
+            _ => Some(self.width),
+        }
+    }
+
     /// Works until [`Passing::work`] would pass `allowance`. Tells whether all marginals are there.
     pub fn advance(
         &mut self,

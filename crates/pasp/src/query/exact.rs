@@ -4,13 +4,12 @@ use std::borrow::Cow;
 
 use pasp_circuit::semiring::{Semiring, Wide};
 use pasp_compile::{Engine, Goal, share_coins};
-use pasp_program::Grounding;
 use pasp_syntax::Fault;
 
 use super::intervals::{IntervalSearch, has_range, range, refuse_ranges};
 use super::question::{Bounds, Question};
 use super::sensitivity::{self, Differentiator};
-use super::{Answer, Inconsistency, QueryOptions, inconsistency};
+use super::{Answers, Inconsistency, Inquiry, inconsistency};
 use crate::error::Failure;
 use crate::task::Task;
 use crate::variables::Variables;
@@ -18,13 +17,12 @@ use crate::variables::Variables;
 /// The root of the worlds without an answer set.
 const INCONSISTENT: usize = 0;
 
-/// The answers, and the mass of the worlds without an answer set.
-pub(super) fn answers(
-    task: &mut Task,
-    grounding: &Grounding,
-    questions: &[Question],
-    options: &QueryOptions,
-) -> Result<(Vec<Answer>, f64), Failure> {
+pub(super) fn answers(task: &mut Task, inquiry: Inquiry) -> Result<Answers, Failure> {
+    let Inquiry {
+        grounding,
+        questions,
+        options,
+    } = inquiry;
     let policy = options.inconsistent;
     if options.sensitivity {
         refuse_ranges(grounding, "`--sensitivity`")?;
@@ -51,7 +49,13 @@ pub(super) fn answers(
         None => (Cow::Borrowed(&grounding.program), &[][..]),
     };
     // The search over intervals evaluates the circuit many times.
-    let mut compiler = task.compiler_within_stage(&program, !variables.open.is_empty())?;
+    let compiler = task.compiler_within_stage(&program, !variables.open.is_empty())?;
+    let monitor = &task.settings.monitor;
+    let show_width = |width: Option<usize>| match width {
+        Some(width) => monitor.describe(0, format_args!("at width {width}")),
+        None => monitor.describe(0, format_args!("beyond any width that a tree can take")),
+    };
+    let mut compiler = compiler.with_width_listener(&show_width);
     let circuit = task.compile(&mut compiler, &goals)?;
 
     task.stage("evaluating");
@@ -98,7 +102,7 @@ pub(super) fn answers(
         }
         answers.push(answer);
     }
-    Ok((answers, inconsistent.min(1.0)))
+    Ok(Answers::new(task, inquiry, answers, inconsistent.min(1.0)))
 }
 
 fn warn_of_underflow(task: &mut Task, question: &Question, bounds: Bounds<Wide>) {
@@ -115,7 +119,7 @@ fn warn_of_underflow(task: &mut Task, question: &Question, bounds: Bounds<Wide>)
 
 /// An error takes the warnings with it, though the first, such as a misspelt predicate, may be its
 /// cause.
-fn with_likely_cause(task: &Task, fault: Fault) -> Failure {
+pub(super) fn with_likely_cause(task: &Task, fault: Fault) -> Failure {
     let Some(warning) = task.warnings().into_iter().next() else {
         return Failure::NoAnswer(fault);
     };

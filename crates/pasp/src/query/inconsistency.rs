@@ -51,7 +51,6 @@ pub(super) fn describe(
     mass: f64,
     chances: impl Fn(usize) -> [f64; 2],
 ) -> Fault {
-    let variables = &grounding.program.variables;
     let mut world = circuit
         .witness(circuit.roots()[0], chances)
         .expect("worlds with a mass exist");
@@ -60,6 +59,35 @@ pub(super) fn describe(
         world.extend(values.get(kept).map(|&value| (*dropped, value)));
     }
 
+    let six_digits: f64 = format!("{mass:.5e}").parse().expect("a float reads back");
+    with_example(grounding, world, &format!("{six_digits:?}"), "any")
+}
+
+/// Reports an estimate of their `mass`, with the values of the variables in a `world` that was drawn.
+pub(super) fn describe_drawn(grounding: &Grounding, world: &[(usize, bool)], mass: f64) -> Fault {
+    // The variables of a chain after its first true one choose nothing.
+    let mut choices = Vec::new();
+    let mut has_chosen = false;
+    for &(variable, value) in world {
+        has_chosen &= grounding.program.variables[variable].place > 0;
+        if !has_chosen {
+            choices.push((variable, value));
+            has_chosen = value;
+        }
+    }
+
+    let two_digits: f64 = format!("{mass:.1e}").parse().expect("a float reads back");
+    with_example(grounding, choices, &format!("about {two_digits:?}"), "one")
+}
+
+/// Spells out the choices of a `world`, and says `which` of the worlds that make them are meant.
+fn with_example(
+    grounding: &Grounding,
+    mut world: Vec<(usize, bool)>,
+    mass: &str,
+    which: &str,
+) -> Fault {
+    let variables = &grounding.program.variables;
     // What is true says more than what is false.
     world.sort_by_key(|&(_, value)| !value);
     let Some(&(first, _)) = world.first() else {
@@ -75,9 +103,8 @@ pub(super) fn describe(
         shown.push(format!("and {} more", world.len() - SHOWN));
     }
 
-    let six_digits: f64 = format!("{mass:.5e}").parse().expect("a float reads back");
     let message = format!(
-        "worlds with a total probability of {six_digits:?} have no answer set, such as any that \
+        "worlds with a total probability of {mass} have no answer set, such as {which} that \
          chooses: {}",
         shown.join(", ")
     );

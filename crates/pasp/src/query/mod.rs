@@ -1,7 +1,9 @@
 //! Lower and upper probabilities of queries.
 
 mod assumed;
+mod estimate;
 mod exact;
+mod fallback;
 mod inconsistency;
 mod intervals;
 mod question;
@@ -14,6 +16,7 @@ use pasp_syntax::{Fault, OpenMeans, Span};
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
+pub use estimate::{Ending, Estimation, Precision};
 pub use inconsistency::Inconsistency;
 pub(crate) use inconsistency::Inconsistent;
 pub(crate) use intervals::range;
@@ -40,8 +43,50 @@ pub struct QueryOptions {
     pub assume: Option<Assumption>,
     /// Adds the derivatives of each bound, in [`Answer::sensitivity`].
     pub sensitivity: bool,
+    /// Estimates the answers from random worlds, and compiles nothing.
+    ///
+    /// ```
+    /// let program = pasp::Program::parse("0.3::rain.  umbrella ; wet :- rain.  query(wet).")?;
+    /// let mut options = pasp::QueryOptions::default();
+    /// options.approximate = true;
+    /// let [from, to] = program.query(&options)?.queries[0].upper_range.unwrap();
+    /// assert!(from < 0.3 && 0.3 < to && to - from <= 0.01);
+    /// # Ok::<(), pasp::Error>(())
+    /// ```
+    pub approximate: bool,
+    /// While compiling takes long, one more thread makes an estimate. If the query then fails at a
+    /// limit, [`Monitor::estimate`](crate::Monitor::estimate) has it.
+    pub fallback: bool,
+    /// How good either estimate must be.
+    pub precision: Precision,
     /// What every task can be told.
     pub settings: Settings,
+}
+
+impl QueryOptions {
+    fn check(&self) -> Result<(), Failure> {
+        require(
+            !(self.sensitivity && self.assume.is_some()),
+            "`--sensitivity` needs a circuit, which `--assume` does not build",
+        )?;
+        require(
+            !(self.sensitivity && self.approximate),
+            "`--sensitivity` needs a circuit, which `--approximate` does not build",
+        )?;
+        require(
+            !(self.approximate && self.assume.is_some()),
+            "`--approximate` samples the program as it is, and takes no `--assume`",
+        )?;
+        self.precision.check()
+    }
+}
+
+/// A ground program, and what is asked of it.
+#[derive(Clone, Copy)]
+struct Inquiry<'a> {
+    grounding: &'a Grounding,
+    questions: &'a [Question],
+    options: &'a QueryOptions,
 }
 
 /// The probability of one query.
@@ -56,9 +101,22 @@ pub struct Answer {
     pub lower: f64,
     /// Its upper probability.
     pub upper: f64,
+    /// False if these two are estimates.
+    #[serde(skip_serializing_if = "is_true")]
+    pub exact: bool,
+    /// For an estimate, the confidence interval of the lower probability.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lower_range: Option<[f64; 2]>,
+    /// For an estimate, the confidence interval of the upper probability.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub upper_range: Option<[f64; 2]>,
     /// With [`QueryOptions::sensitivity`], the derivatives by each probability, largest first.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sensitivity: Option<Vec<Sensitivity>>,
+}
+
+fn is_true(value: &bool) -> bool {
+    *value
 }
 
 /// The probabilities of all queries.
@@ -72,6 +130,9 @@ pub struct Answers {
     pub queries: Vec<Answer>,
     /// The mass of the worlds without an answer set; with interval facts, the most that it can be.
     pub inconsistent: f64,
+    /// How they were estimated, unless they are exact.
+    #[serde(flatten)]
+    pub estimation: Option<Estimation>,
     /// The unchecked assumption that the answers rest on, in words.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub assumption: Option<&'static str>,
@@ -81,6 +142,28 @@ pub struct Answers {
 }
 
 impl Answers {
+    /// Completes the `queries`, which each have only their own evidence.
+    fn new(task: &Task, inquiry: Inquiry, queries: Vec<Answer>, inconsistent: f64) -> Self {
+        let Inquiry {
+            questions, options, ..
+        } = inquiry;
+        let shared = questions
+            .first()
+            .map_or("", |question| &question.shared_evidence_text);
+        let mut answers = Self {
+            evidence: Some(shared.to_owned()),
+            queries,
+            inconsistent,
+            estimation: None,
+            assumption: options.assume.map(assumed::in_words),
+            warnings: task.warnings(),
+        };
+        if !options.evidence_once {
+            answers.repeat_evidence();
+        }
+        answers
+    }
+
     /// Moves the shared [`evidence`](Self::evidence) into each answer.
     pub fn repeat_evidence(&mut self) {
         let Some(shared) = self.evidence.take() else {
@@ -120,33 +203,25 @@ impl Program {
     /// ```
     pub fn query(&self, options: &QueryOptions) -> Result<Answers, Error> {
         Task::run(&self.document.sources, &options.settings, |task| {
-            require(
-                !(options.sensitivity && options.assume.is_some()),
-                "`--sensitivity` needs a circuit, which `--assume` does not build",
-            )?;
+            task.settings.monitor.set_estimate(None);
+            options.check()?;
             let (grounding, questions) =
                 self.questions(task, &options.queries, &options.evidence)?;
-            let (queries, inconsistent) = match options.assume {
-                Some(assumption) => (
-                    assumed::answers(task, &grounding, &questions, assumption)?,
-                    0.0,
-                ),
-                None => exact::answers(task, &grounding, &questions, options)?,
+            let inquiry = Inquiry {
+                grounding: &grounding,
+                questions: &questions,
+                options,
             };
-            let shared = questions
-                .first()
-                .map_or("", |question| &question.shared_evidence_text);
-            let mut answers = Answers {
-                evidence: Some(shared.to_owned()),
-                queries,
-                inconsistent,
-                assumption: options.assume.map(assumed::in_words),
-                warnings: task.warnings(),
-            };
-            if !options.evidence_once {
-                answers.repeat_evidence();
+
+            match options.assume {
+                Some(assumption) => {
+                    let queries = assumed::answers(task, &grounding, &questions, assumption)?;
+                    Ok(Answers::new(task, inquiry, queries, 0.0))
+                }
+                None if options.approximate => estimate::answers(task, inquiry),
+                None if options.fallback => fallback::answers(task, inquiry),
+                None => exact::answers(task, inquiry),
             }
-            Ok(answers)
         })
     }
 

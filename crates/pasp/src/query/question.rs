@@ -21,7 +21,7 @@ pub(crate) struct Question {
     own_evidence_text: String,
     pub shared_evidence_text: Arc<str>,
     pub span: Span,
-    evidence_span: Span,
+    pub(super) evidence_span: Span,
 }
 
 /// Something for each bound of a probability.
@@ -221,11 +221,14 @@ impl Question {
             evidence: self.own_evidence_text.clone(),
             lower,
             upper,
+            exact: true,
+            lower_range: None,
+            upper_range: None,
             sensitivity: None,
         }
     }
 
-    fn impossible_evidence(&self) -> Fault {
+    pub(super) fn impossible_evidence(&self) -> Fault {
         if self.evidence.is_empty() {
             return Fault::unlocated(
                 "no world has an answer set, so there is no mass to normalize by",
