@@ -38,7 +38,7 @@ mod solver;
 mod testing;
 
 pub use grounder::ground;
-pub use solver::{Searcher, Solver};
+pub use solver::{Effort, Searcher, Solver};
 
 /// How much of a program to ground.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -98,20 +98,31 @@ impl Solver {
 /// A solver for many short searches under assumptions. Those of several threads run side by side.
 pub struct Searcher {
     control: Sealed,
+    /// A free atom that nothing reads. Assuming it is always a decision, so no search leaves anything
+    /// behind that does not follow from the rules.
+    anchor: i32,
     numbers: Numbers,
+}
+
+/// The limits of a [`Searcher`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effort {
+    /// A search gives up after this many conflicts.
+    pub conflicts: Option<u32>,
+    /// At most about this many learned clauses are kept.
+    pub lemmas: Option<u32>,
 }
 
 impl Searcher {
     /// Loads the rules of `program`, with a free choice for each of the `inputs`. Only atoms that
-    /// occur in those can be assumed or tested. A search gives up after `max_conflicts`.
-    pub fn new(
-        program: &Program,
-        inputs: &[Atom],
-        max_conflicts: Option<u32>,
-    ) -> Result<Self, Error> {
-        let limit = max_conflicts.map(|conflicts| format!("--solve-limit={conflicts}"));
+    /// occur in those can be assumed or tested.
+    pub fn new(program: &Program, inputs: &[Atom], effort: Effort) -> Result<Self, Error> {
+        let Effort { conflicts, lemmas } = effort;
+        let conflicts = conflicts.map(|most| format!("--solve-limit={most}"));
+        let lemmas = lemmas.map(|most| format!("--del-max={most}"));
         let mut options = vec!["--models=0", "--eq=0"];
-        options.extend(limit.as_deref());
+        options.extend(conflicts.as_deref());
+        options.extend(lemmas.as_deref());
 
         let mut occurring = inputs.to_vec();
         for rule in program.rules() {
@@ -122,7 +133,10 @@ impl Searcher {
         occurring.dedup();
 
         let mut control = Control::new(&options, ())?;
-        let numbers = control.with_backend(|backend| {
+        let (numbers, anchor) = control.with_backend(|backend| {
+            let anchor = backend.add_atom(None)?;
+            backend.rule(true, &[anchor], &[])?;
+
             let count = occurring.last().map_or(0, |atom| atom.index() + 1);
             let mut numbers = Numbers(vec![0; count]);
             for atom in occurring {
@@ -134,10 +148,14 @@ impl Searcher {
             for rule in program.rules() {
                 numbers.add_rule(backend, rule)?;
             }
-            Ok(numbers)
+            Ok((numbers, anchor as i32))
         })?;
+
+        let mut control = Sealed::new(control);
+        control.drop_step_assumption()?;
         Ok(Self {
-            control: Sealed::new(control),
+            control,
+            anchor,
             numbers,
         })
     }
@@ -151,12 +169,10 @@ impl Searcher {
         mut visit: impl FnMut(&dyn Fn(Atom) -> bool) -> bool,
     ) -> Result<bool, Error> {
         let numbers = &self.numbers;
-        let assumptions: Vec<i32> = assumptions
-            .iter()
-            .map(|&lit| numbers.literal(lit))
-            .collect();
+        let mut literals = vec![self.anchor];
+        literals.extend(assumptions.iter().map(|&lit| numbers.literal(lit)));
 
-        self.control.search(&assumptions, |model| {
+        self.control.search(&literals, |model| {
             visit(&|atom| model.holds(numbers.atom(atom) as i32))
         })
     }

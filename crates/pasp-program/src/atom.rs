@@ -17,6 +17,7 @@ impl Atom {
     }
 
     /// A position in a table of [`Program::atom_count`](crate::Program::atom_count) entries.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }

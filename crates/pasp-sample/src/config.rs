@@ -29,7 +29,11 @@ pub struct Config {
     pub fruitless_guesses: usize,
     /// See [`Config::fruitless_guesses`]. (Default: 16)
     pub open_worlds_per_guess: usize,
-    /// The conflicts of clasp between two looks at whether to stop. (Default: 5,000)
+    /// The clauses that clasp keeps while worlds are easy. Those of other worlds mostly slow it down.
+    /// (Default: 300)
+    pub easy_lemmas: u32,
+    /// The conflicts of clasp between two looks at whether to stop. A world that takes more is not
+    /// easy. (Default: 5,000)
     pub conflicts_per_look: u32,
     /// The most answer sets of one world that are counted. (Default: 100,000)
     pub max_answer_sets: u64,
@@ -55,6 +59,7 @@ impl Default for Config {
             max_sweeps: 4,
             fruitless_guesses: 4,
             open_worlds_per_guess: 16,
+            easy_lemmas: 300,
             conflicts_per_look: 5000,
             max_answer_sets: 100_000,
             starvation: 100,

@@ -223,6 +223,13 @@ impl Sealed {
         Self(control)
     }
 
+    /// Clasp otherwise assumes a new literal in each search and then makes it false, which costs a
+    /// pass over all its clauses. Without that, what it concludes from having shown an answer set
+    /// would last, unless some assumption of the caller's is a decision.
+    pub fn drop_step_assumption(&mut self) -> Result<(), Error> {
+        check(unsafe { clingo_control_set_enable_enumeration_assumption(self.0.raw, false) })
+    }
+
     /// Shows `visit` each answer set under `assumptions`, until it returns false or the control
     /// reaches a limit. Tells whether no answer set is left.
     pub fn search(

@@ -7,7 +7,7 @@
 //! when it finds none, all the others are refuted at once. These are the brave consequences among
 //! the goals, and since the negations of the queries are goals too, they give the cautious ones.
 
-use pasp_ground::Searcher;
+use pasp_ground::{Effort, Searcher};
 use pasp_program::{Atom, Lit, Rule};
 
 use super::{Context, Verdicts};
@@ -18,6 +18,8 @@ use crate::{Config, Error};
 
 pub(super) struct Solver {
     searcher: Searcher,
+    /// Whether it keeps only few clauses. That ends with the first hard world.
+    is_forgetful: bool,
     /// For each goal, an atom that is assumed while the goal is pending.
     switches: Vec<Atom>,
     /// The values of the inputs, and then those of the switches.
@@ -26,6 +28,15 @@ pub(super) struct Solver {
 
 impl Solver {
     pub fn new(plan: &Plan, config: &Config) -> Result<Self, Error> {
+        let effort = Effort {
+            // A count cannot be taken up again where it was left.
+            conflicts: (!plan.spreads_evenly).then_some(config.conflicts_per_look),
+            lemmas: (!plan.spreads_evenly).then_some(config.easy_lemmas),
+        };
+        Self::with_effort(plan, effort)
+    }
+
+    fn with_effort(plan: &Plan, effort: Effort) -> Result<Self, Error> {
         let mut program = plan.residue.clone();
         let mut forbidden = vec![Lit::new(plan.goals.violation, true)];
         let mut switches = Vec::new();
@@ -47,11 +58,10 @@ impl Solver {
             });
         }
 
-        // A count cannot be taken up again where it was left.
-        let max_conflicts = (!plan.spreads_evenly).then_some(config.conflicts_per_look);
         let inputs = [&plan.inputs[..], &switches].concat();
         Ok(Self {
-            searcher: Searcher::new(&program, &inputs, max_conflicts)?,
+            searcher: Searcher::new(&program, &inputs, effort)?,
+            is_forgetful: effort.lemmas.is_some(),
             switches,
             assumptions: Vec::with_capacity(inputs.len()),
         })
@@ -81,7 +91,9 @@ impl Solver {
                 self.assumptions.push(Lit::new(switch, pending.has(lane)));
             }
 
+            let mut is_found = false;
             let is_refuted = self.searcher.search(&self.assumptions, |holds| {
+                is_found = true;
                 for (goal, &atom) in plan.goals.atoms.iter().enumerate() {
                     if verdicts.pending[goal].has(lane) && holds(atom) {
                         verdicts.proven[goal].set(lane, true);
@@ -94,6 +106,13 @@ impl Solver {
                 for pending in &mut verdicts.pending {
                     pending.set(lane, false);
                 }
+            } else if !is_found && self.is_forgetful {
+                let effort = Effort {
+                    conflicts: Some(context.config.conflicts_per_look),
+                    lemmas: None,
+                };
+                self.searcher = Self::with_effort(plan, effort)?.searcher;
+                self.is_forgetful = false;
             }
         }
         Ok(())
