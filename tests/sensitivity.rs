@@ -117,6 +117,17 @@ fn probabilities_of_0_and_1_have_derivatives_on_every_engine() {
 }
 
 #[test]
+fn a_head_that_is_all_but_never_reached_keeps_its_digits() {
+    let text = "0.99999999999999::a; 0.000000000000001::b. 0.3::c. 0.6::d.
+                q :- a, d. q :- b, c.";
+
+    let mut entries = sensitivities(text, asking(&["q"]));
+
+    entries.truncate(3);
+    assert_uppers(&entries, &[("d", 1.0), ("a", 0.6), ("b", 0.3)]);
+}
+
+#[test]
 fn the_instances_of_one_head_add_up() {
     // The probability is 1 - (1 - p)^3.
     let entries = sensitivities("n(1..3). 0.5::q :- n(X).", asking(&["q"]));

@@ -31,7 +31,7 @@ pub(super) fn set_chances(probabilities: &[f64], chances: &mut [[f64; 2]]) {
 }
 
 /// Sets the chances that make `outcome` certain, or none of the outcomes if it is past the last.
-pub(super) fn set_certain(outcome: usize, chances: &mut [[f64; 2]]) {
+pub(crate) fn set_certain(outcome: usize, chances: &mut [[f64; 2]]) {
     for (place, chances) in chances.iter_mut().enumerate() {
         *chances = [f64::from(place == outcome), f64::from(place != outcome)];
     }
@@ -40,7 +40,7 @@ pub(super) fn set_certain(outcome: usize, chances: &mut [[f64; 2]]) {
 /// Turns the derivatives by the variables into those by the outcomes. Fails, and leaves `slopes`
 /// spoilt, if a reach is too small for that.
 #[must_use]
-pub(super) fn by_outcomes(chances: &[[f64; 2]], slopes: &mut [f64]) -> Option<()> {
+pub(crate) fn by_outcomes(chances: &[[f64; 2]], slopes: &mut [f64]) -> Option<()> {
     let mut reach = 1.0;
     for (slope, [_, otherwise]) in slopes.iter_mut().zip(chances) {
         if reach < MIN_REACH {

@@ -14,6 +14,7 @@ use crate::{Diagnostic, Settings};
 use bounds::QueryRoots;
 
 pub use batch::{Batch, BatchBounds};
+pub(crate) use choices::{by_outcomes, set_certain};
 
 /// What a model answers.
 #[derive(Clone, Debug, Default)]

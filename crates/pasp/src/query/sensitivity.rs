@@ -5,22 +5,22 @@
 //! its derivatives by all variables.
 //!
 //! A variable is not a written probability, though. In `0.2::a; 0.4::b.` the variable of `b` has
-//! 0.5, its share of what `a` leaves. Let `B(h)` be the value of a root if the head `h` is chosen.
-//! Raising one head takes from "none of the heads", so its derivative is `B(h) - B(none)`. The
-//! derivative by its variable is `R (B(h) - B(later))`, where `R` is what the earlier heads leave.
-//! [`by_heads`] walks a chain backwards, and adds up `B(later) - B(none)` on its way.
+//! 0.5, its share of what `a` leaves. Raising one head takes from "none of the heads", and
+//! [`by_outcomes`] finds that derivative from those by the variables.
 
 use std::borrow::Cow;
 use std::collections::hash_map::Entry;
+use std::ops::Range;
 
 use pasp_circuit::semiring::{Lanes, Semiring, Wide};
 use pasp_circuit::{Circuit, Evaluator};
 use pasp_program::{Probability, Program};
-use pasp_syntax::{Sources, Span};
+use pasp_syntax::{Lines, Sources};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::question::{Bounds, Roots};
+use crate::model::{by_outcomes, set_certain};
 use crate::variables::Variables;
 
 /// With a greater seed, the values that it multiplies may have underflowed in `f64`.
@@ -136,10 +136,11 @@ impl<'a> Differentiator<'a> {
         let Roots { with, without } = roots;
         let lower = seeds(with.lower, without.map(|roots| roots.upper), values);
         let upper = seeds(with.upper, without.map(|roots| roots.lower), values);
+        let seeds = [lower[0], lower[1], upper[0], upper[1]];
 
-        let mut slopes = self.slopes([lower[0], lower[1], upper[0], upper[1]]);
-        for chain in chains(self.program) {
-            by_heads(&self.chances[chain.clone()], &mut slopes[chain]);
+        let mut slopes = self.slopes(seeds);
+        for chain in chains(self.program).filter(|chain| chain.len() > 1) {
+            self.turn_to_heads(chain, seeds, &mut slopes);
         }
 
         let mut entries = self.entries.clone();
@@ -155,10 +156,6 @@ impl<'a> Differentiator<'a> {
 
     /// The derivatives of both bounds by each variable.
     fn slopes(&mut self, seeds: [Seed; 4]) -> Vec<Bounds<f64>> {
-        let slope = |[Lanes(yes), Lanes(no)]: [Lanes<4>; 2]| Bounds {
-            lower: difference(yes[0] + no[1], no[0] + yes[1]),
-            upper: difference(yes[2] + no[3], no[2] + yes[3]),
-        };
         let weight_of = |seed: Seed, root: usize| match root == seed.root {
             true => seed.weight,
             false => Wide::ZERO,
@@ -191,10 +188,44 @@ impl<'a> Differentiator<'a> {
         derivatives.into_iter().map(slope).collect()
     }
 
+    /// Turns the `slopes` by the variables of one chain into those by the probabilities of its heads.
+    fn turn_to_heads(&self, mut chain: Range<usize>, seeds: [Seed; 4], slopes: &mut [Bounds<f64>]) {
+        // The heads after one that leaves nothing have no entry.
+        if let Some(last) = chain.clone().find(|&index| self.chances[index][1] == 0.0) {
+            chain.end = last + 1;
+        }
+        let chances = &self.chances[chain.clone()];
+        let slopes = &mut slopes[chain.clone()];
+
+        let lower = by_heads(chances, slopes.iter().map(|slope| slope.lower));
+        let upper = by_heads(chances, slopes.iter().map(|slope| slope.upper));
+        let (Some(lower), Some(upper)) = (lower, upper) else {
+            return self.try_each_head(chain, seeds, slopes);
+        };
+        for (slope, (lower, upper)) in slopes.iter_mut().zip(lower.into_iter().zip(upper)) {
+            *slope = Bounds { lower, upper };
+        }
+    }
+
+    /// The derivatives by the heads of one chain, from making each of them certain in turn.
+    fn try_each_head(&self, chain: Range<usize>, seeds: [Seed; 4], slopes: &mut [Bounds<f64>]) {
+        let mut chances = self.chances.clone();
+        let mut given = |head: usize| {
+            set_certain(head, &mut chances[chain.clone()]);
+            let values = self.circuit.probabilities(|variable| chances[variable]);
+            Lanes(seeds.map(|seed| values[seed.root].times(seed.weight).to_f64()))
+        };
+
+        let with_none = given(chain.len());
+        for (head, own) in slopes.iter_mut().enumerate() {
+            *own = slope([given(head), with_none]);
+        }
+    }
+
     /// Makes an entry for each ground head. Instances of a rule that differ only in their bodies
     /// share theirs.
     fn list_entries(&mut self, sources: &Sources) {
-        let mut lines = Lines::default();
+        let mut lines = Lines::new(sources);
         let mut known = FxHashMap::default();
         for chain in chains(self.program) {
             let is_exhaustive = self.chances[chain.clone()].iter().any(|[_, no]| *no == 0.0);
@@ -216,7 +247,7 @@ impl<'a> Differentiator<'a> {
                     Entry::Vacant(entry) => {
                         self.entries.push(Sensitivity {
                             name: variable.name.to_string(),
-                            line: lines.of(variable.span, sources),
+                            line: lines.of(variable.span),
                             probability: as_written(probability),
                             lower: 0.0,
                             upper: 0.0,
@@ -231,7 +262,7 @@ impl<'a> Differentiator<'a> {
 }
 
 /// The variables of each choice.
-fn chains(program: &Program) -> impl Iterator<Item = std::ops::Range<usize>> {
+fn chains(program: &Program) -> impl Iterator<Item = Range<usize>> {
     let chains = program.variables.chunk_by(|_, next| next.place > 0);
     chains.scan(0, |end, chain| {
         *end += chain.len();
@@ -239,25 +270,29 @@ fn chains(program: &Program) -> impl Iterator<Item = std::ops::Range<usize>> {
     })
 }
 
-/// Turns the derivatives by the variables of one chain into those by the probabilities of its heads.
-fn by_heads(chances: &[[f64; 2]], slopes: &mut [Bounds<f64>]) {
-    let mut rest = 1.0;
-    for (slope, [_, no]) in slopes.iter_mut().zip(chances) {
-        *slope = slope.map(|slope| if rest > 0.0 { slope / rest } else { 0.0 });
-        rest *= no;
+/// The derivatives of both bounds by a change from one thing to another, given what each of the two
+/// gives the four seeds.
+fn slope([Lanes(to), Lanes(from)]: [Lanes<4>; 2]) -> Bounds<f64> {
+    Bounds {
+        lower: difference(to[0] + from[1], from[0] + to[1]),
+        upper: difference(to[2] + from[3], from[2] + to[3]),
     }
+}
 
-    let mut later = Bounds {
-        lower: 0.0,
-        upper: 0.0,
-    };
-    for (slope, [yes, _]) in slopes.iter_mut().zip(chances).rev() {
-        let over_later = *slope;
-        slope.lower = difference(over_later.lower, -later.lower);
-        slope.upper = difference(over_later.upper, -later.upper);
-        later.lower += yes * over_later.lower;
-        later.upper += yes * over_later.upper;
+/// As [`by_outcomes`], for the derivatives of one bound, and with 0 for what is only rounding.
+fn by_heads(chances: &[[f64; 2]], slopes: impl Iterator<Item = f64>) -> Option<Vec<f64>> {
+    let mut slopes: Vec<f64> = slopes.collect();
+    by_outcomes(chances, &mut slopes)?;
+
+    // Each is a sum, of which one term is the average of the later ones.
+    let mut average = 0.0;
+    for (slope, [yes, no]) in slopes.iter_mut().zip(chances).rev() {
+        if slope.abs() <= ROUNDING * average {
+            *slope = 0.0;
+        }
+        average = yes * slope.abs() + no * average;
     }
+    Some(slopes)
 }
 
 fn difference(a: f64, b: f64) -> f64 {
@@ -272,26 +307,4 @@ fn difference(a: f64, b: f64) -> f64 {
 fn as_written(probability: f64) -> f64 {
     let digits = format!("{probability:.13e}");
     digits.parse().expect("a float reads back")
-}
-
-/// Finds the lines of spans, in linear time if they come in the order of the text.
-#[derive(Default)]
-struct Lines {
-    last: Span,
-    /// How many lines end before `last`.
-    breaks: usize,
-}
-
-impl Lines {
-    fn of(&mut self, span: Span, sources: &Sources) -> usize {
-        let mut from = self.last.range().start;
-        if span.file != self.last.file || span.range().start < from {
-            from = 0;
-            self.breaks = 0;
-        }
-        let passed = &sources.text(span.file)[from..span.range().start];
-        self.breaks += passed.bytes().filter(|&byte| byte == b'\n').count();
-        self.last = span;
-        self.breaks + 1
-    }
 }
