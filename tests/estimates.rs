@@ -96,6 +96,51 @@ fn ranges_hold_the_exact_answers_of_random_programs() {
 }
 
 #[test]
+fn ranges_hold_under_interventions_logics_and_continuous_variables() {
+    let barber = "0.3::resident. 0.6::day. shaves :- resident, not shaves.
+                  open :- day, not closed. closed :- not open.";
+    let heat = "t:gaussian(20,5). 0.4::wind. cold :- below(t,15). mild :- between(t,12,24).
+                coat ; cap :- cold. coat :- wind, mild.";
+    let lawn = "0.3::rain; 0.2::fog. 0.4::hose. grey :- rain. grey :- fog.
+                umbrella ; wet :- rain. wet :- hose. 0.5::slip :- wet.";
+
+    for (rules, queries, intervention) in [
+        (
+            barber,
+            "#semantics partial. #query(undef shaves). #query(open | not shaves).",
+            None,
+        ),
+        (
+            barber,
+            "#semantics partial, maxent. #query(undef open | undef shaves).",
+            None,
+        ),
+        (lawn, "#semantics smproblog. #query(wet | grey).", None),
+        (lawn, "#semantics maxent. #query(rain | slip).", None),
+        (lawn, "#query(rain | slip). #query(umbrella).", Some("wet")),
+        (lawn, "#query(slip | grey).", Some("not umbrella, not fog")),
+        (heat, "#query(coat). #query(above(t,22) | coat).", None),
+        (heat, "#query(coat | not mild).", None),
+        (heat, "#query(mild | cold).", None),
+    ] {
+        let mut program = Program::parse(&format!("{rules}\n{queries}")).unwrap();
+        if let Some(intervention) = intervention {
+            program = program.intervene(intervention).unwrap();
+        }
+        let mut options = approximately(&[]);
+        options.precision.error = 0.02;
+        options.precision.confidence = 1.0 - 1e-5;
+
+        let exact = program.query(&QueryOptions::default()).unwrap();
+        let estimated = program.query(&options).unwrap();
+
+        let context = format!("{queries}\n{exact:?}\n{estimated:?}");
+        assert_eq!(ending(&estimated), Ending::Precise, "{context}");
+        assert!(!hits(&estimated, &exact).contains(&false), "{context}");
+    }
+}
+
+#[test]
 fn ranges_cover_as_often_as_the_confidence_says() {
     let text = "0.3::rain; 0.2::fog. 0.4::hose. 0.2::drought. :- rain, drought.
                 umbrella ; wet :- rain. wet :- hose. grey :- rain. grey :- fog.
