@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::exit::LIMIT;
 
@@ -17,9 +18,20 @@ struct Allocator;
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-/// Passes on a `block` from the system, and ends the process if there is none.
+/// False while the process is not ours to end, as in Python.
+static EXITS: AtomicBool = AtomicBool::new(false);
+
+/// From now on, an allocation that fails ends the process with the status of a limit.
+pub fn exit_when_exhausted() {
+    EXITS.store(true, Ordering::Relaxed);
+}
+
+/// Passes on a `block` from the system, or ends a command if there is none.
 fn checked(block: *mut u8, size: usize) -> *mut u8 {
     if block.is_null() {
+        if !EXITS.load(Ordering::Relaxed) {
+            return block;
+        }
         const MESSAGE: &[u8] = b"error: the system has no more memory to give\n";
         unsafe { libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len()) };
         signal_hook::low_level::exit(LIMIT.into());

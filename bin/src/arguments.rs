@@ -6,9 +6,11 @@ use std::time::Duration;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use pasp::{
-    Bound, Construction, Dialect, Engine, GroundingMode, Logic, Monitor, Program, ReadOptions,
-    Semantics, VariableOrder,
+    Construction, Dialect, Engine, GroundingMode, Logic, Monitor, Program, ReadOptions, Semantics,
+    VariableOrder,
 };
+
+use crate::names::{DIALECTS, ENGINES, GROUNDINGS, SEMANTICS};
 
 /// Parses one of `names` to its value.
 pub fn one_of<T: Clone + Send + Sync + 'static>(
@@ -38,25 +40,6 @@ fn named<T: Copy + Send + Sync + 'static>(
     };
     PossibleValuesParser::new(values.iter().map(|&value| name(value))).try_map(find)
 }
-
-pub const BOUNDS: &[(&str, Bound)] = &[("upper", Bound::Upper), ("lower", Bound::Lower)];
-const ENGINES: &[(&str, Engine)] = &[
-    ("auto", Engine::Auto),
-    ("diagram", Engine::Diagram),
-    ("tree", Engine::Tree),
-    ("x-first", Engine::XFirst),
-    ("d4", Engine::D4),
-    ("enumerate", Engine::Enumerate),
-];
-
-const GROUNDINGS: &[(&str, GroundingMode)] = &[
-    ("auto", GroundingMode::Auto),
-    ("plain", GroundingMode::Plain),
-];
-
-const SEMANTICS: &[(&str, Semantics)] =
-    &[("credal", Semantics::Credal), ("maxent", Semantics::MaxEnt)];
-const DIALECTS: &[(&str, Dialect)] = &[("asp", Dialect::Asp), ("prolog", Dialect::Prolog)];
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     const EXPECTED: &str = "expected a positive number of seconds";

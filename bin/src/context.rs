@@ -1,14 +1,13 @@
 //! What every command runs in: its settings, its watchdog, and the way that it prints.
 
 use std::io::{ErrorKind, Write};
-use std::process::ExitCode;
 use std::time::Instant;
 
 use pasp::{Answers, Diagnostic, Monitor, Settings, Stage};
 use serde::Serialize;
 
 use crate::arguments::Common;
-use crate::exit::{BAD_INPUT, Failure, say};
+use crate::exit::{ANSWERED, BAD_INPUT, Failure, say};
 use crate::table;
 use crate::watchdog::Watchdog;
 
@@ -106,7 +105,7 @@ impl Context {
     }
 
     /// Prints the statistics and any error, and gives the exit status.
-    pub fn finish(self, result: Result<(), Failure>) -> ExitCode {
+    pub fn finish(self, result: Result<(), Failure>) -> u8 {
         self.watchdog.dismiss();
         if self.common.stats {
             let row = |stage: Stage| {
@@ -122,10 +121,10 @@ impl Context {
         }
 
         match result {
-            Ok(()) => ExitCode::SUCCESS,
+            Ok(()) => ANSWERED,
             Err(failure) => {
                 say(format_args!("error: {}", failure.message));
-                ExitCode::from(failure.status)
+                failure.status
             }
         }
     }

@@ -2,6 +2,8 @@
 
 use std::io::Write;
 
+/// The problem was answered.
+pub const ANSWERED: u8 = 0;
 /// The problem has no answer.
 pub const NO_ANSWER: u8 = 1;
 /// The input or the usage is bad.

@@ -1,4 +1,6 @@
 //! The command line: arguments, printing, progress and limits. All logic is in the `pasp` crate.
+//!
+//! The hidden items are shared with the Python package, and are no interface for others.
 
 mod allocator;
 mod arguments;
@@ -7,10 +9,15 @@ mod context;
 mod estimate;
 mod exit;
 mod files;
-mod plot;
+#[doc(hidden)]
+pub mod names;
+#[doc(hidden)]
+pub mod plot;
 mod table;
 mod watchdog;
 
+use std::env::args_os;
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -18,6 +25,8 @@ use clap::{CommandFactory, Parser};
 use arguments::Common;
 use commands::{Command, learn};
 use context::Context;
+#[doc(hidden)]
+pub use watchdog::spare_memory;
 
 /// Exact inference, learning and optimization for probabilistic answer set programs.
 #[derive(Parser)]
@@ -50,17 +59,30 @@ struct PaspLearn {
 
 /// Runs `pasp`.
 pub fn pasp() -> ExitCode {
-    let Pasp { command, common } = Pasp::parse();
-    run(command, common)
+    run_pasp(args_os()).into()
 }
 
 /// Runs `pasp-learn`.
 pub fn pasp_learn() -> ExitCode {
-    let PaspLearn { learn, common } = PaspLearn::parse();
+    run_pasp_learn(args_os()).into()
+}
+
+/// Runs `pasp` as the rest of this process, and gives its exit status.
+#[doc(hidden)]
+pub fn run_pasp(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let Pasp { command, common } = Pasp::parse_from(arguments);
+    run(command, common)
+}
+
+/// Runs `pasp-learn` as the rest of this process, and gives its exit status.
+#[doc(hidden)]
+pub fn run_pasp_learn(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let PaspLearn { learn, common } = PaspLearn::parse_from(arguments);
     run(Command::Learn(learn), common)
 }
 
-fn run(command: Command, common: Common) -> ExitCode {
+fn run(command: Command, common: Common) -> u8 {
+    allocator::exit_when_exhausted();
     let context = Context::start(common);
     let result = command.run(&context);
     context.finish(result)

@@ -2,9 +2,10 @@
 
 use pasp::{AbduceOptions, Abduced, Bound, Status};
 
-use crate::arguments::{BOUNDS, Input, one_of};
+use crate::arguments::{Input, one_of};
 use crate::context::Context;
 use crate::exit::{Failure, NO_ANSWER};
+use crate::names::BOUNDS;
 use crate::table::{self, Fields, list, number};
 
 #[derive(clap::Args)]

@@ -2,17 +2,10 @@
 
 use pasp::{Bound, Emit, EmitOptions, Emitted};
 
-use crate::arguments::{Asked, BOUNDS, Input, one_of};
+use crate::arguments::{Asked, Input, one_of};
 use crate::context::Context;
 use crate::exit::{Failure, say};
-
-const FORMS: &[(&str, Emit)] = &[
-    ("equation", Emit::Equation),
-    ("nnf", Emit::Nnf),
-    ("dot", Emit::Dot),
-    ("cnf", Emit::Cnf),
-    ("ground", Emit::Ground),
-];
+use crate::names::{BOUNDS, FORMS};
 
 #[derive(clap::Args)]
 pub struct Arguments {

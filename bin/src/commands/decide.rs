@@ -4,17 +4,12 @@ use std::path::PathBuf;
 
 use pasp::{Bound, DecideOptions, Decided, Solver, Status};
 
-use crate::arguments::{BOUNDS, Input, one_of};
+use crate::arguments::{Input, one_of};
 use crate::context::Context;
 use crate::exit::{Failure, NO_ANSWER};
 use crate::files;
+use crate::names::{BOUNDS, SOLVERS};
 use crate::table::{Fields, list, number};
-
-const SOLVERS: &[(&str, Solver)] = &[
-    ("auto", Solver::Auto),
-    ("mip", Solver::Mip),
-    ("search", Solver::Search),
-];
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -7,15 +7,10 @@ use pasp::{AnnotatedProgram, Bin, Histogram, HistogramOptions, Measure, Walk};
 use crate::arguments::one_of;
 use crate::context::Context;
 use crate::exit::{Failure, LIMIT};
+use crate::names::{MEASURES, WALKS};
 use crate::table::{self, Fields, number};
 use crate::{files, plot};
 
-const WALKS: &[(&str, Walk)] = &[
-    ("auto", Walk::Auto),
-    ("hit-and-run", Walk::HitAndRun),
-    ("ball", Walk::Ball),
-];
-const MEASURES: &[(&str, Measure)] = &[("worlds", Measure::Worlds), ("classes", Measure::Classes)];
 /// The length of the tallest bar, in characters.
 const BAR_LENGTH: f64 = 40.0;
 
@@ -69,7 +64,7 @@ impl Arguments {
             bars(&histogram.bins) + "\n" + &summary(&histogram)
         })?;
         if let Some(path) = &self.svg {
-            plot::histogram(path, &histogram)?;
+            plot::save(path, plot::histogram(&histogram))?;
         }
 
         if histogram.sampling.is_some_and(|sampling| sampling.stopped) {

@@ -7,22 +7,13 @@ use pasp::{
     Parameter,
 };
 
-use super::query::POLICIES;
-use crate::arguments::{BOUNDS, Reading, one_of};
+use crate::arguments::{Reading, one_of};
 use crate::context::Context;
 use crate::exit::{Failure, LIMIT};
+use crate::names::{BOUNDS, LEARN_METHODS, POLICIES};
 use crate::table::{self, Fields, number};
 use crate::{files, plot};
 
-const METHODS: &[(&str, LearnMethod)] = &[
-    ("auto", LearnMethod::Auto),
-    ("slsqp", LearnMethod::Slsqp),
-    ("cobyla", LearnMethod::Cobyla),
-    ("lbfgs", LearnMethod::Lbfgs),
-    ("em", LearnMethod::Em),
-    ("em-credal", LearnMethod::EmCredal),
-    ("em-conditional", LearnMethod::EmConditional),
-];
 /// How many ids are listed in the table; the JSON has all.
 const SHOWN_IDS: usize = 30;
 
@@ -41,7 +32,7 @@ pub struct Arguments {
     #[arg(long, default_value = "upper", value_parser = one_of(BOUNDS))]
     target: Bound,
     /// How the likelihood is maximized
-    #[arg(long, default_value = "auto", value_parser = one_of(METHODS))]
+    #[arg(long, default_value = "auto", value_parser = one_of(LEARN_METHODS))]
     method: LearnMethod,
     /// Add this to the count of every outcome, so that none gets probability 0
     #[arg(
@@ -113,7 +104,7 @@ impl Arguments {
             files::write_program(path, &program, &learned.program)?;
         }
         if let Some(path) = &self.svg {
-            plot::learned(path, &learned)?;
+            plot::save(path, plot::learned(&learned))?;
         }
 
         if learned.stopped {

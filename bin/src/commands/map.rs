@@ -2,9 +2,10 @@
 
 use pasp::{Bound, MapOptions, States, Status};
 
-use crate::arguments::{BOUNDS, Intervened, one_of};
+use crate::arguments::{Intervened, one_of};
 use crate::context::Context;
 use crate::exit::Failure;
+use crate::names::BOUNDS;
 use crate::table::{self, Fields, list, number};
 
 #[derive(clap::Args)]

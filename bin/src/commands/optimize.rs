@@ -4,19 +4,12 @@ use std::path::PathBuf;
 
 use pasp::{Bound, Objective, OptimizeMethod, OptimizeOptions, Optimized, Status};
 
-use crate::arguments::{BOUNDS, Input, one_of};
+use crate::arguments::{Input, one_of};
 use crate::context::Context;
 use crate::exit::{Failure, NO_ANSWER};
 use crate::files;
+use crate::names::{BOUNDS, OPTIMIZE_METHODS};
 use crate::table::{self, Fields, number};
-
-const METHODS: &[(&str, OptimizeMethod)] = &[
-    ("auto", OptimizeMethod::Auto),
-    ("slsqp", OptimizeMethod::Slsqp),
-    ("mma", OptimizeMethod::Mma),
-    ("ccsaq", OptimizeMethod::Ccsaq),
-    ("cobyla", OptimizeMethod::Cobyla),
-];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -43,7 +36,7 @@ pub struct Arguments {
     #[arg(long, default_value = "upper", value_parser = one_of(BOUNDS))]
     target: Bound,
     /// The local optimizer
-    #[arg(long, default_value = "auto", value_parser = one_of(METHODS))]
+    #[arg(long, default_value = "auto", value_parser = one_of(OPTIMIZE_METHODS))]
     method: OptimizeMethod,
     /// How many more starts to try [default: as many as are quick]
     #[arg(long, value_name = "N")]

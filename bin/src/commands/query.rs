@@ -6,17 +6,8 @@ use crate::arguments::{Asked, Intervened, one_of};
 use crate::context::{Context, Printer};
 use crate::estimate;
 use crate::exit::{Failure, LIMIT};
+use crate::names::{ASSUMPTIONS, POLICIES};
 use crate::table::{self, Fields};
-
-pub(super) const POLICIES: &[(&str, Inconsistency)] = &[
-    ("warn", Inconsistency::Warn),
-    ("error", Inconsistency::Error),
-    ("normalize", Inconsistency::Normalize),
-];
-const ASSUMPTIONS: &[(&str, Assumption)] = &[
-    ("ind-ind", Assumption::IndependentBodies),
-    ("ind-exc", Assumption::ExclusiveBodies),
-];
 
 /// The table repeats shared evidence of at most this many bytes in each row.
 const SHORT_EVIDENCE: usize = 60;

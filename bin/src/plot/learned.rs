@@ -1,14 +1,12 @@
 //! The figure of what was learned: the estimates, and beside them the way there.
 
 use std::ops::Range;
-use std::path::Path;
 
 use pasp::{Learned, Parameter};
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::{ACCENT, Area, Drawn, GRID, INK, SIZE, TEXT, figure, printable, save};
-use crate::exit::Failure;
+use super::{ACCENT, Area, Drawn, GRID, INK, SIZE, TEXT, figure, printable};
 use crate::table::number;
 
 /// The most parameters that are drawn. More would be a figure that nobody can read.
@@ -27,8 +25,8 @@ const LIKELIHOOD_SIZE: (u32, u32) = (480, 425);
 const MARGIN: u32 = 12;
 const AXIS_HEIGHT: u32 = 48;
 
-/// Writes a figure of the estimates with any intervals, and of the log-likelihood by iteration.
-pub fn learned(path: &Path, learned: &Learned) -> Result<(), Failure> {
+/// A figure of the estimates with any intervals, and of the log-likelihood by iteration.
+pub fn learned(learned: &Learned) -> Drawn<String> {
     let shown = &learned.parameters[..learned.parameters.len().min(MAX_ROWS)];
     let labels = Vec::from_iter(shown.iter().map(|own| shortened(&own.label)));
     let longest = labels.iter().map(|label| label.chars().count()).max();
@@ -43,12 +41,11 @@ pub fn learned(path: &Path, learned: &Learned) -> Result<(), Failure> {
     } else {
         "Estimates"
     };
-    let svg = figure(title, &subtitle(learned, shown), (width, height), |area| {
+    figure(title, &subtitle(learned, shown), (width, height), |area| {
         let (left, right) = area.split_horizontally(left_width);
         draw_estimates(&left, shown, &labels, label_width)?;
         draw_likelihood(&right.shrink((0, 0), LIKELIHOOD_SIZE), learned)
-    });
-    save(path, svg)
+    })
 }
 
 fn subtitle(learned: &Learned, shown: &[Parameter]) -> String {

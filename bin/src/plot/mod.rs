@@ -33,8 +33,8 @@ type Plane = Cartesian2d<RangedCoordf64, RangedCoordf64>;
 type DualChart<'a, 'b> = DualCoordChartContext<'a, SVGBackend<'b>, Plane, Plane>;
 type Drawn<T = ()> = Result<T, Box<dyn Error>>;
 
-/// Writes a figure of the bins, the mean and the cumulative curve.
-pub fn histogram(path: &Path, histogram: &Histogram) -> Result<(), Failure> {
+/// A figure of the bins, the mean and the cumulative curve.
+pub fn histogram(histogram: &Histogram) -> Drawn<String> {
     let title = format!("P({})", histogram.query);
     let subtitle = format!(
         "interval [{}, {}], mean {}",
@@ -43,13 +43,12 @@ pub fn histogram(path: &Path, histogram: &Histogram) -> Result<(), Failure> {
         number(histogram.mean, 3)
     );
 
-    let svg = figure(&title, &subtitle, SIZE, |area| {
+    figure(&title, &subtitle, SIZE, |area| {
         draw_histogram(area, histogram)
-    });
-    save(path, svg)
+    })
 }
 
-fn save(path: &Path, svg: Drawn<String>) -> Result<(), Failure> {
+pub(crate) fn save(path: &Path, svg: Drawn<String>) -> Result<(), Failure> {
     match svg {
         Ok(svg) => crate::files::write(path, &svg),
         Err(error) => {

@@ -5,8 +5,26 @@ use std::path::{Path, PathBuf};
 
 const OWN_PROCESS: &str = "/proc/self";
 
+/// The default limit, in percent of the memory that there is.
+const LIMIT_PERCENT: u64 = 90;
+
+/// The limit when the user gives none.
+pub fn default_limit() -> u64 {
+    share(LIMIT_PERCENT)
+}
+
+/// This percentage of the memory that there is.
+pub fn share(percent: u64) -> u64 {
+    available().map_or(u64::MAX, |bytes| bytes / 100 * percent)
+}
+
+/// By how much this process may grow before it reaches the default limit.
+pub fn spare_memory() -> u64 {
+    default_limit().saturating_sub(own())
+}
+
 /// What the machine has, or the container if that has less.
-pub fn available() -> Option<u64> {
+fn available() -> Option<u64> {
     let machine = field(Path::new("/proc/meminfo"), "MemTotal:");
     let container = fs::read_to_string("/sys/fs/cgroup/memory.max")
         .ok()

@@ -10,6 +10,8 @@
 
 mod memory;
 
+pub use memory::spare_memory;
+
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -40,8 +42,6 @@ struct Config {
     /// Interrupts within this time of the first count as one. Wrappers such as `timeout` send the
     /// signal to the process and again to its group.
     echo: Duration,
-    /// The default memory limit, in percent of the memory that there is.
-    memory_percent: u64,
     /// How many bytes a query may take beyond the memory limit while it stops compiling.
     overdraft: u64,
     /// But with those, it never takes more than this percentage of the memory that there is.
@@ -57,7 +57,6 @@ impl Default for Config {
             grace: Duration::from_secs(5),
             estimate_grace: Duration::from_millis(250),
             echo: Duration::from_millis(200),
-            memory_percent: 90,
             overdraft: 256 << 20,
             overdraft_percent: 97,
         }
@@ -159,10 +158,6 @@ fn spinner(start: Instant) -> ProgressBar {
     spinner
 }
 
-fn share_of_memory(percent: u64) -> u64 {
-    memory::available().map_or(u64::MAX, |bytes| bytes / 100 * percent)
-}
-
 fn stage_name(stages: &[Stage]) -> &'static str {
     stages.last().map_or("parsing", |stage| stage.name)
 }
@@ -220,7 +215,7 @@ struct Watch {
 
 impl Watch {
     fn run(mut self, max_memory: Option<u64>, shared: &Mutex<Shared>) {
-        let max_memory = max_memory.unwrap_or_else(|| share_of_memory(self.config.memory_percent));
+        let max_memory = max_memory.unwrap_or_else(memory::default_limit);
         loop {
             std::thread::sleep(self.config.tick);
             // This outlasts the dismissal, so that a write to a stuck pipe can be interrupted.
@@ -296,7 +291,7 @@ impl Watch {
         let reason = format!("the memory limit of {} MiB was reached", limit >> 20);
 
         if is_estimating && self.ceiling.is_none() && self.monitor.abandon_compiling(&reason) {
-            let most = share_of_memory(self.config.overdraft_percent);
+            let most = memory::share(self.config.overdraft_percent);
             self.ceiling = Some(used.saturating_add(self.config.overdraft).min(most));
         }
         let is_spared = is_estimating && self.ceiling.is_some_and(|ceiling| used <= ceiling);

@@ -28,16 +28,21 @@ pub struct ReadOptions {
 impl Program {
     /// Reads a program from text, in the ASP dialect.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        Self::build(|document| document.add_text("<text>", text, Dialect::Asp))
+        Self::parse_with(text, &ReadOptions::default())
+    }
+
+    /// Reads a program from text, in the ASP dialect unless the `options` name another.
+    pub fn parse_with(text: &str, options: &ReadOptions) -> Result<Self, Error> {
+        let dialect = options.dialect.unwrap_or(Dialect::Asp);
+        Self::build(options, |document| {
+            document.add_text("<text>", text, dialect)
+        })
     }
 
     /// Reads files as one program; `-` is standard input.
     pub fn read(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Self, Error> {
         options.monitor.begin("parsing");
-        let program = Self::build(|document| {
-            for definition in &options.constants {
-                document.define("--const", definition)?;
-            }
+        let program = Self::build(options, |document| {
             for path in paths {
                 document.add_file(path.as_ref(), options.dialect)?;
             }
@@ -73,9 +78,19 @@ impl Program {
         !self.document.differs_from(Dialect::of(path))
     }
 
-    fn build(add: impl FnOnce(&mut Document) -> Result<(), Fault>) -> Result<Self, Error> {
+    fn build(
+        options: &ReadOptions,
+        add: impl FnOnce(&mut Document) -> Result<(), Fault>,
+    ) -> Result<Self, Error> {
+        let fill = |document: &mut Document| {
+            for definition in &options.constants {
+                document.define("--const", definition)?;
+            }
+            add(document)
+        };
+
         let mut document = Document::default();
-        add(&mut document).map_err(|fault| Error::Input(fault.locate(&document.sources)))?;
+        fill(&mut document).map_err(|fault| Error::Input(fault.locate(&document.sources)))?;
         Ok(Self { document })
     }
 }

@@ -92,6 +92,11 @@ impl Model {
         &self.observables
     }
 
+    /// The number of nodes that the evaluation of a row passes.
+    pub fn size(&self) -> usize {
+        self.circuit.node_count()
+    }
+
     /// What the user should know of the program.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
