@@ -26,6 +26,7 @@ fn every_format_gives_the_same_parameters() {
         "\"edge(1,2)\",b,weight\n1,yes,3\n0,?,1\n",
         "edge(1,2),b\r\nTRUE,1\r\n\r\n,\r\nTrue,NA\r\n1,\r\nno,\r\n",
         "My data, 2026\n\nID;Edge(1,2);B;Weight;\nx;1;1;3;\ny;0;;1;\n",
+        "edge(1,2);b;weight\n1;1;1,5\n0;;0,50\n",
         "sep=\t\n\tedge(1,2)\tb\n0\t1.0\t1\n1\t1\t1\n2\t1\t1\n3\t0.0\t1\n",
         "evidence(edge(1,2),true). evidence(b).\n---\nevidence(edge(1,2)).\n-----\n\
          evidence(edge(1,2)).\n---\nevidence(\\+edge(1,2)).\n---\n",
@@ -55,6 +56,7 @@ fn a_bad_row_is_reported_by_its_line() {
         ("b\n1\n\nmaybe\n", 4, "`maybe` is not a truth value for `b`"),
         ("b,edge(1,2)\n1,0\n1,0,1\n", 3, "3 cells"),
         ("1,0\n0,1\n", 1, "no heading"),
+        ("b;weight\n1;1,200\n", 2, "not a weight"),
         ("b,weight\n1,2\n0,\n", 3, "weight is empty"),
         (
             "{\"b\": true, \"weight\": null}",
@@ -90,8 +92,26 @@ fn headings_may_hold_strings_with_parentheses_and_separators() {
 #[test]
 fn atoms_that_the_program_lacks_are_named() {
     let warnings = learn("b,bb,edge(2,1)\n1,0,0\n").unwrap().warnings;
-    assert!(warnings[0].message.contains("`bb/0`"), "{warnings:?}");
+    assert!(warnings[0].message.contains("`bb`"), "{warnings:?}");
     assert!(warnings[1].message.contains("`edge(2,1)`"), "{warnings:?}");
+}
+
+#[test]
+fn a_misspelled_heading_is_offered_only_what_has_no_column() {
+    let program = "t(_)::water(1). t(_)::leaks.";
+
+    let learned = learn_from(program, "water,notes,leeks\n1,a,1\n").unwrap();
+
+    let helps = Vec::from_iter(learned.warnings.iter().map(|own| own.help.as_deref()));
+    assert_eq!(helps, [None, Some("did you mean `leaks/0`?")]);
+}
+
+#[test]
+fn a_file_without_rows_is_refused() {
+    for data in ["", "b,edge(1,2)\n", "[]"] {
+        let error = learn(data).unwrap_err().to_string();
+        assert!(error.contains("<data> has no interpretations"), "{error}");
+    }
 }
 
 const WEATHER: &str = r#"
@@ -117,7 +137,7 @@ fn columns_of_values_are_read_however_they_are_spelled() {
         "sky(SUN),sky,grade(annB;1),grade(annB;2),is_wet\n1,,1,0,0\n1,,0,1,0\n\
          0,lightRain,0,1,1\n0,THICK FOG,0,1,0\n",
         r#"[{"Sky": "sun", "grade(annB)": 1, "isWet": 0}, {"Sky": "sun", "grade(annB)": 2.0, "isWet": 0},
-            {"Sky": "lightRain", "grade(annB)": "2", "isWet": 1}, {"Sky": null},
+            {"Sky": " lightRain ", "grade(annB)": "2", "isWet": 1}, {"Sky": null},
             {"Sky": "Thick\u0020fog", "grade(annB)": 2, "isWet": 0}]"#,
     ] {
         let learned = learn_from(WEATHER, data).unwrap_or_else(|error| panic!("{error}"));
@@ -198,6 +218,33 @@ fn every_skipped_column_is_named() {
         assert!(warnings.contains(&format!("`{heading}`")), "{warnings}");
     }
     assert!(learned.impossible.is_empty());
+}
+
+#[test]
+fn the_keys_of_json_records_are_read_as_headings_are() {
+    let data = r#"[{"Edge(1,2)": 1.0, "B": "yes", "Tossed by": "A", "checked": true},
+                   {"edge(1,2)": 0, "B": "yes", "Tossed by": "B", "checked": true}]"#;
+
+    let learned = learn(data).unwrap();
+
+    assert_probabilities(&learned, &[0.5, 1.0], data);
+    let warnings = Vec::from_iter(learned.warnings.iter().map(|own| &own.message));
+    assert_eq!(warnings.len(), 2, "{warnings:?}");
+    assert!(warnings[0].contains("`Tossed by`") && warnings[1].contains("`checked`"));
+}
+
+#[test]
+fn a_row_whose_cells_spell_predicates_is_no_header() {
+    for (program, data) in [
+        ("t(_)::b. y(1). n(1).", "b,Seen,Paid\nY,N,N\nN,Y,N\n"),
+        ("t(_)::y. n(1).", "Tosses\ny;Seen\nY;N\nN;Y\n"),
+        ("t(_)::b. wet.", "b,Monday,Tuesday\n1,wet,wet\n0,dry,wet\n"),
+    ] {
+        let learned = learn_from(program, data).unwrap_or_else(|error| panic!("{error}"));
+
+        assert_probabilities(&learned, &[0.5], data);
+        assert_eq!(learned.interpretations, 2, "{data}");
+    }
 }
 
 #[test]

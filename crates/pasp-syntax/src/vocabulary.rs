@@ -188,7 +188,7 @@ impl<'a> Vocabulary<'a> {
     }
 
     /// The defined predicate that is spelled most like `predicate`, if half of the letters agree.
-    fn nearest(&self, predicate: Signature) -> Option<Signature<'a>> {
+    pub(crate) fn nearest(&self, predicate: Signature) -> Option<Signature<'a>> {
         let distance = |other: Signature| strsim::damerau_levenshtein(predicate.name, other.name);
         let rank = |&other: &Signature<'a>| {
             let arity_gap = other.arity.abs_diff(predicate.arity);

@@ -50,7 +50,8 @@ impl<T: PartialEq> Dictionary<T> {
 /// lower case, without the spaces, hyphens and underscores that stand beside a letter.
 fn outline(text: &str) -> String {
     if let Some(number) = number(text) {
-        return number.lossless();
+        // No word has upper case in its outline, so the date `1/2` stays apart from 0.5.
+        return format!("N{}", number.lossless());
     }
 
     let characters = Vec::from_iter(text.to_lowercase().chars());
@@ -119,5 +120,16 @@ mod tests {
             let found = Vec::from_iter(dictionary.find(text).into_iter().copied());
             assert_eq!(found, wanted, "{text}");
         }
+    }
+
+    #[test]
+    fn a_word_with_a_slash_is_no_fraction() {
+        let mut dictionary = Dictionary::default();
+        dictionary.add("1/2", "date");
+        dictionary.add("0.25", "number");
+
+        assert_eq!(dictionary.find("1/2"), [&"date"]);
+        assert!(dictionary.find("0.5").is_empty());
+        assert!(dictionary.find("1/4").is_empty());
     }
 }

@@ -9,9 +9,11 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-use super::spellings::{Meaning, Spellings};
+use super::columns::Column;
+use super::heading::trimmed;
+use super::spellings::Spellings;
 use super::{Data, Draft, Id, Truth, parse_weight};
-use crate::{Fault, FileId, Result, Sources, Span};
+use crate::{Fault, FileId, Result, Sources, Span, Spanned};
 
 /// The members of an object, with any repeated keys.
 struct Members<'a>(Vec<(String, &'a RawValue)>);
@@ -140,24 +142,26 @@ pub(super) fn program(sources: &Sources, file: FileId) -> Result<Option<String>>
     }
 }
 
-/// The keys that have been met.
+/// The keys that have been met, which are the headings of a table with an object for each row.
 struct Keys<'s, 'p> {
     spellings: &'s Spellings<'p>,
-    value_columns: FxHashMap<String, Option<usize>>,
+    columns: FxHashMap<String, Column>,
+    skipped: Vec<Spanned<String>>,
 }
 
 impl Keys<'_, '_> {
-    /// The column of `data` for `key`, if that has values, as in `{"sky": "sun"}`.
-    fn value_column(&mut self, key: &str, span: Span, data: &mut Data) -> Result<Option<usize>> {
-        if let Some(&known) = self.value_columns.get(key) {
+    /// The column of `data` for `key`, which stands somewhere in `span`.
+    fn column(&mut self, key: &str, span: Span, data: &mut Data) -> Result<Column> {
+        if let Some(&known) = self.columns.get(key) {
             return Ok(known);
         }
 
-        let column = match self.spellings.meaning(key) {
-            Meaning::Stem(stem) => Some(data.add_value_column(stem, key, span)?),
-            _ => None,
-        };
-        self.value_columns.insert(key.to_owned(), column);
+        let column = data.add_column(key, self.spellings.meaning(key), span)?;
+        if column == Column::Skipped {
+            let value = key.to_owned();
+            self.skipped.push(Spanned { value, span });
+        }
+        self.columns.insert(key.to_owned(), column);
         Ok(column)
     }
 }
@@ -172,13 +176,16 @@ impl Data {
         let json = Json::new(sources, file);
         let mut keys = Keys {
             spellings,
-            value_columns: FxHashMap::default(),
+            columns: FxHashMap::default(),
+            skipped: Vec::new(),
         };
         for value in json.values() {
             for row in json.rows(value?)? {
                 self.add_json_row(json, row, &mut keys)?;
             }
         }
+
+        self.warn_of_skipped(&keys.skipped, spellings);
         Ok(())
     }
 
@@ -215,17 +222,14 @@ impl Data {
                         "lists stand under `interpretations`, and atoms under `true` and `false`";
                     return Err(Fault::new(span, format!("unknown key `{key}`")).help(help));
                 }
-                _ => match keys.value_column(&key, json.span(row), self)? {
-                    Some(_) if is_null => {}
-                    Some(column) => {
+                _ => match keys.column(&key, json.span(row), self)? {
+                    Column::Atom(atom) => draft.observe(atom, Truth::parse(text, &key, span)?),
+                    Column::Values(column) if !is_null => {
                         let string: Option<String> = serde_json::from_str(value.get()).ok();
-                        let cell = string.as_deref().unwrap_or(text);
+                        let cell = string.as_deref().map_or(text, trimmed);
                         self.observe_value(column, cell, || span, &mut draft);
                     }
-                    None => {
-                        let truth = Truth::parse(text, &key, span)?;
-                        draft.observe(self.intern_text(&key, json.span(row))?, truth);
-                    }
+                    _ => {}
                 },
             }
         }

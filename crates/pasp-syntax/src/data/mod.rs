@@ -1,6 +1,7 @@
 //! Interpretations, from a program's own statements or from a data file in any of the formats.
 
 mod blocks;
+mod columns;
 mod dictionary;
 mod embedded;
 mod heading;
@@ -135,28 +136,30 @@ enum Truth {
 }
 
 impl Truth {
-    /// Reads `text`, somewhere in `span`, as the value of `atom`.
-    fn parse(text: &str, atom: &dyn fmt::Display, span: Span) -> Result<Self> {
-        let word = text.trim();
+    /// What `word` says, if it is a truth value or a gap.
+    fn of(word: &str) -> Option<Self> {
         if is_among(word, &["1", "true", "t", "yes", "y"]) {
-            return Ok(Self::Observed(true));
+            return Some(Self::Observed(true));
         }
         if is_among(word, &["0", "false", "f", "no", "n"]) {
-            return Ok(Self::Observed(false));
+            return Some(Self::Observed(false));
         }
         if is_missing(word) {
-            return Ok(Self::Unobserved);
+            return Some(Self::Unobserved);
         }
 
-        match dictionary::number(word) {
-            Some(number) if number == Number::ONE => Ok(Self::Observed(true)),
-            Some(number) if number == Number::ZERO => Ok(Self::Observed(false)),
-            _ => {
-                let message = format!("`{text}` is not a truth value for `{atom}`");
-                let help = "write 1 or 0, true or false, yes or no; null, ? or NA is unobserved";
-                Err(Fault::new(span, message).on(text).help(help))
-            }
-        }
+        let number = dictionary::number(word)?;
+        let holds = number == Number::ONE;
+        (holds || number == Number::ZERO).then_some(Self::Observed(holds))
+    }
+
+    /// Reads `text`, somewhere in `span`, as the value of `atom`.
+    fn parse(text: &str, atom: &dyn fmt::Display, span: Span) -> Result<Self> {
+        Self::of(text.trim()).ok_or_else(|| {
+            let message = format!("`{text}` is not a truth value for `{atom}`");
+            let help = "write 1 or 0, true or false, yes or no; null, ? or NA is unobserved";
+            Fault::new(span, message).on(text).help(help)
+        })
     }
 }
 
@@ -299,10 +302,11 @@ fn parse_atom(text: &str) -> Option<Term> {
 
 /// Reads `text`, somewhere in `span`, as the number of times that a row counts.
 fn parse_weight(text: &str, span: Span) -> Result<f64> {
-    match text.parse::<f64>() {
-        Ok(weight) if weight.is_finite() && weight >= 0.0 => Ok(weight),
+    let as_in_spreadsheets = || dictionary::number(text).map(Number::to_f64);
+    match text.parse().ok().or_else(as_in_spreadsheets) {
+        Some(weight) if weight.is_finite() && weight >= 0.0 => Ok(weight),
         _ => {
-            let help = "a weight is a number of at least 0, with `.` as its decimal point";
+            let help = "a weight is a number of at least 0, such as 1200 or 0.5";
             Err(Fault::new(span, format!("`{text}` is not a weight"))
                 .on(text)
                 .help(help))

@@ -5,17 +5,17 @@
 
 use std::cmp::Reverse;
 
+use rustc_hash::FxHashSet;
+
+use super::columns::Column;
 use super::dictionary::number;
 use super::heading::headings;
 use super::records::{Record, records};
 use super::spellings::{Meaning, Spellings};
-use super::values::alternatives;
-use super::{Data, Draft, Id, Truth, is_missing, parse_atom, parse_weight};
-use crate::{Fault, FileId, Result, Sources, Span};
+use super::{Data, Draft, Id, Truth, is_missing, parse_weight};
+use crate::{Fault, FileId, Result, Sources, Spanned};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
-/// How many skipped columns get a warning each. The others share one.
-const SKIPPED_ONE_BY_ONE: usize = 5;
 /// What dPASP writes for an atom that is not observed.
 const DPASP_UNOBSERVED: &str = "2";
 
@@ -28,19 +28,8 @@ struct Header<'t> {
     position: usize,
     record: Record<'t>,
     headings: Vec<String>,
-    /// How many of the headings stand for something in the program.
+    /// See [`count_known`].
     known: usize,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Column {
-    Atom(u32),
-    /// The index among the columns of values.
-    Values(usize),
-    Weight,
-    Id,
-    /// Notes, or anything else that the program does not have.
-    Skipped,
 }
 
 impl Header<'_> {
@@ -93,8 +82,6 @@ impl Data {
         file: FileId,
         spellings: &Spellings,
     ) -> Option<Header<'t>> {
-        let is_known = |heading: &&String| !matches!(spellings.meaning(heading), Meaning::Nothing);
-
         let mut candidates = Vec::new();
         for separator in SEPARATORS {
             let top = records(text, file, separator).take(self.limits.title_lines);
@@ -105,7 +92,7 @@ impl Data {
                     separator,
                     position,
                     record,
-                    known: headings.iter().filter(is_known).count(),
+                    known: count_known(&headings, spellings),
                     headings,
                 });
             }
@@ -135,7 +122,8 @@ impl Data {
             columns.push(self.column(header, index, spellings)?);
         }
 
-        self.warn_of_skipped(&columns, header, spellings);
+        let skipped = self.skipped_headings(&columns, header);
+        self.warn_of_skipped(&skipped, spellings);
         Ok(columns)
     }
 
@@ -151,9 +139,9 @@ impl Data {
         };
         let is_word = |cell: &str| number(cell).is_none() && !is_missing(cell);
 
-        Ok(match (spellings.meaning(heading), special) {
-            // An atom of the program may be called `weight` or `id`.
-            (Meaning::Atom(atom), _) => Column::Atom(self.intern(&atom, span)?),
+        // An atom of the program may be called `weight` or `id`.
+        match (spellings.meaning(heading), special) {
+            (Meaning::Nothing, Some(special)) => Ok(special),
             (Meaning::Stem(stem), Some(special))
                 if special == Column::Id || !header.has_cell(index, is_word) =>
             {
@@ -162,22 +150,14 @@ impl Data {
                 let help = format!("for values, write the heading `{stem}()`");
                 self.warnings
                     .push(Fault::new(span, message).on(&**heading).help(help));
-                special
+                Ok(special)
             }
-            (Meaning::Stem(stem), _) => Column::Values(self.add_value_column(stem, heading, span)?),
-            (Meaning::Ambiguous(words), _) => {
-                let message = format!(
-                    "the heading `{heading}` could have {}",
-                    alternatives(&words)
-                );
-                let fault = Fault::new(span, message).on(&**heading);
-                return Err(fault.help("spell it as the program does"));
-            }
-            (Meaning::Nothing, _) => special.unwrap_or(Column::Skipped),
-        })
+            (meaning, _) => self.add_column(heading, meaning, span),
+        }
     }
 
-    fn warn_of_skipped(&mut self, columns: &[Column], header: &Header, spellings: &Spellings) {
+    /// The headings of the skipped columns. One that has cells but no heading gets a warning here.
+    fn skipped_headings(&mut self, columns: &[Column], header: &Header) -> Vec<Spanned<String>> {
         let span = header.record.span;
         let mut skipped = Vec::new();
         for (index, heading) in header.headings[..columns.len()].iter().enumerate() {
@@ -186,22 +166,14 @@ impl Data {
             }
 
             if !heading.is_empty() {
-                skipped.push(heading);
+                let value = heading.clone();
+                skipped.push(Spanned { value, span });
             } else if header.has_cell(index, |cell| !cell.is_empty()) {
                 let message = format!("column {} has no heading, and is skipped", index + 1);
                 self.warnings.push(Fault::new(span, message));
             }
         }
-
-        let others = skipped.split_off(skipped.len().min(SKIPPED_ONE_BY_ONE));
-        for heading in skipped {
-            self.warnings.push(skipping(heading, span, spellings));
-        }
-        if let Some(&first) = others.first() {
-            let names = Vec::from_iter(others.iter().map(|heading| format!("`{heading}`")));
-            let message = format!("these columns are skipped too: {}", names.join(", "));
-            self.warnings.push(Fault::new(span, message).on(&**first));
-        }
+        skipped
     }
 
     fn add_record(
@@ -241,28 +213,16 @@ impl Data {
     }
 }
 
-/// The warning for a column that matches nothing.
-fn skipping(heading: &str, span: Span, spellings: &Spellings) -> Fault {
-    let atom = parse_atom(&heading.to_lowercase());
-    let fault = match atom.as_ref().and_then(|atom| atom.signature()) {
-        Some(predicate) => {
-            let consequence = format!(", so the column `{heading}` is skipped");
-            spellings.vocabulary.unknown(predicate, span, &consequence)
+/// How many distinct `headings` stand for something in the program. Those that could be truth values
+/// count as one, since a program may have `t/1` and `f/1`, and a row `T,F`.
+fn count_known(headings: &[String], spellings: &Spellings) -> usize {
+    let mut known = FxHashSet::default();
+    for heading in headings {
+        if !matches!(spellings.meaning(heading), Meaning::Nothing) {
+            known.insert(Truth::of(heading).is_none().then_some(heading));
         }
-        None => {
-            let message =
-                format!("the program has nothing for the column `{heading}`, which is skipped");
-            Fault::new(span, message)
-        }
-    };
-
-    match heading.to_lowercase().as_str() {
-        "count" | "counts" | "freq" | "frequency" | "n" | "weights" => {
-            fault.help("if it says how often each row counts, call it `weight`")
-        }
-        _ => fault,
     }
-    .on(heading)
+    known.len()
 }
 
 /// Checks that `record` has a cell for each column. It may end before the last notes.

@@ -105,6 +105,10 @@ pub(super) fn read(
 
         data.is_for_dpasp = directive.is_some();
         data.add_file(&task.sources, file, &Spellings::new(document, vocabulary))?;
+        if data.rows.is_empty() {
+            let name = task.sources.name(file);
+            return Err(Fault::unlocated(format!("{name} has no interpretations")));
+        }
     }
 
     for warning in data.warnings.drain(..) {
