@@ -70,7 +70,11 @@ pub(super) fn measure(chart: &Chart, options: Options) -> Result<Vec<Information
     for (number, part) in parts.into_iter().flatten() {
         wholes[number].append(part);
     }
-    for whole in &mut wholes {
+
+    let mut scorer = Scorer::new(chart.problem.likelihood(), [chart.weights], options.config);
+    scorer.evaluate([&chart.point]);
+    for (whole, block) in wholes.iter_mut().zip(&chart.blocks) {
+        whole.slopes = block.gradient(&scorer, 0, &chart.point);
         whole.symmetrize();
     }
     Ok(wholes)
@@ -144,7 +148,7 @@ struct Probe<'c> {
     block_number: usize,
     block: &'c Block<'c>,
     choice: &'c Choice<'c>,
-    /// The shares at which the gradient is read. The first are those of the maximum.
+    /// The shares at which the gradient is read.
     stops: Vec<Vec<f64>>,
     /// The gradient at each stop that has been visited.
     gradients: Vec<Vec<f64>>,
@@ -155,8 +159,6 @@ struct Probe<'c> {
 }
 
 impl<'c> Probe<'c> {
-    const MAXIMUM: usize = 0;
-
     fn new(
         block_number: usize,
         block: &'c Block<'c>,
@@ -167,16 +169,20 @@ impl<'c> Probe<'c> {
             block_number,
             block,
             choice,
-            stops: vec![choice.shares.clone()],
+            stops: Vec::new(),
             gradients: Vec::new(),
             differences: Vec::new(),
             excursions: Vec::new(),
         };
 
+        let mut maximum = None;
         for coordinate in &block.coordinates[choice.coordinates.clone()] {
             let stops = if coordinate.share < config.least_share {
-                let above = probe.add_step(coordinate.outcome, config.forward_step);
-                [Self::MAXIMUM, above]
+                let below = *maximum.get_or_insert_with(|| probe.add_step(coordinate.outcome, 0.0));
+                [
+                    below,
+                    probe.add_step(coordinate.outcome, config.forward_step),
+                ]
             } else {
                 // The second derivative may change as quickly as 1 over the share does.
                 let step = config.central_step * coordinate.share.sqrt();
@@ -213,14 +219,11 @@ impl<'c> Probe<'c> {
         self.stops.len() - 1
     }
 
-    /// The part of the block's information that belongs to this choice.
+    /// The part of the block's information that belongs to this choice, without the slopes.
     fn into_information(self) -> Information {
         let own = self.choice.coordinates.clone();
         let coordinates = &self.block.coordinates[own.clone()];
-        let mut information = Information {
-            slopes: self.gradients[Self::MAXIMUM][own.clone()].to_vec(),
-            ..Information::default()
-        };
+        let mut information = Information::default();
 
         for (coordinate, &[below, above]) in coordinates.iter().zip(&self.differences) {
             let width =
@@ -229,7 +232,9 @@ impl<'c> Probe<'c> {
             let row = pairs.map(|(below, above)| (below - above) / width);
             information.matrix.push(row.collect());
             information.widths.push(width);
-            information.is_at_zero.push(below == Self::MAXIMUM);
+            information
+                .is_at_zero
+                .push(self.stops[below] == self.choice.shares);
         }
 
         for (head, stop) in self.excursions.iter().enumerate() {
@@ -249,7 +254,6 @@ impl<'c> Probe<'c> {
 impl Information {
     fn append(&mut self, other: Self) {
         self.matrix.extend(other.matrix);
-        self.slopes.extend(other.slopes);
         self.is_at_zero.extend(other.is_at_zero);
         self.excursions.extend(other.excursions);
         self.widths.extend(other.widths);
