@@ -135,7 +135,9 @@ impl Shared {
         }
 
         let stage = stage_name(stages);
-        say(format_args!("error: {reason} (while {stage}){mark}"));
+        let growing = stages.last().and_then(|stage| stage.growing.as_ref());
+        let place = growing.map_or(String::new(), |predicate| format!(" in {predicate}"));
+        say(format_args!("error: {reason}{place} (while {stage}){mark}"));
         // Other threads are still inside clingo, so its static destructors must not run.
         // `pasp-d4` ends by itself, since its standard input closes.
         signal_hook::low_level::exit(LIMIT.into())

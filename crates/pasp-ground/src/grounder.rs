@@ -11,6 +11,7 @@ use crate::arithmetic::sites::Sites;
 use crate::assemble::Assembly;
 use crate::clingo::Control;
 use crate::emit::Text;
+use crate::inhibit::separate_inhibitors;
 use crate::normalize::normalize;
 use crate::open::{Domain, mark_open_variables};
 use crate::record::Recorder;
@@ -25,6 +26,7 @@ pub fn ground(
     stop: &dyn Fn() -> bool,
 ) -> Result<Grounding, Error> {
     continuous::cut(&mut core)?;
+    separate_inhibitors(&mut core.rules);
     interventions::prepare(&mut core);
 
     let grounder = Grounder {

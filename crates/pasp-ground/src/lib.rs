@@ -6,6 +6,7 @@
 //!
 //! - [`continuous`] cuts each continuous variable into one choice;
 //! - [`interventions`] makes atoms true or false whatever their rules say;
+//! - [`inhibit`] gives negated heads their meaning;
 //! - [`normalize`] spells out what clingo could not find after the other steps;
 //! - [`open`] gives values to head variables that the body does not bind;
 //! - [`arithmetic`] computes with decimals, and refuses what passes 32 bits.
@@ -25,6 +26,7 @@ mod distribution;
 mod emit;
 mod externals;
 mod grounder;
+mod inhibit;
 mod interventions;
 mod mentions;
 mod messages;

@@ -101,6 +101,11 @@ pub(crate) fn without_base(name: &str) -> &str {
     name.strip_prefix(BASE_MARK).unwrap_or(name)
 }
 
+/// Whether [`move_to_base`] made `atom`.
+pub(crate) fn is_base_atom(atom: &Term) -> bool {
+    matches!(atom, Term::Func(name, _) if name.starts_with(BASE_MARK))
+}
+
 /// Whether [`move_to_base`] made the atom of `symbol`.
 pub(crate) fn is_base(symbol: Symbol) -> bool {
     matches!(symbol.value(), Value::Function { name, .. } if name.starts_with(ESCAPED_BASE))

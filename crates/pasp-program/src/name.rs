@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use pasp_syntax::prolog::LIST;
 use pasp_syntax::{Number, Term, UnaryOp};
 
 /// A ground term, such as the name of an atom. Clones share their parts.
@@ -15,7 +16,9 @@ pub struct Name(Shape);
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Shape {
     Infimum,
-    Integer(i32),
+    /// Only an answer of a Prolog-style program has these.
+    Variable(u32),
+    Integer(i64),
     /// A spelling that reads back as the same number.
     Decimal(Arc<str>),
     Constant {
@@ -40,7 +43,22 @@ impl Name {
 
     /// A whole number.
     pub fn integer(value: i32) -> Self {
+        Self::long(value.into())
+    }
+
+    /// A whole number of up to 64 bits.
+    pub fn long(value: i64) -> Self {
         Self(Shape::Integer(value))
+    }
+
+    /// One of Prolog's floats, which is no integer even where it is whole.
+    pub fn float(value: f64) -> Self {
+        Self(Shape::Decimal(format!("{value:?}").into()))
+    }
+
+    /// A variable, numbered from 0.
+    pub fn variable(number: u32) -> Self {
+        Self(Shape::Variable(number))
     }
 
     /// Any number.
@@ -80,6 +98,28 @@ impl Name {
         }
     }
 
+    /// The two parts of a list that is not empty.
+    fn first_and_rest(&self) -> Option<&[Name; 2]> {
+        match &self.0 {
+            Shape::Function {
+                name, arguments, ..
+            } if &**name == LIST => (**arguments).try_into().ok(),
+            _ => None,
+        }
+    }
+
+    /// A list as a term, in which it is one function of all its items and its tail.
+    fn list(&self) -> Term {
+        let mut parts = Vec::new();
+        let mut tail = self;
+        while let Some([first, rest]) = tail.first_and_rest() {
+            parts.push(first.term());
+            tail = rest;
+        }
+        parts.push(tail.term());
+        Term::func(LIST, parts)
+    }
+
     /// The term as the user would write it.
     pub fn term(&self) -> Term {
         let signed = |term: Term, negated: bool| {
@@ -93,10 +133,14 @@ impl Name {
         match &self.0 {
             Shape::Infimum => Term::Infimum,
             Shape::Supremum => Term::Supremum,
-            Shape::Integer(value) => Term::Int(*value),
+            Shape::Variable(number) => Term::Var(format!("X{}", number + 1)),
+            Shape::Integer(value) => Term::integer(*value),
             Shape::Decimal(spelling) => {
-                Term::number(Number::parse(spelling).expect("a lossless spelling reads back"))
+                // Only a float can be infinite, or too small for the digits of a number.
+                let as_float = || Number::float(spelling.parse().expect("this is a float"));
+                Term::Real(Box::new(Number::parse(spelling).unwrap_or_else(as_float)))
             }
+            Shape::Function { .. } if self.first_and_rest().is_some() => self.list(),
             Shape::Text(text) => Term::Str(text.to_string()),
             Shape::Constant { negated, name } => signed(Term::func(&**name, Vec::new()), *negated),
             Shape::Function {

@@ -7,6 +7,7 @@
 use crate::ast::{Aim, GoalLiteral, Head, Interval, Literal, Optimization, Semantics, Sign};
 use crate::constants::Constants;
 use crate::continuous::Distribution;
+use crate::prolog::Declarations;
 use crate::visit::HeadPart;
 use crate::{Fault, Fresh, Place, Span, Term};
 
@@ -29,7 +30,19 @@ pub struct Core {
     pub semantics: Semantics,
     /// What looked like a slip, but has a meaning.
     pub warnings: Vec<Fault>,
+    /// What a Prolog-style program has besides. Its rules then have Prolog's terms and goals.
+    pub prolog: Option<PrologStyle>,
     pub(crate) constants: Constants,
+}
+
+/// What the grounder of a [Prolog-style](crate::prolog) program needs beside its rules.
+#[derive(Clone, Debug)]
+pub struct PrologStyle {
+    /// What its directives say.
+    pub declarations: Declarations,
+    /// The mentions of its own queries. They show which instances matter, also to a task that
+    /// drops them.
+    pub queries: Vec<Rule>,
 }
 
 /// One rule.
@@ -242,7 +255,9 @@ impl Core {
         });
 
         for mut body in bodies {
-            body.extend(binders(&literals, &body));
+            if self.prolog.is_none() {
+                body.extend(binders(&literals, &body));
+            }
             let atoms = literals
                 .iter()
                 .map(|literal| literal.atom.clone())

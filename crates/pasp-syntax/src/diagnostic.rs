@@ -47,6 +47,14 @@ impl Fault {
         self
     }
 
+    pub(crate) fn message(&self) -> &str {
+        &self.message
+    }
+
+    pub(crate) fn span(&self) -> Option<Span> {
+        self.span
+    }
+
     /// Looks up the line and column.
     pub fn locate(self, sources: &Sources) -> Diagnostic {
         let location = self.span.map(|mut span| {

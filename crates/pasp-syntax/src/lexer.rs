@@ -190,12 +190,12 @@ impl<'a> Lexer<'a> {
     }
 }
 
-fn is_word(c: char) -> bool {
+pub(crate) fn is_word(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
 /// The length in bytes of the longest start of `text` whose characters pass `test`.
-fn run_length(text: &str, test: impl Fn(char) -> bool) -> usize {
+pub(crate) fn run_length(text: &str, test: impl Fn(char) -> bool) -> usize {
     text.find(|c| !test(c)).unwrap_or(text.len())
 }
 
@@ -247,7 +247,7 @@ fn after_nested_comments(text: &str, percent: Percent) -> Option<&str> {
 }
 
 /// The length of `0x1f`, `12`, `1.5`, `.5` or `1e-3` at the start of `text`.
-fn number_length(text: &str) -> usize {
+pub(crate) fn number_length(text: &str) -> usize {
     let bytes = text.as_bytes();
     if let [b'0', b'x' | b'o' | b'b', digit, ..] = bytes
         && digit.is_ascii_hexdigit()
@@ -269,7 +269,7 @@ fn number_length(text: &str) -> usize {
 }
 
 /// The string or quoted atom with which `text` starts.
-fn quoted(text: &str, class: Class) -> (Class, usize) {
+pub(crate) fn quoted(text: &str, class: Class) -> (Class, usize) {
     let bytes = text.as_bytes();
     let mark = bytes[0];
     let mut at = 1;

@@ -3,7 +3,8 @@
 //! A program passes through these steps:
 //!
 //! 1. [`Sources`] decodes the bytes of a file and keeps its text for messages.
-//! 2. The lexer and the parser give the statements of the [`ast`], as they were written.
+//! 2. The lexer and the parser give the statements of the [`ast`], as they were written. The files of
+//!    ProbLog and cplint have a reader of their own, in [`prolog`].
 //! 3. A [`Document`] gathers the statements of all files, and follows `#include` and `#program`.
 //! 4. [`lower`] turns every dialect into the [`core`]: clingo's rules, random choices, and mentions
 //!    of the atoms that a task asks about.
@@ -32,8 +33,10 @@ mod number;
 mod parser;
 mod print;
 mod probability;
+pub mod prolog;
 pub mod rewrite;
 mod source;
+mod style;
 mod term;
 mod visit;
 mod vocabulary;

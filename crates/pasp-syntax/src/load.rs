@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ast::{Definition, GoalLiteral, Kind, Priority, Statement};
 use crate::parser::{Parser, parse_conjunction, parse_program};
+use crate::prolog::{self, Declarations};
 use crate::{Dialect, Fault, FileId, Limits, Result, Sources, Span, Spanned, Term, cplint};
 
 /// The statements of a program and the texts that they came from.
@@ -24,7 +25,9 @@ pub struct Document {
     /// How large the statements may be.
     pub limits: Limits,
     /// The files that were named directly.
-    pub(crate) roots: Vec<FileId>,
+    pub(crate) roots: Vec<Root>,
+    /// What its directives say, if the program is Prolog-style.
+    pub(crate) prolog: Option<Declarations>,
     /// Each `#include` that was followed.
     pub(crate) includes: Vec<Inclusion>,
     /// The caller's definitions of constants.
@@ -34,8 +37,18 @@ pub struct Document {
     dialects: FxHashMap<FileId, Dialect>,
     /// The files whose last line lies outside the part `base`.
     ending_outside_base: FxHashSet<FileId>,
-    /// The canonical paths of the files that were read.
-    seen: Vec<PathBuf>,
+    /// The text of each file, by its canonical path. It is kept for a second reading.
+    texts: FxHashMap<PathBuf, FileId>,
+}
+
+/// A file that was named directly.
+#[derive(Clone, Debug)]
+pub(crate) struct Root {
+    pub file: FileId,
+    pub dialect: Dialect,
+    /// The dialect that the caller chose for all files.
+    chosen: Option<Dialect>,
+    folder: PathBuf,
 }
 
 /// An `#include`, and what it brought.
@@ -71,26 +84,48 @@ struct Request {
 impl Document {
     /// Adds a file, or standard input for `-`. Without a `dialect`, the file's name decides.
     pub fn add_file(&mut self, path: &Path, dialect: Option<Dialect>) -> Result<()> {
-        let inherited = Inherited {
-            dialect,
-            part: Part::Base,
+        let Some(file) = self.unread_text(path)? else {
+            return Ok(());
         };
-        if let Some(file) = self.load(path, inherited)? {
-            self.roots.push(file);
-        }
-        Ok(())
+        self.add_root(Root {
+            file,
+            dialect: dialect.unwrap_or(Dialect::of(path)),
+            chosen: dialect,
+            folder: path.parent().unwrap_or(path).to_owned(),
+        })
     }
 
     /// Adds a text. Its includes are relative to the working folder.
     pub fn add_text(&mut self, name: &str, text: &str, dialect: Dialect) -> Result<()> {
         let file = self.sources.add(name, text);
-        self.roots.push(file);
+        self.add_root(Root {
+            file,
+            dialect,
+            chosen: None,
+            folder: PathBuf::new(),
+        })
+    }
 
+    pub(crate) fn read_root(&mut self, root: &Root) -> Result<()> {
         let inherited = Inherited {
-            dialect: None,
+            dialect: root.chosen,
             part: Part::Base,
         };
-        self.add_statements(file, dialect, Path::new(""), inherited)
+        self.add_statements(root.file, root.dialect, &root.folder, inherited)
+    }
+
+    /// A document with the same texts, of which none has been read, that is not Prolog-style.
+    pub(crate) fn unread(&self) -> Self {
+        let mut sources = self.sources.clone();
+        sources.forget_prolog();
+        Self {
+            sources,
+            limits: self.limits,
+            roots: self.roots.clone(),
+            overrides: self.overrides.clone(),
+            texts: self.texts.clone(),
+            ..Self::default()
+        }
     }
 
     /// Overrides a constant, given as `name=term`. Messages call that text `origin`.
@@ -118,7 +153,10 @@ impl Document {
     /// Adds the interventions in a conjunction such as `a, not b`. Messages call that text `origin`.
     pub fn intervene(&mut self, origin: &str, conjunction: &str) -> Result<()> {
         let file = self.sources.add(origin, conjunction);
-        let span = self.sources.whole(file);
+        self.add_interventions(self.sources.whole(file))
+    }
+
+    pub(crate) fn add_interventions(&mut self, span: Span) -> Result<()> {
         for literal in parse_conjunction(&self.sources, span)? {
             if literal.is_undefined || !literal.atom.is_ground() {
                 let message = "an intervention makes an atom without variables true or false";
@@ -147,16 +185,24 @@ impl Document {
         self.ending_outside_base.contains(&file)
     }
 
+    /// The text of a file, unless its statements have been read before.
+    fn unread_text(&mut self, path: &Path) -> Result<Option<FileId>> {
+        let Ok(canonical) = path.canonicalize() else {
+            return self.sources.read(path).map(Some);
+        };
+        let file = match self.texts.get(&canonical) {
+            Some(&file) => file,
+            None => self.sources.read(path)?,
+        };
+        self.texts.insert(canonical, file);
+        Ok((!self.dialects.contains_key(&file)).then_some(file))
+    }
+
     /// Reads a file, unless it has been read before.
     fn load(&mut self, path: &Path, inherited: Inherited) -> Result<Option<FileId>> {
-        if let Ok(canonical) = path.canonicalize() {
-            if self.seen.contains(&canonical) {
-                return Ok(None);
-            }
-            self.seen.push(canonical);
-        }
-
-        let file = self.sources.read(path)?;
+        let Some(file) = self.unread_text(path)? else {
+            return Ok(None);
+        };
         let dialect = inherited.dialect.unwrap_or(Dialect::of(path));
         let folder = path.parent().unwrap_or(path);
         self.add_statements(file, dialect, folder, inherited)?;
@@ -171,12 +217,9 @@ impl Document {
         inherited: Inherited,
     ) -> Result<()> {
         self.dialects.insert(file, dialect);
-        let text = self.sources.whole(file);
-        let mut statements = parse_program(&self.sources, text, dialect, self.limits)?;
-        self.recognize_consults(&mut statements);
 
         let mut part = inherited.part;
-        for statement in statements {
+        for statement in self.parse(file, dialect)? {
             if let Some(request) = Request::of(&statement.kind, folder) {
                 let path = self.find(&request, statement.span)?;
                 let included = self.load(&path, Inherited { part, ..inherited })?;
@@ -199,6 +242,34 @@ impl Document {
             self.ending_outside_base.insert(file);
         }
         Ok(())
+    }
+
+    fn parse(&mut self, file: FileId, dialect: Dialect) -> Result<Vec<Statement>> {
+        let text = self.sources.whole(file);
+        let (Some(declarations), Some(operators)) = (&mut self.prolog, &self.sources.operators)
+        else {
+            let mut statements = parse_program(&self.sources, text, dialect, self.limits)?;
+            self.recognize_consults(&mut statements);
+            return Ok(statements);
+        };
+
+        let mut operators = operators.clone();
+        let statements = match dialect {
+            Dialect::Prolog => prolog::read_file(
+                &self.sources,
+                file,
+                self.limits,
+                &mut operators,
+                declarations,
+            ),
+            _ => Err(Fault::new(
+                text,
+                "a Prolog-style program consults only .pl and .cpl files",
+            )),
+        };
+        declarations.is_doubtful |= statements.is_err();
+        self.sources.operators = Some(operators);
+        statements
     }
 
     /// Takes the constraint `:- use_module(file).` for Prolog's directive, unless this file or an
@@ -228,6 +299,11 @@ impl Document {
     /// The first candidate that exists. If a later one is another file, the user is told.
     fn find(&mut self, request: &Request, directive: Span) -> Result<PathBuf> {
         let name = &request.name;
+        if name.ends_with(".py") {
+            let message = format!("`{name}` is a Python module, and those are not supported");
+            return Err(Fault::new(directive, message).help("define its predicates by clauses"));
+        }
+
         let mut existing = request.candidates.iter().filter(|path| path.is_file());
         let Some(found) = existing.next() else {
             let message = format!("there is no file `{name}` to include");

@@ -46,15 +46,15 @@ struct Edit {
 pub fn with_probabilities(document: &Document, assignments: &[Assignment]) -> String {
     let edits = edits(document, assignments);
     let mut text = String::new();
-    for (index, &file) in document.roots.iter().enumerate() {
+    for (index, root) in document.roots.iter().enumerate() {
         if index > 0 {
-            text += separator_after(document, document.roots[index - 1]);
+            text += separator_after(document, document.roots[index - 1].file);
         }
-        text += &edited(document, file, &edits);
+        text += &edited(document, root.file, &edits);
     }
 
     match document.roots.first() {
-        Some(&file) if document.sources.had_crlf(file) => text.replace('\n', "\r\n"),
+        Some(root) if document.sources.had_crlf(root.file) => text.replace('\n', "\r\n"),
         _ => text,
     }
 }

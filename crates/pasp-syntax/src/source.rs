@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::decode::{decode, normalize};
+use crate::prolog::Operators;
 use crate::{Fault, Result};
 
 /// The size of the largest file. Even decoded, its offsets fit the 32 bits of a [`Span`].
@@ -76,19 +77,33 @@ struct Source {
 
 /// Every text read so far: files, and arguments such as queries. Cheap to clone.
 #[derive(Clone, Debug, Default)]
-pub struct Sources(Vec<Arc<Source>>);
+pub struct Sources {
+    texts: Vec<Arc<Source>>,
+    /// Those of the program, if it is Prolog-style. The atoms in all other texts are then read as its
+    /// own are.
+    pub(crate) operators: Option<Arc<Operators>>,
+}
 
 impl Sources {
+    /// From here on, atoms are read as those of an answer set program.
+    pub fn forget_prolog(&mut self) {
+        self.operators = None;
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.texts.len()
+    }
+
     /// Adds a text under the name that messages will show.
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
         let text: String = text.into();
         let had_crlf = text.contains("\r\n");
-        self.0.push(Arc::new(Source {
+        self.texts.push(Arc::new(Source {
             name: name.into(),
             text: normalize(text),
             had_crlf,
         }));
-        FileId(self.0.len() as u32 - 1)
+        FileId(self.texts.len() as u32 - 1)
     }
 
     /// Reads and decodes a file; `-` is standard input.
@@ -116,7 +131,7 @@ impl Sources {
     }
 
     fn source(&self, file: FileId) -> &Source {
-        &self.0[file.0 as usize]
+        &self.texts[file.0 as usize]
     }
 
     /// The name of a text.

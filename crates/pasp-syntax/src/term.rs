@@ -7,7 +7,9 @@ use crate::Number;
 pub enum Term {
     /// A whole number.
     Int(i32),
-    /// Any other number.
+    /// A whole number that needs more than 32 bits. Only a Prolog-style program has these.
+    Long(i64),
+    /// Any other number. In a Prolog-style program it is a float, and may be whole.
     Real(Box<Number>),
     /// A string, without its quotes and escapes.
     Str(String),
@@ -38,7 +40,7 @@ pub enum UnaryOp {
     BitNot,
     /// `|x|`.
     Abs,
-    /// `\+`, inside `query`, `evidence` and `utility`.
+    /// `\+`, inside `query`, `evidence` and `utility`, and before a head that inhibits its atom.
     Not,
 }
 
@@ -77,6 +79,14 @@ impl BinaryOp {
             Self::Modulo => " mod ",
             Self::Power => "**",
         }
+    }
+
+    /// Whether Prolog has an operator of the same spelling and meaning.
+    pub fn is_prolog(self) -> bool {
+        !matches!(
+            self,
+            Self::Range | Self::BitXor | Self::BitOr | Self::BitAnd | Self::Remainder
+        )
     }
 
     /// Higher binds tighter. The order is that of clingo's grammar.
@@ -125,6 +135,27 @@ impl Term {
         match value.to_i32() {
             Some(whole) => Self::Int(whole),
             None => Self::Real(Box::new(value)),
+        }
+    }
+
+    /// A whole number.
+    pub fn integer(value: i64) -> Self {
+        i32::try_from(value).map_or(Self::Long(value), Self::Int)
+    }
+
+    /// The name and the arguments of a constant or a function.
+    pub fn parts(&self) -> Option<(&str, &[Term])> {
+        match self {
+            Self::Func(name, arguments) => Some((name, arguments)),
+            _ => None,
+        }
+    }
+
+    /// The atom that this head inhibits, if it is negated.
+    pub fn inhibited(&self) -> Option<&Term> {
+        match self {
+            Self::Unary(UnaryOp::Not, atom) => Some(atom),
+            _ => None,
         }
     }
 
@@ -209,6 +240,7 @@ impl Term {
     pub fn constant(&self) -> Option<Number> {
         let value = match self {
             Self::Int(value) => Number::integer(*value),
+            Self::Long(value) => Number::parse(&value.to_string())?,
             Self::Real(value) => **value,
             Self::Unary(UnaryOp::Minus, operand) => Number::ZERO - operand.constant()?,
             Self::Binary(BinaryOp::Add, left, right) => left.constant()? + right.constant()?,

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::ast::{Head, Kind, Literal, Sign};
 use crate::continuous::{Declaration, TESTS};
 use crate::core::{Effect, Rule};
+use crate::prolog::goals_of;
 use crate::visit::HeadPart;
 use crate::{Document, Fault, Place, Result, Signature, Span, Term};
 
@@ -37,12 +38,17 @@ pub struct Vocabulary<'a> {
     tested: FxHashSet<Signature<'a>>,
     /// Those that name continuous variables.
     continuous: FxHashSet<Signature<'a>>,
+    /// Whether the program is Prolog-style, so that an atom of a body may hold several goals.
+    is_prolog_style: bool,
 }
 
 impl<'a> Vocabulary<'a> {
     /// Collects the predicates of `document`.
     pub fn of(document: &'a Document) -> Self {
-        let mut vocabulary = Self::default();
+        let mut vocabulary = Self {
+            is_prolog_style: document.prolog.is_some(),
+            ..Self::default()
+        };
         let mut candidates = Vec::new();
         for statement in &document.statements {
             match Declaration::of(&statement.kind) {
@@ -154,7 +160,16 @@ impl<'a> Vocabulary<'a> {
     }
 
     fn add_tested(&mut self, literals: &'a [Literal]) {
-        self.tested.extend(predicates_in(literals));
+        if !self.is_prolog_style {
+            self.tested.extend(predicates_in(literals));
+            return;
+        }
+        for literal in literals {
+            literal.terms(&mut |_, body| {
+                let goals = goals_of(body).into_iter();
+                self.tested.extend(goals.filter_map(Term::signature));
+            });
+        }
     }
 
     /// Whether a head has this predicate, or it tests the program's continuous variables.
@@ -175,6 +190,26 @@ impl<'a> Vocabulary<'a> {
     /// Whether a body or a condition has the predicate of `atom`.
     pub(crate) fn tests(&self, atom: &Term) -> bool {
         predicates(atom).any(|predicate| self.tested.contains(&predicate))
+    }
+
+    /// Where `document` has a fact `do(x).` that no rule tests, and that so has no effect.
+    pub fn idle_intervention(&self, document: &Document) -> Option<Span> {
+        let predicate = Signature {
+            name: "do",
+            arity: 1,
+            negated: false,
+        };
+        if !self.is_defined(predicate) || self.tested.contains(&predicate) {
+            return None;
+        }
+        let mut statements = document.statements.iter();
+        let fact = statements.find(|statement| match &statement.kind {
+            Kind::Rule { head, body } if body.is_empty() => {
+                head.as_atom().and_then(Term::signature) == Some(predicate)
+            }
+            _ => false,
+        });
+        Some(fact?.span)
     }
 
     /// Says that nothing defines `predicate`, and suggests the nearest one that is defined.
@@ -266,7 +301,13 @@ fn annotates_head(predicate: Signature, rule: &Rule) -> bool {
 }
 
 fn unsupported_builtin(predicate: Signature, span: Span) -> Fault {
-    Fault::new(span, format!("the built-in `{predicate}` is not supported"))
-        .on(predicate.name)
-        .help("pasp grounds the whole program; define it with facts, rules and aggregates")
+    Fault::new(
+        span,
+        format!("the built-in `{predicate}` is not supported here"),
+    )
+    .on(predicate.name)
+    .help(
+        "this is an answer set program, since a file of it has clingo's syntax or does not end \
+             in .pl or .cpl; define it with facts, rules and aggregates",
+    )
 }

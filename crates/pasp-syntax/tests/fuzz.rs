@@ -27,6 +27,8 @@ a ( X ) : b ( X ) | c :- X = ( 1 , ) , 1 < Y <= #sup , not #false .
 prob_optimize ( p ( a ) , [ a + 2 * b ] , [ 0.1 < p ( a ) =< 0.6 ] , A ) .
 1.5 { m ( P ) => - 1 :- p ( P ) . } 8 . #maximize { not b => 0.5 . } .
 #const n = 1 . [ override ] #program base ( t ) . #external e : a : b ; c . [ V ] a : not b .
+0.5 :: p ( [ X , 1.0 | T ] ) :- X = - 1 - - Y , ! , \+ T == [ ] .
+0.2 :: \+ h ( 0'a , "s" ) :- ( a -> b ; findall ( X , ( c ( X ) , X > 1 ) , L ) ) , T =.. L .
 #program(' a . '). %* c *% /* é */ :- use_module ( library ( pita ) ) .
 a & ~ b : [ 0.3 , 0.9 ] :- ( c or ¬ d ) : [ 0.6 , 1 ] , e : [ 0 , 1 ] ."#;
 

@@ -84,8 +84,8 @@ impl Program {
     /// # Ok::<(), pasp::Error>(())
     /// ```
     pub fn abduce(&self, options: &AbduceOptions) -> Result<Abduced, Error> {
-        Task::run(&self.document.sources, &options.settings, |task| {
-            self.abduce_in(task, options)
+        self.run(&options.settings, |program, task| {
+            program.abduce_in(task, options)
         })
     }
 

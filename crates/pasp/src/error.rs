@@ -44,6 +44,8 @@ pub enum LimitKind {
 /// An [`Error`] that does not know its line or its stage yet.
 pub(crate) enum Failure {
     Input(Fault),
+    /// An error of a Prolog-style program that it may not have as an answer set program.
+    Unordered(Fault),
     NoAnswer(Fault),
     /// A limit of size.
     Limit(String),
@@ -64,6 +66,17 @@ impl From<pasp_ground::Error> for Failure {
             pasp_ground::Error::Input(fault) => Self::Input(fault),
             pasp_ground::Error::Stopped => Self::Stopped,
             pasp_ground::Error::Clingo(_) => Self::Resource(error.to_string()),
+        }
+    }
+}
+
+impl From<pasp_prolog::Error> for Failure {
+    fn from(error: pasp_prolog::Error) -> Self {
+        match error {
+            pasp_prolog::Error::Input(fault) => Self::Input(*fault),
+            pasp_prolog::Error::Unordered(fault) => Self::Unordered(*fault),
+            pasp_prolog::Error::Limit(reason) => Self::Limit(reason.into()),
+            pasp_prolog::Error::Stopped => Self::Stopped,
         }
     }
 }

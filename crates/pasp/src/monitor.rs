@@ -55,6 +55,9 @@ pub struct Stage {
     /// Whether it is a search, which answers with the best so far if it is interrupted.
     #[serde(skip)]
     pub is_search: bool,
+    /// The predicate that grows most, while a Prolog-style program is grounded.
+    #[serde(skip)]
+    pub growing: Option<String>,
 }
 
 impl Log {
@@ -67,6 +70,7 @@ impl Log {
             size: 0,
             detail: String::new(),
             is_search: false,
+            growing: None,
         });
         self.stages.last_mut().expect("a stage was just added")
     }
@@ -150,6 +154,13 @@ impl Monitor {
         if let Some(stage) = self.log().stages.last_mut() {
             stage.size = size;
             stage.detail = detail.to_string();
+            stage.growing = None;
+        }
+    }
+
+    pub(crate) fn note_growth(&self, predicate: String) {
+        if let Some(stage) = self.log().stages.last_mut() {
+            stage.growing = Some(predicate);
         }
     }
 

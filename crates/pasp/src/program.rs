@@ -4,7 +4,9 @@ use std::path::Path;
 
 use pasp_syntax::{Document, Fault};
 
-use crate::{Dialect, Error, Monitor};
+use crate::error::Failure;
+use crate::task::Task;
+use crate::{Dialect, Error, Monitor, Settings};
 
 /// A probabilistic answer set program that has been read but not grounded. It can be asked any
 /// number of things.
@@ -76,6 +78,33 @@ impl Program {
     /// name `path`.
     pub fn reads_alike_as(&self, path: &Path) -> bool {
         !self.document.differs_from(Dialect::of(path))
+    }
+
+    /// Runs the `work` of a task. A Prolog-style program that has no meaning from left to right gets
+    /// a second try as an answer set program, whose rules have no order.
+    pub(crate) fn run<T: Send>(
+        &self,
+        settings: &Settings,
+        work: impl Fn(&Self, &mut Task) -> Result<T, Failure> + Sync,
+    ) -> Result<T, Error> {
+        Task::run(&self.document.sources, settings, |task| {
+            let fault = match work(self, task) {
+                Err(Failure::Unordered(fault)) => fault,
+                result => return result,
+            };
+            let Some(document) = self.document.as_answer_set_program() else {
+                return Err(Failure::Input(fault));
+            };
+
+            task.restart(fault.clone().help(
+                "so the program is read as an answer set program: the order of goals does not \
+                 matter, arguments are evaluated, and a free variable ranges over the constants",
+            ));
+            work(&Self { document }, task).map_err(|failure| match failure {
+                Failure::Input(_) => Failure::Input(fault),
+                other => other,
+            })
+        })
     }
 
     fn build(

@@ -61,8 +61,8 @@ impl Program {
     /// Draws a world and then one of its answer sets, again and again. A world without one is drawn
     /// anew.
     pub fn sample(&self, options: &SampleOptions) -> Result<Sampled, Error> {
-        Task::run(&self.document.sources, &options.settings, |task| {
-            let interpretations = self.sample_in(task, options)?;
+        self.run(&options.settings, |program, task| {
+            let interpretations = program.sample_in(task, options)?;
             Ok(Sampled {
                 interpretations,
                 warnings: task.warnings(),

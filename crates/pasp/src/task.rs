@@ -93,6 +93,13 @@ impl<'a> Task<'a> {
         self.warnings.push(warning);
     }
 
+    /// Starts again with the program as an answer set program, with a warning that says why.
+    pub fn restart(&mut self, why: Fault) {
+        self.sources.forget_prolog();
+        self.describe(0, format_args!("starting again through clingo"));
+        self.warnings = vec![why];
+    }
+
     /// The warnings so far, with their lines.
     pub fn warnings(&self) -> Vec<Diagnostic> {
         let mut shown: Vec<Fault> = self.warnings.iter().take(MAX_WARNINGS).cloned().collect();
@@ -130,7 +137,21 @@ impl<'a> Task<'a> {
     ) -> Result<(Core, Vocabulary<'d>), Failure> {
         self.stage("grounding");
         let vocabulary = Vocabulary::of(document);
-        let core = pasp_syntax::lower(document, &vocabulary, open)?;
+        let mut core = pasp_syntax::lower(document, &vocabulary, open)?;
+
+        if let Some(span) = vocabulary.idle_intervention(document) {
+            let fault = Fault::new(
+                span,
+                "this is a fact that no rule uses, and no intervention",
+            );
+            core.warnings.push(fault.help("intervene with `--do`"));
+        }
+        if let Some(style) = &mut core.prolog {
+            let help = "compute the value with `is`, or read the file with `--dialect asp`";
+            let unevaluated = style.declarations.unevaluated.drain(..);
+            core.warnings
+                .extend(unevaluated.map(|fault| fault.help(help)));
+        }
         Ok((core, vocabulary))
     }
 
@@ -154,7 +175,18 @@ impl<'a> Task<'a> {
             scope = Scope::Everything;
             mode = GroundingMode::Plain;
         }
-        let mut grounding = pasp_ground::ground(core, scope, mode, self.until.stop)?;
+        let mut grounding = if core.prolog.is_some() {
+            let options = pasp_prolog::Options {
+                wants_everything: scope == Scope::Everything,
+                takes_shortcuts: mode == GroundingMode::Auto,
+                config: &pasp_prolog::Config::default(),
+                stop: self.until.stop,
+                note_growth: &|predicate| self.settings.monitor.note_growth(predicate),
+            };
+            pasp_prolog::ground(&core, vocabulary, options)?
+        } else {
+            pasp_ground::ground(core, scope, mode, self.until.stop)?
+        };
         self.warnings.append(&mut grounding.warnings);
         self.warn_of_undef(&grounding);
         apply_logic(&mut grounding, self.logic);
@@ -257,6 +289,10 @@ impl<'a> Task<'a> {
                 continue;
             };
             let mention = &core.mentions[*index];
+            // A Prolog-style program may ask for a built-in, which only its grounder knows.
+            if core.prolog.is_some() && mention.role != Role::Intervention {
+                continue;
+            }
             let is_made_true = mention.role == Role::Intervention && mention.signs[0];
             let consequence = if is_made_true { "" } else { ", so it is false" };
             for predicate in atoms
@@ -273,26 +309,29 @@ impl<'a> Task<'a> {
 
     /// Gives a failure its line, or its stage.
     fn located(&self, failure: Failure, is_over_budget: bool) -> Error {
-        let limit = |kind: LimitKind, reason: &str| {
-            let stages = self.settings.monitor.stages();
-            let stage = stages.last().map_or("starting", |stage| stage.name);
-            Error::Limit {
-                kind,
-                stage,
-                reason: reason.to_owned(),
-            }
+        let last = self.settings.monitor.stages().pop();
+        let limit = |kind: LimitKind, reason: &str| Error::Limit {
+            kind,
+            stage: last.as_ref().map_or("starting", |stage| stage.name),
+            reason: reason.to_owned(),
         };
+        let growing = last.as_ref().and_then(|stage| stage.growing.as_ref());
+        let place = growing.map_or(String::new(), |predicate| format!(" in {predicate}"));
         match failure {
-            Failure::Input(fault) => Error::Input(fault.locate(&self.sources)),
+            Failure::Input(fault) | Failure::Unordered(fault) => {
+                Error::Input(fault.locate(&self.sources))
+            }
             Failure::NoAnswer(fault) => Error::NoAnswer(fault.locate(&self.sources)),
             Failure::Limit(reason) => limit(LimitKind::Size, &reason),
             Failure::Resource(reason) => limit(LimitKind::Resource, &reason),
-            Failure::Stopped if is_over_budget => {
-                limit(LimitKind::Memory, "the memory limit was reached")
-            }
-            Failure::Stopped if has_passed(self.until.deadline) => {
-                limit(LimitKind::Time, "the time limit was reached")
-            }
+            Failure::Stopped if is_over_budget => limit(
+                LimitKind::Memory,
+                &format!("the memory limit was reached{place}"),
+            ),
+            Failure::Stopped if has_passed(self.until.deadline) => limit(
+                LimitKind::Time,
+                &format!("the time limit was reached{place}"),
+            ),
             Failure::Stopped => limit(LimitKind::Interrupted, "interrupted"),
         }
     }

@@ -27,7 +27,7 @@ use crate::Error;
 use crate::analysis::predicates::{Predicates, atoms_in, signatures};
 use crate::clingo::{Control, Listener, Symbol};
 use crate::emit::mention_atom;
-use crate::names::{Helper, is_symbol, symbol};
+use crate::names::{Helper, is_base_atom, is_symbol, symbol};
 
 /// The rules that clingo does not see.
 #[derive(Default)]
@@ -202,8 +202,10 @@ fn is_known(weight: &Weight) -> bool {
     }
 }
 
+/// Whether the atom of `literal` can be found by its name. That of a base has none.
 fn is_ground_literal(literal: &Literal) -> bool {
-    matches!(literal, Literal::Atom(Sign::Positive | Sign::Not, atom) if is_symbol(atom))
+    matches!(literal, Literal::Atom(Sign::Positive | Sign::Not, atom)
+        if is_symbol(atom) && !is_base_atom(atom))
 }
 
 fn is_ground_mention(rule: &Rule) -> bool {

@@ -69,7 +69,7 @@ impl Data {
             return fault.help("if it says how often each row counts, call it `weight`");
         }
 
-        let atom = parse_atom(&heading);
+        let atom = parse_atom(&heading, None);
         let Some(written) = atom.as_ref().and_then(Term::signature) else {
             return fault;
         };

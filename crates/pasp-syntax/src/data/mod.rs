@@ -12,6 +12,7 @@ mod table;
 mod values;
 
 use std::fmt;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
@@ -20,6 +21,7 @@ pub use spellings::Spellings;
 pub use values::ValueColumn;
 
 use crate::parser::{Parser, parse_program};
+use crate::prolog::Operators;
 use crate::{
     BinaryOp, Dialect, Fault, FileId, Limits, Number, Result, Sources, Span, Spanned, Term,
 };
@@ -99,6 +101,8 @@ pub struct Data {
     atom_indices: FxHashMap<String, u32>,
     /// The distinct cells of the columns of values.
     cells: Vec<values::Cell>,
+    /// Those of the program, if it is Prolog-style.
+    operators: Option<Arc<Operators>>,
 }
 
 /// A row while it is read.
@@ -222,6 +226,7 @@ impl Data {
         file: FileId,
         spellings: &Spellings,
     ) -> Result<()> {
+        self.operators = sources.operators.clone();
         match Format::of(sources.text(file)) {
             Format::Json => self.add_json(sources, file, spellings),
             Format::Blocks => self.add_blocks(sources, file),
@@ -255,7 +260,7 @@ impl Data {
             return Ok(index);
         }
 
-        let Some(atom) = parse_atom(text) else {
+        let Some(atom) = parse_atom(text, self.operators.as_ref()) else {
             let help = "an atom starts with a lower-case letter, as in `edge(1,2)`";
             return Err(Fault::new(span, format!("`{text}` is not an atom"))
                 .on(text)
@@ -294,8 +299,10 @@ fn require_ground(atom: &Term, span: Span) -> Result<()> {
     Ok(())
 }
 
-fn parse_atom(text: &str) -> Option<Term> {
+/// `text` as an atom of a program with these Prolog `operators`, or else of an answer set program.
+fn parse_atom(text: &str, operators: Option<&Arc<Operators>>) -> Option<Term> {
     let mut sources = Sources::default();
+    sources.operators = operators.cloned();
     let file = sources.add("", text);
     Parser::whole(&sources, sources.whole(file), Parser::atom).ok()
 }

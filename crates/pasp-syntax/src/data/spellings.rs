@@ -53,7 +53,7 @@ impl<'a> Spellings<'a> {
         if names.is_empty() {
             return Meaning::Nothing;
         }
-        let Some(mut arguments) = parse_arguments(rest) else {
+        let Some(mut arguments) = parse_arguments(rest, self.document) else {
             return Meaning::Nothing;
         };
 
@@ -152,7 +152,7 @@ impl<'a> Words<'a> {
 
 /// The terms in `(a,b)`, or none for an empty text. dPASP writes `(a;b)`, to keep commas out of a
 /// header.
-fn parse_arguments(text: &str) -> Option<Vec<Term>> {
+fn parse_arguments(text: &str, document: &Document) -> Option<Vec<Term>> {
     let mut atom = String::from("p");
     let mut is_in_string = false;
     let mut is_escaped = false;
@@ -166,7 +166,8 @@ fn parse_arguments(text: &str) -> Option<Vec<Term>> {
     }
 
     // A function in upper case is no term.
-    match parse_atom(&atom).or_else(|| parse_atom(&atom.to_lowercase()))? {
+    let parse = |text: &str| parse_atom(text, document.sources.operators.as_ref());
+    match parse(&atom).or_else(|| parse(&atom.to_lowercase()))? {
         Term::Func(_, arguments) => Some(arguments),
         _ => None,
     }

@@ -20,7 +20,7 @@ impl Lowering<'_> {
     /// The plain bodies of which `body` is the disjunction.
     pub(super) fn plain_bodies(&self, body: &[Literal]) -> Result<Vec<Conjunction>> {
         let mut bodies = self.multiply_out(body)?;
-        if self.dialect == Dialect::Prolog {
+        if self.dialect == Dialect::Prolog && !self.is_prolog_style() {
             for body in &mut bodies {
                 localize_negations(body);
             }
@@ -82,7 +82,9 @@ impl Lowering<'_> {
     pub(super) fn plain_literal(&self, literal: &Literal) -> Result<Literal> {
         let mut literal = literal.clone();
         literal.terms_mut(&mut |place, term| self.core.constants.apply_at(place, term));
-        self.builtins(&mut literal)?;
+        if !self.is_prolog_style() {
+            self.builtins(&mut literal)?;
+        }
         Ok(literal)
     }
 }

@@ -105,7 +105,9 @@ impl Lowering<'_> {
     pub(super) fn evaluated(&self, term: &Term) -> Term {
         let mut term = term.clone();
         self.core.constants.apply(&mut term);
-        term.rewrite(&mut evaluate_outermost);
+        if !self.is_prolog_style() {
+            term.rewrite(&mut evaluate_outermost);
+        }
         term
     }
 }

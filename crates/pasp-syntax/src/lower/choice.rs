@@ -135,7 +135,9 @@ impl Lowering<'_> {
     /// `term` as arithmetic that can ground to one number.
     fn probability(&self, term: &Term, span: Span) -> Result<Term> {
         let probability = self.evaluated(term);
-        if matches!(probability, Term::Func(..) | Term::Str(_)) {
+        // Prolog's arithmetic and its distributions are known only while grounding.
+        let is_left_open = self.is_prolog_style() && !probability.arguments().is_empty();
+        if matches!(probability, Term::Func(..) | Term::Str(_)) && !is_left_open {
             let help =
                 "write a number from 0 to 1; distributions that are sampled are not supported";
             return Err(Fault::new(span, format!("`{term}` is not a probability")).help(help));

@@ -11,7 +11,8 @@
 //! | [`statistical`] | statistical statements, which become choice rules and constraints |
 //! | [`question`] | `query/1`, `evidence/2`, `utility/2` and sums, which become mentions |
 //!
-//! Constants are replaced on the way. A rule that is plain clingo comes out as it went in.
+//! Constants are replaced on the way. A rule that is plain clingo comes out as it went in, and so do
+//! the bodies of a Prolog-style program.
 
 mod body;
 mod builtins;
@@ -24,11 +25,11 @@ pub(crate) use body::product;
 
 use crate::ast::{External, Head, Interval, Kind, Literal, Relation, Semantics};
 use crate::constants::Constants;
-use crate::core::{Core, Effect, ExternalValue, Role, Rule};
+use crate::core::{Core, Effect, ExternalValue, PrologStyle, Role, Rule};
 use crate::probability::check_range;
 use crate::{
-    Dialect, Document, Fault, Limits, Number, Result, Span, Spanned, Term, UnaryOp, Vocabulary,
-    cplint,
+    Dialect, Document, Fault, Limits, Number, Place, Result, Span, Spanned, Term, UnaryOp,
+    Vocabulary, cplint,
 };
 
 /// What `?::` stands for.
@@ -46,6 +47,10 @@ pub fn lower(document: &Document, vocabulary: &Vocabulary, open: OpenMeans) -> R
     let mut core = Core {
         constants: Constants::of(document)?,
         warnings: document.warnings.clone(),
+        prolog: document.prolog.clone().map(|declarations| PrologStyle {
+            declarations,
+            queries: Vec::new(),
+        }),
         ..Core::default()
     };
 
@@ -66,8 +71,17 @@ pub fn lower(document: &Document, vocabulary: &Vocabulary, open: OpenMeans) -> R
         core.mention(Role::Intervention, std::slice::from_ref(value), *span);
     }
 
-    let undefined = vocabulary.check_undefined(&core.rules)?;
-    core.warnings.extend(undefined);
+    let Some(style) = &mut core.prolog else {
+        let undefined = vocabulary.check_undefined(&core.rules)?;
+        core.warnings.extend(undefined);
+        return Ok(core);
+    };
+    let is_query = |rule: &&Rule| {
+        matches!(rule.effect, Effect::Mention { index, .. }
+            if matches!(core.mentions[index].role, Role::Query(_)))
+    };
+    style.queries = core.rules.iter().filter(is_query).cloned().collect();
+    core.warnings.append(&mut style.declarations.warnings);
     Ok(core)
 }
 
@@ -213,10 +227,14 @@ impl Lowering<'_> {
             strict: self.dialect == Dialect::Prolog,
         };
 
-        // The parser takes `\+` in any term, for the sake of `evidence(\+a)`.
+        // The parser takes `\+` in any term, for the sake of `evidence(\+a)`. Before a whole atom
+        // it is that of a head which inhibits.
         let is_negation = |term: &Term| matches!(term, Term::Unary(UnaryOp::Not, _));
         let mut has_negation = false;
-        rule.terms_mut(&mut |_, term| has_negation |= term.contains(&is_negation));
+        rule.terms_mut(&mut |place, term| {
+            let atom = term.inhibited().filter(|_| place != Place::Value);
+            has_negation |= atom.unwrap_or(term).contains(&is_negation);
+        });
         if has_negation {
             return Err(self.fault("negation cannot stand inside a term"));
         }
@@ -247,6 +265,10 @@ impl Lowering<'_> {
         };
         check_range(range, self.span)?;
         Ok(range)
+    }
+
+    fn is_prolog_style(&self) -> bool {
+        self.core.prolog.is_some()
     }
 
     /// An error about the whole statement.

@@ -5,9 +5,10 @@
 //! a predicate. Its statements are then questions only where they are about atoms of the program.
 
 use super::Lowering;
-use crate::ast::{Aim, GoalLiteral, Literal, Sum};
+use crate::ast::{Aim, GoalLiteral, Literal, Sign, Sum};
 use crate::core::Role;
-use crate::{Result, Term, UnaryOp};
+use crate::prolog::IS_TRUTH;
+use crate::{Result, Term};
 
 /// The value of a mention that needs none.
 const NO_VALUE: Term = Term::Int(1);
@@ -28,6 +29,10 @@ impl Lowering<'_> {
         };
 
         if let (Role::Evidence, [_, truth]) = (role, arguments.as_slice()) {
+            if self.is_prolog_style() && matches!(truth, Term::Var(_)) && !body.is_empty() {
+                self.evidence_of_either_truth(literal, truth, body)?;
+                return Ok(true);
+            }
             let Some(truth) = self.truth(truth) else {
                 let message = "the second argument of `evidence` is `true` or `false`";
                 return self.malformed_question(head, message);
@@ -49,6 +54,22 @@ impl Lowering<'_> {
 
         self.mention(role, literal, value, body)?;
         Ok(true)
+    }
+
+    /// Lowers `evidence(literal, Truth) :- body.`
+    fn evidence_of_either_truth(
+        &mut self,
+        mut literal: GoalLiteral,
+        truth: &Term,
+        body: &[Literal],
+    ) -> Result<()> {
+        for name in ["true", "false"] {
+            let test = Term::func(IS_TRUTH, vec![truth.clone(), Term::func(name, Vec::new())]);
+            let body = [body, &[Literal::Atom(Sign::Positive, test)]].concat();
+            self.mention(Role::Evidence, literal.clone(), &NO_VALUE, &body)?;
+            literal.positive = !literal.positive;
+        }
+        Ok(())
     }
 
     /// The value of `true`, `false`, or a constant that stands for one of them.
@@ -106,10 +127,18 @@ impl Lowering<'_> {
     }
 }
 
+/// The `a` of `\+a`, as either reader gives it.
+fn negated(term: &Term) -> Option<&Term> {
+    match term.parts() {
+        Some(("\\+" | "not", [inner])) => Some(inner),
+        _ => term.inhibited(),
+    }
+}
+
 /// Reads the term `a` or `\+a` as a literal.
 fn goal_literal(mut term: &Term) -> GoalLiteral {
     let mut positive = true;
-    while let Term::Unary(UnaryOp::Not, inner) = term {
+    while let Some(inner) = negated(term) {
         term = inner;
         positive = !positive;
     }

@@ -44,6 +44,10 @@ impl Parser<'_> {
     }
 
     fn body(&mut self) -> Result<Vec<Literal>> {
+        if self.operators.is_some() {
+            let goals = self.in_prolog(|reader| reader.body());
+            return goals.unwrap_or_else(|| Err(self.unexpected("a body without pools")));
+        }
         if self.dialect == Dialect::Asp {
             return self.separated(&[",", ";"], Self::body_literal);
         }

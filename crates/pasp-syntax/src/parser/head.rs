@@ -4,7 +4,7 @@ use super::Parser;
 use super::body::{NOT, Position};
 use crate::ast::{Alternative, Annotation, Head, Kind, Literal, Sign, Statistical};
 use crate::lexer::Class;
-use crate::{BinaryOp, Dialect, Fault, Result, Span, Term};
+use crate::{BinaryOp, Dialect, Fault, Result, Span, Term, UnaryOp};
 
 impl Parser<'_> {
     /// The next statement, or `None` for one that does not affect probabilities.
@@ -131,10 +131,18 @@ impl Parser<'_> {
     /// A head without probabilities.
     fn head(&mut self) -> Result<Head> {
         let start = self.peek().span;
+        // To clingo, `not a :- b.` is a constraint. It has no `\+`.
+        let may_inhibit = self.sees("\\+") || self.dialect == Dialect::Prolog;
         let literals = self.separated(&[";", "|", ","], |parser| {
             parser.conditional_literal(Position::Head)
         })?;
 
+        if may_inhibit && let [Literal::Atom(Sign::Not, atom)] = literals.as_slice() {
+            return Ok(Head::atom(Term::Unary(
+                UnaryOp::Not,
+                Box::new(atom.clone()),
+            )));
+        }
         if let [Literal::Aggregate(Sign::Positive, aggregate)] = literals.as_slice() {
             return Ok(Head::Aggregate(aggregate.clone()));
         }
@@ -152,11 +160,14 @@ impl Parser<'_> {
     fn alternative(&mut self) -> Result<Option<Alternative>> {
         let start = self.peek().span;
         if let Some(annotation) = self.annotation()? {
-            if self.sees_any(&NOT) {
-                let message = "negated probabilistic heads are not supported";
-                return Err(Fault::new(self.peek().span, message));
+            if !self.sees_any(&NOT) {
+                return self.annotated_atom(annotation, start).map(Some);
             }
-            return self.annotated_atom(annotation, start).map(Some);
+            let negation = self.advance().span;
+            let mut alternative = self.annotated_atom(annotation, start)?;
+            alternative.atom = Term::Unary(UnaryOp::Not, Box::new(alternative.atom));
+            alternative.atom_span = self.since(negation);
+            return Ok(Some(alternative));
         }
 
         let alternative = self.attempt(Self::lpad_alternative);
@@ -302,7 +313,7 @@ impl Parser<'_> {
 }
 
 /// ProbLog's `t(start, X, ..)` is learnable, and any other term is a probability.
-fn term_annotation(term: Term) -> Annotation {
+pub(crate) fn term_annotation(term: Term) -> Annotation {
     match term {
         Term::Func(name, mut arguments) if name == "t" && !arguments.is_empty() => {
             let start = arguments.remove(0);

@@ -11,11 +11,18 @@ mod body;
 mod directive;
 mod dpasp;
 mod head;
+mod prolog;
 mod task;
 mod term;
 
+use std::sync::Arc;
+
+pub(crate) use head::term_annotation;
+pub(crate) use prolog::parse_task_statement;
+
 use crate::ast::{Comparison, GoalLiteral, Statement};
 use crate::lexer::{Class, Lexer, Token};
+use crate::prolog::Operators;
 use crate::{Dialect, Fault, Limits, Result, Sources, Span, Term};
 
 /// Parses a whole program.
@@ -56,6 +63,10 @@ pub fn parse_comparison(sources: &Sources, span: Span) -> Result<Vec<Comparison>
 
 pub(crate) struct Parser<'a> {
     lexer: Lexer<'a>,
+    /// The text of the file, as far as it is to be read.
+    text: &'a str,
+    /// Those of the program, if it is Prolog-style.
+    operators: Option<Arc<Operators>>,
     dialect: Dialect,
     limits: Limits,
     /// The tokens of the current statement, as far as they were looked at.
@@ -104,6 +115,8 @@ impl<'a> Parser<'a> {
         let text = &sources.text(span.file)[..range.end];
         Self {
             lexer: Lexer::new(text, span.file, range.start, dialect),
+            text,
+            operators: sources.operators.clone(),
             dialect,
             limits: Limits::default(),
             tokens: Vec::new(),
@@ -232,8 +245,14 @@ impl<'a> Parser<'a> {
     pub fn unexpected(&mut self, wanted: &str) -> Fault {
         let token = self.peek();
         let prolog = |what: &str| {
-            Fault::new(token.span, format!("{what} not supported"))
-                .help("pasp grounds the whole program; state this with facts, rules and aggregates")
+            Fault::new(
+                token.span,
+                format!("{what} not supported in an answer set program"),
+            )
+            .help(
+                "a program is Prolog only if all its files end in .pl or .cpl, and have none of \
+                 clingo's syntax, such as braces, `..` or `!=`",
+            )
         };
         let found = |what: &str| Fault::new(token.span, format!("expected {wanted}, found {what}"));
 
@@ -242,7 +261,8 @@ impl<'a> Parser<'a> {
             (Class::End, _) => found("the end").at(self.since(token.span).after()),
             (_, "[") => prolog("Prolog lists are"),
             (_, "!") => prolog("the cut is"),
-            (_, "->" | "-->" | "=..") => prolog(&format!("`{}` is", token.text)),
+            (_, "->" | "=..") => prolog(&format!("`{}` is", token.text)),
+            (_, "-->") => Fault::new(token.span, "grammar rules are not supported"),
             (_, "@") => Fault::new(token.span, "script functions are not supported"),
             (_, "&") => Fault::new(token.span, "theory atoms are not supported"),
             (_, "‘" | "’" | "“" | "”") => {
@@ -325,7 +345,7 @@ impl<'a> Parser<'a> {
 }
 
 /// `text` with its invisible characters escaped.
-fn visible(text: &str) -> String {
+pub(crate) fn visible(text: &str) -> String {
     let escaped = text.escape_debug().to_string();
     escaped.replace("\\\\", "\\").replace("\\'", "'")
 }

@@ -6,10 +6,8 @@
 use super::{Brackets, Parser};
 use crate::ast::Interval;
 use crate::lexer::{Class, Token, unquote};
+use crate::prolog::ARGUMENT;
 use crate::{BinaryOp, Dialect, Fault, Number, Result, Span, Term, UnaryOp};
-
-/// Prolog's predicates that take a goal and give a list.
-const COLLECTORS: [&str; 4] = ["findall", "bagof", "setof", "aggregate_all"];
 
 impl Parser<'_> {
     pub fn term(&mut self) -> Result<Term> {
@@ -19,7 +17,12 @@ impl Parser<'_> {
     /// A term that can stand as an atom.
     pub fn atom(&mut self) -> Result<Term> {
         let start = self.peek().span;
-        let term = self.operand()?;
+        let term = match self.in_prolog(|reader| reader.term(ARGUMENT)) {
+            Some(Ok(term)) => term,
+            // What only clingo can read, such as an interval, sends the program to it.
+            Some(Err(fault)) => self.operand().map_err(|_| fault)?,
+            None => self.operand()?,
+        };
         self.require_atom(term, start)
     }
 
@@ -109,9 +112,9 @@ impl Parser<'_> {
             (Class::Variable, _) => self.variable(token),
             (Class::Str, _) => Ok(Term::Str(unquote(token.text))),
             (_, "not" | "\\+") => self.unary(UnaryOp::Not),
-            (Class::Name, _) => self.function(token.text, token),
+            (Class::Name, _) => self.function(token.text),
             (Class::Quoted, "''") => Err(Fault::new(token.span, "an atom cannot be empty")),
-            (Class::Quoted, _) => self.function(&unquote(token.text), token),
+            (Class::Quoted, _) => self.function(&unquote(token.text)),
             (_, "#inf" | "#infimum") => Ok(Term::Infimum),
             (_, "#sup" | "#supremum") => Ok(Term::Supremum),
             (_, "-") => self.negative(),
@@ -166,16 +169,10 @@ impl Parser<'_> {
         })
     }
 
-    /// A constant or function, whose name was just read as `token`.
-    fn function(&mut self, name: &str, token: Token) -> Result<Term> {
+    /// A constant or function, whose name was just read.
+    fn function(&mut self, name: &str) -> Result<Term> {
         if !self.eat("(") {
             return Ok(Term::func(name, Vec::new()));
-        }
-
-        // The lists that these give would be refused further on, with a less helpful message.
-        if self.dialect == Dialect::Prolog && COLLECTORS.contains(&token.text) {
-            let help = "use an aggregate, such as `N = #count { X : p(X) }`";
-            return Err(Fault::new(token.span, format!("`{name}` is not supported")).help(help));
         }
         self.arguments(name)
     }

@@ -4,19 +4,22 @@ use std::fmt::{self, Display, Formatter};
 
 use super::Joined;
 use crate::lexer::is_bare_name;
-use crate::{BinaryOp, Signature, Term, UnaryOp};
+use crate::{BinaryOp, Signature, Term, UnaryOp, prolog};
 
 impl Display for Term {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Int(value) => value.fmt(f),
+            Self::Long(value) => value.fmt(f),
+            Self::Real(value) if value.to_i32().is_some() => write!(f, "{value}.0"),
             Self::Real(value) => value.fmt(f),
             Self::Str(text) => write_quoted(f, text, '"'),
             Self::Var(name) => f.write_str(name),
             Self::Infimum => f.write_str("#inf"),
             Self::Supremum => f.write_str("#sup"),
             Self::Call(name, arguments) => write!(f, "@{name}({})", Joined(arguments, ",")),
-            Self::Func(name, arguments) => write_function(f, name, arguments),
+            Self::Func(name, arguments) => prolog::print::write(f, name, arguments)
+                .unwrap_or_else(|| write_function(f, name, arguments)),
             Self::Pool(atoms) if self.is_atom() => write_pool_of_atoms(f, atoms),
             Self::Pool(items) => write!(f, "({})", Joined(items, ";")),
             Self::Unary(op, operand) => write_unary(f, *op, operand),
@@ -61,7 +64,7 @@ fn write_unary(f: &mut Formatter<'_>, op: UnaryOp, operand: &Term) -> fmt::Resul
         UnaryOp::Abs => return write!(f, "|({operand})|"),
         UnaryOp::Minus => "-",
         UnaryOp::BitNot => "~",
-        UnaryOp::Not => "not ",
+        UnaryOp::Not => "\\+",
     };
     match operand {
         Term::Binary(..) => write!(f, "{symbol}({operand})"),

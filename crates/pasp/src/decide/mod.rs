@@ -82,8 +82,8 @@ impl Decided {
 impl Program {
     /// Chooses the program's decisions.
     pub fn decide(&self, options: &DecideOptions) -> Result<Decided, Error> {
-        Task::run(&self.document.sources, &options.settings, |task| {
-            self.decide_in(task, options)
+        self.run(&options.settings, |program, task| {
+            program.decide_in(task, options)
         })
     }
 

@@ -80,8 +80,8 @@ impl Emitted {
 impl Program {
     /// Writes one of the forms that the program takes on its way to an answer.
     pub fn emit(&self, options: &EmitOptions) -> Result<Emitted, Error> {
-        Task::run(&self.document.sources, &options.settings, |task| {
-            let mut emitted = self.emit_in(task, options)?;
+        self.run(&options.settings, |program, task| {
+            let mut emitted = program.emit_in(task, options)?;
             emitted.warnings = task.warnings();
             Ok(emitted)
         })

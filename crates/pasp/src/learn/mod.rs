@@ -102,8 +102,8 @@ impl LearnOptions {
 impl Program {
     /// Finds the parameters under which the interpretations are likeliest.
     pub fn learn(&self, options: &LearnOptions) -> Result<Learned, Error> {
-        Task::run(&self.document.sources, &options.settings, |task| {
-            self.learn_in(task, options)
+        self.run(&options.settings, |program, task| {
+            program.learn_in(task, options)
         })
     }
 

@@ -82,8 +82,8 @@ impl Program {
     /// # Ok::<(), pasp::Error>(())
     /// ```
     pub fn map(&self, options: &MapOptions) -> Result<States, Error> {
-        Task::run(&self.document.sources, &options.settings, |task| {
-            self.map_in(task, options)
+        self.run(&options.settings, |program, task| {
+            program.map_in(task, options)
         })
     }
 

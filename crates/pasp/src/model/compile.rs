@@ -26,8 +26,8 @@ const ANY: [f64; 2] = [0.5, 0.5];
 impl Program {
     /// Compiles the program once for all values of its probabilities.
     pub fn compile(&self, options: &CompileOptions) -> Result<Model, Error> {
-        Task::run(&self.document.sources, &options.settings, |task| {
-            self.compile_in(task, options)
+        self.run(&options.settings, |program, task| {
+            program.compile_in(task, options)
         })
     }
 

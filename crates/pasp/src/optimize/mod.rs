@@ -83,8 +83,8 @@ pub struct Optimized {
 impl Program {
     /// Chooses the probabilities of the `optimizable` facts.
     pub fn optimize(&self, options: &OptimizeOptions) -> Result<Optimized, Error> {
-        Task::run(&self.document.sources, &options.settings, |task| {
-            self.optimize_in(task, options)
+        self.run(&options.settings, |program, task| {
+            program.optimize_in(task, options)
         })
     }
 

@@ -202,11 +202,11 @@ impl Program {
     /// # Ok::<(), pasp::Error>(())
     /// ```
     pub fn query(&self, options: &QueryOptions) -> Result<Answers, Error> {
-        Task::run(&self.document.sources, &options.settings, |task| {
+        self.run(&options.settings, |program, task| {
             task.settings.monitor.set_estimate(None);
             options.check()?;
             let (grounding, questions) =
-                self.questions(task, &options.queries, &options.evidence)?;
+                program.questions(task, &options.queries, &options.evidence)?;
             let inquiry = Inquiry {
                 grounding: &grounding,
                 questions: &questions,
