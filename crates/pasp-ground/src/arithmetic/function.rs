@@ -92,6 +92,8 @@ functions! {
     Whole = "whole",
     /// The same for the end of an interval, which clingo counts one past.
     IntervalEnd = "successor",
+    /// Its argument if that is an integer, and else one that is less than any that a program has.
+    IntegerOrLeast = "integer_or_least",
     /// Its argument, if clingo orders that rightly among other terms.
     Ordered = "ordered",
     /// Of `value, factor, offset`: the `X` for which `factor * X + offset` is `value`.
@@ -151,6 +153,14 @@ impl Function {
             (Self::Compare, &[left, right]) => return Ok(Symbol::int(compare(left, right) as i32)),
             (Self::Ordered, &[symbol]) if is_misordered(symbol) => return Err(Problem::Misordered),
             (Self::Ordered, &[symbol]) => return Ok(symbol),
+            (Self::IntegerOrLeast, &[symbol]) => {
+                let is_integer = matches!(symbol.value(), Value::Int(_));
+                return Ok(if is_integer {
+                    symbol
+                } else {
+                    Symbol::int(i32::MIN)
+                });
+            }
             _ => {}
         }
 

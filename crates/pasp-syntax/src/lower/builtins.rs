@@ -161,13 +161,15 @@ fn between(sign: Sign, low: &Term, high: &Term, value: &Term) -> Literal {
         relation: Relation::AtMost,
         term: term.clone(),
     };
+    // A decimal between the ends is not one of the values.
+    let integer = Term::Call("integer_or_least".to_owned(), vec![value.clone()]);
     if matches!(high.as_name(), Some("inf" | "infinite")) {
-        return Literal::Compare(sign, low.clone(), vec![at_most(value)]);
+        return Literal::Compare(sign, low.clone(), vec![at_most(value), at_most(&integer)]);
     }
 
     // An interval stands for each of its numbers, so `not X = 1..3` would hold for every `X`.
     if sign != Sign::Positive {
-        return Literal::Compare(sign, low.clone(), vec![at_most(value), at_most(high)]);
+        return Literal::Compare(sign, low.clone(), vec![at_most(&integer), at_most(high)]);
     }
     let interval = Term::binary(BinaryOp::Range, low.clone(), high.clone());
     Literal::comparison(value.clone(), Relation::Equal, interval)

@@ -5,8 +5,10 @@
 //! the same variables to the same values. So `0.5::h :- a(X) ; b(X).` makes one choice for `X = 1`
 //! even if both `a(1)` and `b(1)` hold, while `0.5::h :- a(X) ; b(Y).` makes two.
 
+use std::borrow::Cow;
+
 use super::{Lowering, OpenMeans};
-use crate::ast::{Alternative, Annotation, Head, Interval, Kind, Literal, Sign};
+use crate::ast::{Alternative, Annotation, Head, Interval, Kind, Literal, Relation, Sign};
 use crate::core::{Choice, Effect, Mark, Outcome, Weight, leftover};
 use crate::{BinaryOp, Fault, Fresh, Number, Result, Span, Term, distinct_variables};
 
@@ -32,6 +34,7 @@ impl Lowering<'_> {
             });
         }
         check_heads(heads, &outcomes)?;
+        let body = &*with_true_division(heads, body);
 
         let per = distinct_variables(heads.iter().flat_map(|head| match &head.annotation {
             Annotation::Learnable { per, .. } => per.as_slice(),
@@ -151,6 +154,31 @@ impl Lowering<'_> {
         }
         Ok(probability)
     }
+}
+
+/// `body` with `P is 1/2` for `P = 1/2`, where `P` is the probability of a head. To clingo that
+/// quotient would be 0.
+fn with_true_division<'a>(heads: &[Alternative], body: &'a [Literal]) -> Cow<'a, [Literal]> {
+    let is_probability = |term: &Term| {
+        let mut annotations = heads.iter().map(|head| &head.annotation);
+        matches!(term, Term::Var(_))
+            && annotations.any(|own| matches!(own, Annotation::Probability(own) if own == term))
+    };
+    let is_quotient = |term: &Term| matches!(term, Term::Binary(BinaryOp::Divide, ..));
+
+    let mut changed = Cow::Borrowed(body);
+    for (position, literal) in body.iter().enumerate() {
+        if let Literal::Compare(Sign::Positive, left, rest) = literal
+            && let [right] = rest.as_slice()
+            && right.relation == Relation::Equal
+            && (is_probability(left) || is_probability(&right.term))
+            && (left.contains(&is_quotient) || right.term.contains(&is_quotient))
+        {
+            changed.to_mut()[position] =
+                Literal::comparison(left.clone(), Relation::Is, right.term.clone());
+        }
+    }
+    changed
 }
 
 /// The variables whose values tell apart the instances of `choice` that one plain body gives.
