@@ -18,6 +18,7 @@ mod learn;
 mod limits;
 mod model;
 mod optimize;
+mod prolog;
 mod rows;
 mod sensitivity;
 mod support;
