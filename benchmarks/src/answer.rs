@@ -21,6 +21,12 @@ pub struct Marginal {
     upper: f64,
 }
 
+impl Marginal {
+    pub fn bounds(&self) -> [f64; 2] {
+        [self.lower, self.upper]
+    }
+}
+
 /// What a tool's output says. The fields are those of a [`Row`](crate::results::Row).
 #[derive(Default)]
 pub struct Answer {

@@ -7,6 +7,7 @@ mod generate;
 mod peer;
 mod plot;
 mod process;
+mod rates;
 mod report;
 mod results;
 mod run;
@@ -43,6 +44,9 @@ enum Command {
                       --peer problog=problog --plots plots"
     )]
     Run(run::Arguments),
+    /// Measure how many worlds pasp and its peers sample in a second
+    #[command(after_help = "Example:\n  pasp-bench sample --peer problog=problog")]
+    Sample(rates::Arguments),
     /// Compare the tools in result files, such as those of several shards
     #[command(after_help = "Example:\n  pasp-bench report shard-*.csv --plots plots")]
     Report {
@@ -113,6 +117,11 @@ fn execute(command: Command) -> Result<ExitCode> {
             let tables = Tables::with_limits_if(arguments.seeks_limits());
             print_report(&[arguments.results], tables, arguments.plots)
         }
+        Command::Sample(arguments) => {
+            let table = rates::run(&arguments)?;
+            print(&table.text)?;
+            Ok(exit_status(table.has_disagreement))
+        }
         Command::Report {
             files,
             limits,
@@ -159,13 +168,16 @@ fn print_report(files: &[PathBuf], tables: Tables, plots: Option<PathBuf>) -> Re
         plot::draw_all(&folder, &rows)?;
     }
 
-    if rows
-        .iter()
-        .any(|row| row.verdict == Some(Verdict::Disagrees))
-    {
-        return Ok(ExitCode::from(DISAGREEMENT));
+    let disagrees = |row: &results::Row| row.verdict == Some(Verdict::Disagrees);
+    Ok(exit_status(rows.iter().any(disagrees)))
+}
+
+fn exit_status(has_disagreement: bool) -> ExitCode {
+    if has_disagreement {
+        ExitCode::from(DISAGREEMENT)
+    } else {
+        ExitCode::SUCCESS
     }
-    Ok(ExitCode::SUCCESS)
 }
 
 /// Writes to standard output. A reader that has seen enough and gone is no error.

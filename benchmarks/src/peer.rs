@@ -90,6 +90,30 @@ impl Peer {
         })
     }
 
+    /// The command that samples `case` once the number of worlds is added, or `None` if the peer
+    /// cannot do it.
+    pub fn sampling_command(
+        &self,
+        case: &Case,
+        query: &str,
+        folder: &Path,
+    ) -> Result<Option<Vec<String>>> {
+        if !self.can_read(case) {
+            return Ok(None);
+        }
+
+        let file = self.program_file(case, folder)?;
+        let query = format!("--query={query}");
+        let arguments = match self.kind {
+            Kind::Pasta => [&file, &query, "--approximate", "--samples"],
+            Kind::Problog => ["sample", &file, "--estimate", "-N"],
+            Kind::Aspmc | Kind::Pyagrum => return Ok(None),
+        };
+        Ok(Some(
+            [&self.words[..], &arguments.map(str::to_owned)].concat(),
+        ))
+    }
+
     /// PASTA has no probabilistic rules, and ProbLog and aspmc need one answer set in each world.
     /// Only ProbLog and pyAgrum are asked for all marginals, and none is given a file of rows.
     fn can_read(&self, case: &Case) -> bool {

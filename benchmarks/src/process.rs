@@ -29,6 +29,8 @@ pub struct Limits {
 pub struct Measured {
     pub status: Status,
     pub seconds: f64,
+    /// Those of all its threads, and of the children that it waited for.
+    pub processor_seconds: f64,
     pub peak_mib: f64,
     pub output: String,
     pub errors: String,
@@ -39,6 +41,7 @@ impl Measured {
     pub const SKIPPED: Self = Self {
         status: Status::Skipped,
         seconds: 0.0,
+        processor_seconds: 0.0,
         peak_mib: 0.0,
         output: String::new(),
         errors: String::new(),
@@ -49,6 +52,7 @@ impl Measured {
 struct Ending {
     status: Status,
     elapsed: Duration,
+    processor_seconds: f64,
     peak_mib: f64,
 }
 
@@ -74,6 +78,7 @@ pub fn measure(words: &[String], limits: Limits) -> Result<Measured> {
     Ok(Measured {
         status: ending.status,
         seconds: ending.elapsed.as_secs_f64(),
+        processor_seconds: ending.processor_seconds,
         peak_mib: ending.peak_mib,
         output: read_back(output)?,
         errors: read_back(errors)?,
@@ -104,8 +109,8 @@ fn supervise(child: pid_t, start: Instant, limits: Limits) -> Ending {
         if let Ok(ending) = receiver.recv_timeout(POLL) {
             return Ending {
                 status: reached.unwrap_or(ending.status),
-                elapsed: ending.elapsed,
                 peak_mib: peak_mib.max(ending.peak_mib),
+                ..ending
             };
         }
 
@@ -131,6 +136,7 @@ fn wait(child: pid_t, start: Instant) -> Ending {
     let mut usage = unsafe { std::mem::zeroed::<libc::rusage>() };
     unsafe { libc::wait4(child, &mut status, 0, &mut usage) };
 
+    let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
     Ending {
         status: if status == 0 {
             Status::Ok
@@ -138,6 +144,7 @@ fn wait(child: pid_t, start: Instant) -> Ending {
             Status::Error
         },
         elapsed: start.elapsed(),
+        processor_seconds: seconds(usage.ru_utime) + seconds(usage.ru_stime),
         peak_mib: usage.ru_maxrss as f64 / 1024.0,
     }
 }

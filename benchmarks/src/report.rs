@@ -110,7 +110,7 @@ fn limits_line(runs: &[&Row]) -> String {
     ])
 }
 
-fn line(cells: &[String]) -> String {
+pub fn line(cells: &[String]) -> String {
     format!("| {} |\n", cells.join(" | "))
 }
 
@@ -134,7 +134,7 @@ fn cell(row: &Row) -> String {
     }
 }
 
-fn status_name(status: Status) -> String {
+pub fn status_name(status: Status) -> String {
     format!("{status:?}").to_lowercase()
 }
 
@@ -159,7 +159,7 @@ fn milliseconds(seconds: f64) -> String {
     three_digits(seconds * 1e3)
 }
 
-fn three_digits(value: f64) -> String {
+pub fn three_digits(value: f64) -> String {
     let places = (2.0 - value.log10().floor()).clamp(0.0, 4.0) as usize;
     format!("{value:.places$}")
 }

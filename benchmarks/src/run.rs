@@ -317,7 +317,7 @@ impl<'a> Runner<'a> {
 }
 
 /// The pasp beside this program, or else the one on `PATH`.
-fn find_pasp() -> PathBuf {
+pub fn find_pasp() -> PathBuf {
     match std::env::current_exe().map(|own| own.with_file_name(PASP)) {
         Ok(beside) if beside.is_file() => beside,
         _ => PASP.into(),
