@@ -175,13 +175,15 @@ fn ranges_cover_as_often_as_the_confidence_says() {
 
 #[test]
 fn a_seed_repeats_on_any_number_of_threads() {
-    // Propagation and guesses leave to clasp the graphs that have no two-colouring.
+    // Graphs without a two-colouring go to the search, and with a head cycle to clasp.
     let rng = &mut cases(1).next().unwrap();
     let colouring = edges(rng, 8, 12, |_| "0.3".to_owned())
         + "red(X) ; blue(X) :- X = 0..7. :- edge(X,Y), X < Y, red(X), red(Y).
            :- edge(X,Y), X < Y, blue(X), blue(Y). #query(red(0), red(1)).";
+    let with_a_cycle =
+        format!("{colouring} a ; b :- red(0). a :- b. b :- a. :- a, blue(1), blue(2).");
 
-    for text in [tangle(), colouring] {
+    for text in [tangle(), colouring, with_a_cycle] {
         let run = |seed, threads| {
             let mut options = approximately(&[]);
             options.precision.error = 0.02;

@@ -50,6 +50,12 @@ impl Bits {
         count
     }
 
+    /// The lanes of `inside` that are in this set, and those of `outside` that are not.
+    #[inline(always)]
+    pub fn select(self, inside: Self, outside: Self) -> Self {
+        self & inside | !self & outside
+    }
+
     pub fn has(&self, lane: usize) -> bool {
         self.0[lane / 64] >> (lane % 64) & 1 == 1
     }

@@ -29,6 +29,9 @@ pub struct Config {
     pub fruitless_guesses: usize,
     /// See [`Config::fruitless_guesses`]. (Default: 16)
     pub open_worlds_per_guess: usize,
+    /// The search in all lanes ends when its work is this percentage of what clasp would need for the
+    /// lanes that are left. With 0, there is none. (Default: 100)
+    pub search_percent: u64,
     /// The clauses that clasp keeps while worlds are easy. Those of other worlds mostly slow it down.
     /// (Default: 300)
     pub easy_lemmas: u32,
@@ -59,6 +62,7 @@ impl Default for Config {
             max_sweeps: 4,
             fruitless_guesses: 4,
             open_worlds_per_guess: 16,
+            search_percent: 100,
             easy_lemmas: 300,
             conflicts_per_look: 5000,
             max_answer_sets: 100_000,

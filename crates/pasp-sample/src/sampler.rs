@@ -229,6 +229,7 @@ mod tests {
         };
         let config = Config {
             fruitless_guesses: 0,
+            search_percent: 0,
             ..Config::default()
         };
 

@@ -43,7 +43,7 @@ pub(super) struct Reduct<'a> {
     /// Without any, negated atoms have the values that were derived for them. That suits
     /// components which need no guess.
     pub assumed: Option<&'a [Bits]>,
-    pub choices: Choices,
+    pub choices: Choices<'a>,
 }
 
 impl<'a> Reduct<'a> {
@@ -53,7 +53,7 @@ impl<'a> Reduct<'a> {
     };
 
     #[inline(always)]
-    pub fn by(assumed: &'a [Bits], choices: Choices) -> Self {
+    pub fn by(assumed: &'a [Bits], choices: Choices<'a>) -> Self {
         Self {
             assumed: Some(assumed),
             choices,

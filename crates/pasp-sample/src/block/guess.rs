@@ -109,7 +109,7 @@ impl Guesser {
         let granted = (yes | no) & !self.is_settled[atom.index()];
         if granted.any() {
             self.is_settled[atom.index()] |= granted;
-            self.guess[atom.index()] = self.guess[atom.index()] & !granted | yes & granted;
+            self.guess[atom.index()] = granted.select(yes, self.guess[atom.index()]);
             agenda.push(atom);
         }
     }
@@ -131,12 +131,12 @@ impl Guesser {
                 let reading = Reading {
                     derived: &self.guess,
                     assumed: &self.guess,
-                    choices: Choices::Assumed,
+                    choices: Choices::Among(&self.guess),
                 };
                 self.guess[atom.index()] = plan.rules.derive(atom, reading);
             }
 
-            Reduct::by(&self.guess, Choices::Assumed).close(
+            Reduct::by(&self.guess, Choices::Among(&self.guess)).close(
                 plan,
                 component,
                 &mut self.least,

@@ -1,15 +1,18 @@
 //! Draws a block of worlds, and decides which goals hold in some answer set of each.
 //!
-//! Three methods follow each other. Each is exact in what it decides, and leaves the rest *pending*.
+//! Four methods follow each other. Each is exact in what it decides, and leaves the rest *pending*.
 //!
 //! 1. [`propagate`] finds the atoms that are true in all answer sets or in none, in all lanes at
 //!    once. For a stratified program that is all there is to do.
 //! 2. [`guess`] builds answer sets, again in all lanes at once. Each proves the goals that it holds.
-//! 3. [`solve`] asks clasp about the lanes that are left, one at a time.
+//! 3. [`search`] backtracks, with a course of its own in each lane. That can also refute a goal.
+//! 4. [`solve`] asks clasp about the lanes that are left, one at a time.
 
+mod assignment;
 mod fixpoint;
 mod guess;
 mod propagate;
+mod search;
 mod solve;
 #[cfg(test)]
 mod tests;
@@ -24,6 +27,7 @@ use crate::{Config, Error, Stop};
 use fixpoint::Agenda;
 use guess::Guesser;
 use propagate::WellFounded;
+use search::Search;
 use solve::Solver;
 
 /// The room that one thread needs for its blocks.
@@ -31,8 +35,9 @@ pub(crate) struct Block {
     well_founded: WellFounded,
     agenda: Agenda,
     verdicts: Verdicts,
-    /// These two are made when they are first needed.
+    /// These are made when they are first needed.
     guesser: Option<Guesser>,
+    search: Option<Search>,
     solver: Option<Solver>,
 }
 
@@ -68,7 +73,10 @@ pub(crate) struct Context<'a> {
 pub(crate) struct Costs {
     pub propagation: u64,
     guess: u64,
+    search_step: u64,
     solving: u64,
+    /// The work that the search may spend for each lane that it has left.
+    search_allowance: u64,
 }
 
 impl Costs {
@@ -79,11 +87,26 @@ impl Costs {
             let passes = if component.is_recursive { 8 } else { 2 };
             propagation += passes * plan.rules.work(plan.members(component));
         }
+        let mut search_step = 16 * (plan.open_atoms().len() + plan.goals.atoms.len()) as u64;
+        for component in &plan.open {
+            let passes = if component.is_recursive { 8 } else { 3 };
+            search_step += passes * plan.rules.work(plan.members(component));
+        }
+
+        let solving = config.solver_work + config.solver_work_per_literal * open;
         Self {
             propagation: propagation + 16 * plan.goals.atoms.len() as u64,
             guess: 4 * config.max_sweeps as u64 * open,
-            solving: config.solver_work + config.solver_work_per_literal * open,
+            search_step,
+            solving,
+            search_allowance: solving * config.search_percent / 100,
         }
+    }
+
+    /// After how many steps the search ends, if it has these many `lanes` left.
+    #[inline(always)]
+    fn affordable_steps(&self, lanes: u64) -> u64 {
+        lanes * self.search_allowance / self.search_step
     }
 }
 
@@ -97,13 +120,14 @@ impl Block {
                 pending: vec![Bits::NONE; plan.goals.atoms.len()],
             },
             guesser: None,
+            search: None,
             solver: None,
         }
     }
 
     /// About how many bytes a block takes.
     pub fn bytes(plan: &Plan) -> usize {
-        let tables = if plan.open.is_empty() { 1 } else { 5 };
+        let tables = if plan.open.is_empty() { 1 } else { 15 };
         tables * plan.atom_count * size_of::<Bits>()
     }
 
@@ -162,6 +186,20 @@ impl Block {
                 &mut self.verdicts,
             );
             tally.work += guesses * context.costs.guess;
+        }
+
+        let steps = context
+            .costs
+            .affordable_steps(self.verdicts.pending_lanes().count());
+        if !plan.spreads_evenly && !plan.may_have_head_cycles && steps > 0 {
+            let search = self.search.get_or_insert_with(|| Search::new(plan));
+            let steps = search.decide(
+                context,
+                &self.well_founded,
+                &mut self.agenda,
+                &mut self.verdicts,
+            );
+            tally.work += steps * context.costs.search_step;
         }
 
         for lane in self.verdicts.pending_lanes().lanes() {

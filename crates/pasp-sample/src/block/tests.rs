@@ -1,19 +1,37 @@
 //! Every verdict in every lane, against the definition of answer sets.
 
+use pasp_program::{Atom, Lit, Program, Rule};
+use rand::Rng as _;
+use rand::seq::IndexedRandom;
+
 use super::*;
 use crate::testing::{self, Model, VARIABLES, all_hold, cases};
 use crate::{Problem, Question};
 
 const WORLDS: usize = 100;
 
-/// Draws a block of a random program, and checks it. Returns how many worlds went to clasp.
-fn check_a_block(rng: &mut testing::Rng, config: &Config) -> u64 {
-    let program = testing::program(rng);
-    let questions = [testing::question(rng), testing::question(rng)];
+/// Only clasp, or all but the guesses.
+fn without_guesses(search_percent: u64) -> Config {
+    Config {
+        fruitless_guesses: 0,
+        search_percent,
+        ..Config::default()
+    }
+}
+
+/// The last of the blocks that [`draw`] has drawn, and the tally of all.
+struct Drawn {
+    plan: Plan,
+    block: Block,
+    tally: Tally,
+}
+
+/// Draws worlds in which each variable is a fair coin.
+fn draw(program: &Program, questions: &[Question], config: &Config) -> Drawn {
     let plan = Plan::new(Problem {
-        program: &program,
-        chances: &[[0.5; 2]; VARIABLES],
-        questions: &questions,
+        program,
+        chances: &vec![[0.5; 2]; program.variables.len()],
+        questions,
         normalizes: false,
         spreads_evenly: false,
     });
@@ -27,12 +45,20 @@ fn check_a_block(rng: &mut testing::Rng, config: &Config) -> u64 {
     // The first block must leave nothing behind for the second.
     let mut block = Block::new(&plan);
     let mut tally = Tally::new(questions.len());
-    let mut generator = Generator::new(0, 0);
-    for _ in 0..2 {
+    for batch in 0..2 {
+        let mut generator = Generator::new(0, batch);
         block
             .draw(context, WORLDS, &mut generator, &mut tally)
             .unwrap();
     }
+    Drawn { plan, block, tally }
+}
+
+/// Draws a block of a random program, and checks it. Returns how many worlds went to clasp.
+fn check_a_block(rng: &mut testing::Rng, config: &Config) -> u64 {
+    let program = testing::program(rng);
+    let questions = [testing::question(rng), testing::question(rng)];
+    let Drawn { plan, block, tally } = draw(&program, &questions, config);
 
     let answer_sets: Vec<Vec<Model>> = (0..1 << VARIABLES)
         .map(|world| testing::answer_sets(&program, world))
@@ -81,21 +107,105 @@ fn verdicts(plan: &Plan, questions: &[Question], answer_sets: &[Model]) -> Vec<b
 fn verdicts_are_right_with_and_without_the_shortcuts() {
     let plain = Config {
         max_alternations: 1,
-        fruitless_guesses: 0,
         conflicts_per_look: 1,
+        ..without_guesses(0)
+    };
+    let guessing = Config {
+        search_percent: 0,
         ..Config::default()
     };
+    let configs = [plain, guessing, without_guesses(100), Config::default()];
 
-    let mut solved_plainly = 0;
-    let mut solved = 0;
+    let mut solved = [0; 4];
     for rng in cases(400) {
-        solved_plainly += check_a_block(&mut rng.clone(), &plain);
-        solved += check_a_block(&mut rng.clone(), &Config::default());
+        for (solved, config) in solved.iter_mut().zip(&configs) {
+            *solved += check_a_block(&mut rng.clone(), config);
+        }
     }
 
-    assert!(solved > 1000, "clasp got only {solved} worlds");
-    assert!(
-        3 * solved < 2 * solved_plainly,
-        "{solved} of {solved_plainly}"
-    );
+    // Each shortcut spares clasp many worlds, and head cycles still need it.
+    let [plainly, guessing, searching, with_both] = solved;
+    assert!(3 * guessing.max(searching) < 2 * plainly, "{solved:?}");
+    assert!(0 < with_both && with_both < guessing, "{solved:?}");
+}
+
+fn add_choice(program: &mut Program) -> Atom {
+    let atom = program.add_atom();
+    program.add(Rule {
+        is_choice: true,
+        head: &[atom],
+        body: &[],
+        threshold: None,
+    });
+    atom
+}
+
+fn forbid(program: &mut Program, body: &[Lit]) {
+    program.add(Rule {
+        is_choice: false,
+        head: &[],
+        body,
+        threshold: None,
+    });
+}
+
+fn asking(atom: Atom) -> Question {
+    Question {
+        query: vec![Lit::new(atom, true)],
+        evidence: [].into(),
+    }
+}
+
+#[test]
+fn a_search_of_many_levels_agrees_with_clasp() {
+    const CLAUSES: usize = 130;
+
+    for mut rng in cases(6) {
+        // Uncertain clauses over free atoms, and over loops that those support.
+        let mut program = testing::with_variables(&[0; CLAUSES]);
+        let mut atoms: Vec<Atom> = (0..14).map(|_| add_choice(&mut program)).collect();
+        let derived: Vec<Atom> = (0..5).map(|_| program.add_atom()).collect();
+        atoms.extend(&derived);
+        let mut literal = || Lit::new(*atoms.choose(&mut rng).unwrap(), rng.random());
+        for (&head, &next) in derived.iter().zip(derived.iter().cycle().skip(1)) {
+            program.add_normal(head, &[Lit::new(next, true), literal()]);
+            program.add_normal(head, &[literal(), literal()]);
+        }
+        for variable in 1..=CLAUSES {
+            let is_present = Lit::new(Atom::at(variable), true);
+            forbid(&mut program, &[is_present, literal(), literal(), literal()]);
+        }
+        let questions = [asking(atoms[0]), asking(derived[0])];
+
+        let [solving, searching] =
+            [0, 1000].map(|percent| draw(&program, &questions, &without_guesses(percent)).tally);
+
+        assert_eq!(searching.solved, 0);
+        assert_eq!(searching.bounds, solving.bounds);
+        assert_eq!(searching.inconsistent, solving.inconsistent);
+        let failures = searching.inconsistent;
+        assert!(0 < failures.hits && failures.hits < failures.trials);
+    }
+}
+
+#[test]
+fn a_search_that_runs_out_of_levels_refutes_nothing() {
+    for free in [60, 62, 63, 64, 66] {
+        // The free atoms are read most, so they are decided first. The trap then fails.
+        let mut program = Program::default();
+        let any = program.add_atom();
+        for _ in 0..free {
+            let chosen = Lit::new(add_choice(&mut program), true);
+            program.add_normal(any, &[chosen; 3]);
+        }
+        let [trap, other] = [(); 2].map(|()| Lit::new(add_choice(&mut program), true));
+        forbid(&mut program, &[trap, other]);
+        forbid(&mut program, &[trap, !other]);
+
+        let tally = draw(&program, &[asking(any)], &without_guesses(100)).tally;
+
+        let [lower, upper] = tally.bounds[0].map(|count| count.share());
+        assert_eq!([lower, upper, tally.inconsistent.share()], [0.0, 1.0, 0.0]);
+        assert_eq!(tally.solved > 0, free >= 63, "{free} free atoms");
+    }
 }

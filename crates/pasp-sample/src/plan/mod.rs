@@ -20,7 +20,7 @@ use pasp_program::dependencies::{Dependencies, is_disjunction};
 use pasp_program::{Atom, Program, Rule};
 
 pub(crate) use goals::{CONSISTENT, Goals};
-pub(crate) use rules::{Choices, Reading, Rules};
+pub(crate) use rules::{Choices, HeadRule, Reading, Rules};
 
 use crate::Problem;
 use crate::coins::Coin;
@@ -46,6 +46,9 @@ pub(crate) struct Plan {
     pub inputs: Vec<Atom>,
     /// Whether some world might have no answer set.
     pub can_fail: bool,
+    /// Whether some component has both a disjunction and a positive loop. Only then can shifting lose
+    /// an answer set.
+    pub may_have_head_cycles: bool,
 }
 
 /// A variable to draw.
@@ -77,6 +80,7 @@ impl Plan {
         let mut plan = Self {
             atom_count: program.atom_count(),
             can_fail: graph.dependencies.rules(goals.violation).next().is_some(),
+            may_have_head_cycles: false,
             goals,
             spreads_evenly: problem.spreads_evenly,
             tosses: Vec::new(),
@@ -134,6 +138,8 @@ impl Plan {
             }
 
             let traits = graph.traits[index];
+            self.may_have_head_cycles |=
+                traits.is_recursive && graph.rules(index).any(is_disjunction);
             components.push(Component {
                 members: start..self.members.len() as u32,
                 is_recursive: traits.is_recursive,

@@ -51,15 +51,16 @@ pub(crate) struct Reading<'a> {
     pub derived: &'a [Bits],
     /// The values of negated atoms and of rivals, as in the reduct.
     pub assumed: &'a [Bits],
-    pub choices: Choices,
+    pub choices: Choices<'a>,
 }
 
 /// Which heads a choice rule derives.
 #[derive(Clone, Copy)]
-pub(crate) enum Choices {
+pub(crate) enum Choices<'a> {
     None,
     All,
-    Assumed,
+    /// Those that are true in this table.
+    Among(&'a [Bits]),
 }
 
 impl Rules {
@@ -177,6 +178,12 @@ impl Rules {
         self.extra(rule).is_some_and(|extra| extra.is_choice)
     }
 
+    #[inline(always)]
+    pub fn is_sum(&self, rule: HeadRule) -> bool {
+        self.extra(rule)
+            .is_some_and(|extra| extra.threshold.is_some())
+    }
+
     /// The work of applying each rule of the `heads` once.
     pub fn work(&self, heads: &[Atom]) -> u64 {
         let mut work = heads.len();
@@ -223,7 +230,7 @@ impl Rules {
         }
         match reading.choices {
             Choices::None if extra.is_choice => Bits::NONE,
-            Choices::Assumed if extra.is_choice => lanes & reading.assumed[head.index()],
+            Choices::Among(chosen) if extra.is_choice => lanes & chosen[head.index()],
             _ => lanes,
         }
     }
