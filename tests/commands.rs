@@ -57,6 +57,7 @@ fn what_cannot_be_estimated_is_refused() {
 
     for (arguments, words) in [
         ("a.lp --approximate=0", "above 0 and below 1"),
+        ("a.lp --approximate 0.01", "`--approximate=0.01`"),
         ("a.lp --approximate=1", "above 0 and below 1"),
         ("a.lp --approximate=nan", "above 0 and below 1"),
         ("a.lp --approximate --confidence 99", "`--confidence` must"),

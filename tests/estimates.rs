@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use pasp::{
     Answers, Ending, Engine, Error, Inconsistency, LimitKind, Logic, Program, QueryOptions,
-    Semantics,
+    Semantics, Stage,
 };
 use rand::Rng as _;
 
@@ -333,6 +333,27 @@ fn a_query_that_abandons_compiling_finishes_its_estimate() {
     assert_eq!(error.to_string(), "no room (while compiling)");
     let estimate = options.settings.monitor.estimate().unwrap();
     assert_eq!(ending(&estimate), Ending::Precise);
+}
+
+#[test]
+fn the_monitor_shows_the_width_or_the_widest_range() {
+    for (approximate, words) in [(false, "(very wide)"), (true, "widest range [0.")] {
+        let mut options = asking(&[]);
+        options.approximate = approximate;
+        options.precision.error = 1e-9;
+        options.settings.timeout = Some(Duration::from_secs(120));
+        let monitor = options.settings.monitor.clone();
+        let query = std::thread::spawn(move || Program::parse(&tangle())?.query(&options));
+
+        let shows_them = |stage: &Stage| stage.detail.contains(words);
+        while !monitor.stages().iter().any(shows_them) {
+            assert!(!query.is_finished(), "{:?}", monitor.stages());
+            std::thread::sleep(Duration::from_millis(1));
+        }
+
+        monitor.interrupt();
+        assert_eq!(query.join().unwrap().is_ok(), approximate);
+    }
 }
 
 #[test]

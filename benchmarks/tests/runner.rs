@@ -93,6 +93,35 @@ fn program(arguments: &str) -> Program {
 }
 
 #[test]
+fn a_peer_whose_estimate_is_far_off_is_flagged() {
+    // Each stand-in works in proportion to its last argument, which is the number of worlds.
+    let tool = |rounds: u32, answer: &str| {
+        format!(
+            "for n; do :; done; i=0\n\
+             while [ $i -lt $((n * {rounds})) ]; do i=$((i + 1)); done\n{answer}"
+        )
+    };
+    let folder = Folder::new();
+    let own = tool(
+        1,
+        r#"echo '{"queries":[{"query":"q","lower":0.25,"upper":0.25}]}'"#,
+    );
+    folder.write("pasp", &format!("#!/bin/sh\n{own}"));
+
+    for (estimate, status) in [(0.26, 0), (0.75, 1)] {
+        folder.write("peer", &tool(10, &format!("echo 'type_a: {estimate}'")));
+
+        let arguments = "sample|--only=blood|--seconds=0.05|--pasp=./pasp|--peer=problog=sh peer";
+        let outcome = bench(folder.0.path(), &arguments.split('|').collect::<Vec<_>>());
+
+        let row = outcome.output.lines().last().unwrap();
+        assert!(row.starts_with("| blood-type-10 | "), "{row}");
+        assert_eq!(row.contains("DISAGREES"), status == 1, "{row}");
+        assert_eq!(outcome.status, status);
+    }
+}
+
+#[test]
 fn shards_and_resumed_runs_do_each_case_once() {
     for results in ["r.csv", "r.jsonl"] {
         let folder = Folder::new();

@@ -158,6 +158,13 @@ pub struct Intervened {
 }
 
 impl Intervened {
+    /// A number that stands among the files, and is none.
+    pub fn stray_number(&self) -> Option<&str> {
+        let missing = self.input.files.iter().filter(|file| !file.exists());
+        let mut names = missing.filter_map(|file| file.to_str());
+        names.find(|name| name.parse::<f64>().is_ok())
+    }
+
     pub fn read(&self, monitor: &Monitor) -> Result<Program, pasp::Error> {
         let mut program = self.input.read(monitor)?;
         for conjunction in &self.interventions {

@@ -22,9 +22,12 @@ pub fn readable(answers: &Answers, estimation: &Estimation, mut fields: Fields) 
         let mass = with_range(answers.inconsistent, estimation.inconsistent_range);
         fields.add("mass without answer sets", mass);
     }
+    let worlds = match estimation.samples {
+        1 => "1 world".to_owned(),
+        count => format!("{count} worlds"),
+    };
     let note = format!(
-        "These are estimates from {} worlds. Each range holds its true value with {}% confidence.\n",
-        estimation.samples,
+        "These are estimates from {worlds}. Each range holds its true value with {}% confidence.\n",
         table::number(100.0 * estimation.confidence, 14),
     );
     table::table(&["query", "lower", "upper"], rows) + &fields.into_text() + &note
@@ -34,7 +37,7 @@ pub fn readable(answers: &Answers, estimation: &Estimation, mut fields: Fields) 
 pub fn suggestion(estimate: &Answers) -> String {
     let mut text = "; try --approximate".to_owned();
     if let [answer] = &estimate.queries[..] {
-        text += &format!(", which gives {:.2} to {:.2}", answer.lower, answer.upper);
+        text += &format!(": {:.2} to {:.2}", answer.lower, answer.upper);
     }
     text
 }

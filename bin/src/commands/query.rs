@@ -5,7 +5,7 @@ use pasp::{Answers, Assumption, Ending, Error, Inconsistency, QueryOptions};
 use crate::arguments::{Asked, Intervened, one_of};
 use crate::context::{Context, Printer};
 use crate::estimate;
-use crate::exit::{Failure, LIMIT};
+use crate::exit::{BAD_INPUT, Failure, LIMIT};
 use crate::names::{ASSUMPTIONS, POLICIES};
 use crate::table::{self, Fields};
 
@@ -44,6 +44,12 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, context: &Context) -> Result<(), Failure> {
+        if self.approximate == Some(None)
+            && let Some(number) = self.input.stray_number()
+        {
+            let message = format!("the error needs an equals sign: `--approximate={number}`");
+            return Err(Failure::new(BAD_INPUT, message));
+        }
         let program = self.input.read(&context.monitor)?;
 
         let mut options = QueryOptions::default();

@@ -52,8 +52,8 @@ pub(super) fn answers(task: &mut Task, inquiry: Inquiry) -> Result<Answers, Fail
     let compiler = task.compiler_within_stage(&program, !variables.open.is_empty())?;
     let monitor = &task.settings.monitor;
     let show_width = |width: Option<usize>| match width {
-        Some(width) => monitor.describe(0, format_args!("at width {width}")),
-        None => monitor.describe(0, format_args!("beyond any width that a tree can take")),
+        Some(width) => monitor.describe(0, format_args!("(width {width})")),
+        None => monitor.describe(0, format_args!("(very wide)")),
     };
     let mut compiler = compiler.with_width_listener(&show_width);
     let circuit = task.compile(&mut compiler, &goals)?;
