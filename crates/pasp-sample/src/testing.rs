@@ -15,8 +15,10 @@ pub type Model = u32;
 pub const VARIABLES: usize = 4;
 const DERIVED: usize = 6;
 
+/// `PASP_TEST_FACTOR` multiplies their number.
 pub fn cases(count: u64) -> impl Iterator<Item = Rng> {
-    (0..count).map(Rng::seed_from_u64)
+    let factor = std::env::var("PASP_TEST_FACTOR").map_or(1, |factor| factor.parse().unwrap());
+    (0..count * factor).map(Rng::seed_from_u64)
 }
 
 /// A program without rules, whose variables have these places in their chains.
