@@ -51,9 +51,15 @@ fn cycles_through_negation_keep_their_answer_sets() {
     let even = ask("0.4::c. a :- c, \\+ b. b :- \\+ a.", &["a"]);
     assert_eq!((even.queries[0].lower, even.queries[0].upper), (0.0, 0.4));
 
-    let unasked = ask("0.5::q. 0.5::c(1). a(X) :- c(X), \\+ a(X).", &["q"]);
-    assert_eq!(unasked.queries[0].upper, 0.25);
-    assert_eq!(unasked.inconsistent, 0.5);
+    for (rule, inconsistent) in [
+        ("a(X) :- c(X), \\+ a(X).", 0.5),
+        ("0.5::a(X) :- c(X), \\+ a(X).", 0.25),
+        ("a(X) :- ( c(X), \\+ a(X) ; X = 2 ).", 0.5),
+    ] {
+        let unasked = ask(&format!("0.5::q. 0.5::c(1). {rule}"), &["q"]);
+        assert_eq!(unasked.inconsistent, inconsistent, "{rule}");
+        assert_eq!(unasked.queries[0].upper, 0.5 * (1.0 - inconsistent));
+    }
 }
 
 #[test]

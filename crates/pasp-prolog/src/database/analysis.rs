@@ -175,18 +175,36 @@ impl Database<'_> {
     pub fn negates_safely(&self, store: &Store, index: usize) -> bool {
         self.predicates[index].clauses.iter().all(|clause| {
             let mut unbound = store.variables(clause.head);
-            conjuncts(store, clause.body).into_iter().all(|goal| {
-                let leaves = self.leaves(store, goal);
-                let negated = leaves.iter().filter(|leaf| leaf.is_negated);
-                let is_safe = negated
-                    .flat_map(|leaf| store.variables(leaf.goal))
-                    .all(|variable| !unbound.contains(&variable));
-
-                let bound = store.variables(goal);
-                unbound.retain(|variable| !bound.contains(variable));
-                is_safe
-            })
+            self.binds_before_negating(store, clause.body, &mut unbound)
         })
+    }
+
+    /// Whether `body` negates none of the `unbound` variables. Takes out those that it binds.
+    fn binds_before_negating(&self, store: &Store, body: Id, unbound: &mut Vec<Id>) -> bool {
+        conjuncts(store, body)
+            .into_iter()
+            .all(|goal| match store.parts(goal) {
+                Some((Functor::AND, _)) => self.binds_before_negating(store, goal, unbound),
+                Some((Functor::OR, &[first, second])) => {
+                    let mut in_second = unbound.clone();
+                    let is_safe = self.binds_before_negating(store, first, unbound)
+                        && self.binds_before_negating(store, second, &mut in_second);
+                    in_second.retain(|variable| !unbound.contains(variable));
+                    unbound.append(&mut in_second);
+                    is_safe
+                }
+                _ => {
+                    let leaves = self.leaves(store, goal);
+                    let negated = leaves.iter().filter(|leaf| leaf.is_negated);
+                    let is_safe = negated
+                        .flat_map(|leaf| store.variables(leaf.goal))
+                        .all(|variable| !unbound.contains(&variable));
+
+                    let bound = store.variables(goal);
+                    unbound.retain(|variable| !bound.contains(variable));
+                    is_safe
+                }
+            })
     }
 }
 
