@@ -104,3 +104,12 @@ fn an_optimized_program_reads_back() {
     assert!(answer.upper >= 0.5, "{}", optimum.program);
     assert_exact(answer.upper, optimum.parameters[0].probability, text);
 }
+
+#[test]
+fn an_answer_set_program_is_written_back_as_one() {
+    let text = "optimizable [0.2,0.9]::up(1..1). q :- up(3-2). prob_optimize(q, [], [q > 0.5], _).";
+    let optimum = read(text).optimize(&Default::default()).unwrap();
+
+    let answer = read(&optimum.program).probability("q").unwrap();
+    assert!(answer.upper >= 0.5, "{}", optimum.program);
+}

@@ -52,6 +52,9 @@ pub fn with_probabilities(document: &Document, assignments: &[Assignment]) -> St
         }
         text += &edited(document, root.file, &edits);
     }
+    if document.would_become_prolog(&text) {
+        text += "\n#program base. % This is an answer set program.\n";
+    }
 
     match document.roots.first() {
         Some(root) if document.sources.had_crlf(root.file) => text.replace('\n', "\r\n"),

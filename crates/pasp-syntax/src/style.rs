@@ -48,6 +48,20 @@ impl Document {
         }
     }
 
+    /// Whether the program was read as Prolog reads it.
+    pub fn is_prolog_style(&self) -> bool {
+        self.prolog.is_some()
+    }
+
+    /// Whether `text`, which was made of this answer set program, has lost all that made it one.
+    pub(crate) fn would_become_prolog(&self, text: &str) -> bool {
+        if self.is_prolog_style() || self.differs_from(Dialect::Prolog) {
+            return false;
+        }
+        let mut again = Self::default();
+        again.add_text("", text, Dialect::Prolog).is_ok() && again.is_prolog_style()
+    }
+
     /// The same texts as an answer set program, if they can be read so.
     pub fn as_answer_set_program(&self) -> Option<Self> {
         let mut other = self.unread();

@@ -46,7 +46,7 @@ impl<'a> Vocabulary<'a> {
     /// Collects the predicates of `document`.
     pub fn of(document: &'a Document) -> Self {
         let mut vocabulary = Self {
-            is_prolog_style: document.prolog.is_some(),
+            is_prolog_style: document.is_prolog_style(),
             ..Self::default()
         };
         let mut candidates = Vec::new();

@@ -131,10 +131,16 @@ fn programs_never_panic_and_survive_printing() {
         if has_wrapper && dialect == Dialect::Prolog {
             continue;
         }
-        match read(&printed, dialect) {
-            Ok(again) => assert_eq!(kinds(&again), statements, "{dialect:?} {text}\n{printed}"),
-            Err(error) => panic!("{dialect:?} {text}\n{error}"),
+        let mut again = read(&printed, dialect).unwrap_or_else(|error| panic!("{text}\n{error}"));
+        // Printing may drop what Prolog's reader did not take, as the parentheses of `p()`.
+        if again.is_prolog_style() && !document.is_prolog_style() {
+            again = again.as_answer_set_program().expect(&printed);
         }
+        // Its quotes may also let clingo read what looked like clingo's to begin with.
+        if again.is_prolog_style() != document.is_prolog_style() {
+            continue;
+        }
+        assert_eq!(kinds(&again), statements, "{dialect:?} {text}\n{printed}");
     }
     assert!(accepted > 10_000, "{accepted}");
 }

@@ -74,10 +74,10 @@ impl Display for Relation {
     }
 }
 
-/// A term at the start of a literal, where its own `not` would be read as the literal's.
+/// A term at the start of a literal, where its own `\+` would be read as the literal's.
 fn leading(term: &Term) -> String {
     let text = term.to_string();
-    if text.starts_with("not ") {
+    if text.starts_with("\\+") {
         format!("({text})")
     } else {
         text
