@@ -104,25 +104,28 @@ pub struct Searcher {
     numbers: Numbers,
 }
 
-/// The limits of a [`Searcher`].
+/// How a [`Searcher`] goes about its work.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Effort {
     /// A search gives up after this many conflicts.
     pub conflicts: Option<u32>,
     /// At most about this many learned clauses are kept.
     pub lemmas: Option<u32>,
+    /// Turns weight rules into normal ones. Otherwise clasp can lose an answer set where one is on a
+    /// head cycle.
+    pub unfolds_sums: bool,
 }
 
 impl Searcher {
     /// Loads the rules of `program`, with a free choice for each of the `inputs`. Only atoms that
     /// occur in those can be assumed or tested.
     pub fn new(program: &Program, inputs: &[Atom], effort: Effort) -> Result<Self, Error> {
-        let Effort { conflicts, lemmas } = effort;
-        let conflicts = conflicts.map(|most| format!("--solve-limit={most}"));
-        let lemmas = lemmas.map(|most| format!("--del-max={most}"));
+        let conflicts = effort.conflicts.map(|most| format!("--solve-limit={most}"));
+        let lemmas = effort.lemmas.map(|most| format!("--del-max={most}"));
         let mut options = vec!["--models=0", "--eq=0"];
         options.extend(conflicts.as_deref());
         options.extend(lemmas.as_deref());
+        options.extend(effort.unfolds_sums.then_some("--trans-ext=weight"));
 
         let mut occurring = inputs.to_vec();
         for rule in program.rules() {

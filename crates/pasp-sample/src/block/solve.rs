@@ -32,6 +32,7 @@ impl Solver {
             // A count cannot be taken up again where it was left.
             conflicts: (!plan.spreads_evenly).then_some(config.conflicts_per_look),
             lemmas: (!plan.spreads_evenly).then_some(config.easy_lemmas),
+            unfolds_sums: plan.may_have_head_cycles,
         };
         Self::with_effort(plan, effort)
     }
@@ -110,6 +111,7 @@ impl Solver {
                 let effort = Effort {
                     conflicts: Some(context.config.conflicts_per_look),
                     lemmas: None,
+                    unfolds_sums: plan.may_have_head_cycles,
                 };
                 self.searcher = Self::with_effort(plan, effort)?.searcher;
                 self.is_forgetful = false;

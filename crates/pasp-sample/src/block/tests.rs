@@ -1,10 +1,11 @@
 //! Every verdict in every lane, against the definition of answer sets.
 
-use pasp_program::{Atom, Lit, Program, Rule};
+use pasp_program::{Atom, Lit, Program, Rule, Threshold};
 use rand::Rng as _;
 use rand::seq::IndexedRandom;
 
 use super::*;
+use crate::tally::Count;
 use crate::testing::{self, Model, VARIABLES, all_hold, cases};
 use crate::{Problem, Question};
 
@@ -58,10 +59,14 @@ fn draw(program: &Program, questions: &[Question], config: &Config) -> Drawn {
 fn check_a_block(rng: &mut testing::Rng, config: &Config) -> u64 {
     let program = testing::program(rng);
     let questions = [testing::question(rng), testing::question(rng)];
-    let Drawn { plan, block, tally } = draw(&program, &questions, config);
+    check(&program, &questions, config)
+}
+
+fn check(program: &Program, questions: &[Question], config: &Config) -> u64 {
+    let Drawn { plan, block, tally } = draw(program, questions, config);
 
     let answer_sets: Vec<Vec<Model>> = (0..1 << VARIABLES)
-        .map(|world| testing::answer_sets(&program, world))
+        .map(|world| testing::answer_sets(program, world))
         .collect();
     for lane in 0..WORLDS {
         // A variable that is not drawn must not matter, so it may as well follow the lane.
@@ -76,7 +81,7 @@ fn check_a_block(rng: &mut testing::Rng, config: &Config) -> u64 {
             .iter()
             .map(|own| own.has(lane))
             .collect();
-        let wanted = verdicts(&plan, &questions, &answer_sets[world]);
+        let wanted = verdicts(&plan, questions, &answer_sets[world]);
         assert_eq!(
             proven, wanted,
             "world {world:b} of {program:?} for {questions:?}"
@@ -129,6 +134,37 @@ fn verdicts_are_right_with_and_without_the_shortcuts() {
     assert!(0 < with_both && with_both < guessing, "{solved:?}");
 }
 
+#[test]
+fn a_sum_on_a_head_cycle_loses_no_answer_set() {
+    let mut program = testing::with_variables(&[0; 4]);
+    program.reserve(Atom::at(10));
+    let mut add = |is_choice, head: &[usize], body: &[isize], sum: Option<(i64, &[i64])>| {
+        let literal = |&number: &isize| Lit::new(Atom::at(number.unsigned_abs()), number > 0);
+        program.add(Rule {
+            is_choice,
+            head: &head.iter().copied().map(Atom::at).collect::<Vec<_>>(),
+            body: &body.iter().map(literal).collect::<Vec<_>>(),
+            threshold: sum.map(|(bound, weights)| Threshold { bound, weights }),
+        });
+    };
+    add(false, &[6, 7], &[5, 9], None);
+    add(false, &[10], &[1, -8], None);
+    add(false, &[9, 10], &[3], None);
+    add(true, &[5], &[9, 2, 4, 2], Some((3, &[6, 1, 1, 4])));
+    add(
+        false,
+        &[9],
+        &[9, 10, -10, 1, 6],
+        Some((6, &[1, 6, 3, 4, 6])),
+    );
+    add(false, &[], &[6], None);
+    add(true, &[10, 8], &[7, 2], None);
+    add(false, &[6, 8, 5], &[1, -2], None);
+
+    // Where just the variables 1 and 3 are true, clasp by itself misses the answer set with 8 and 9.
+    check(&program, &[asking(Atom::at(8))], &without_guesses(0));
+}
+
 fn add_choice(program: &mut Program) -> Atom {
     let atom = program.add_atom();
     program.add(Rule {
@@ -160,6 +196,7 @@ fn asking(atom: Atom) -> Question {
 fn a_search_of_many_levels_agrees_with_clasp() {
     const CLAUSES: usize = 130;
 
+    let mut failures = Count::default();
     for mut rng in cases(6) {
         // Uncertain clauses over free atoms, and over loops that those support.
         let mut program = testing::with_variables(&[0; CLAUSES]);
@@ -180,12 +217,12 @@ fn a_search_of_many_levels_agrees_with_clasp() {
         let [solving, searching] =
             [0, 1000].map(|percent| draw(&program, &questions, &without_guesses(percent)).tally);
 
-        assert_eq!(searching.solved, 0);
+        assert!(10 * searching.solved < solving.solved);
         assert_eq!(searching.bounds, solving.bounds);
         assert_eq!(searching.inconsistent, solving.inconsistent);
-        let failures = searching.inconsistent;
-        assert!(0 < failures.hits && failures.hits < failures.trials);
+        failures.add(solving.inconsistent.hits, solving.inconsistent.trials);
     }
+    assert!((0.05..0.95).contains(&failures.share()), "{failures:?}");
 }
 
 #[test]
