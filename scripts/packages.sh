@@ -27,3 +27,16 @@ need_toolchain() {
     fi
     need_packages g++ make cmake libclang-dev
 }
+
+# need_python NAME: puts on PATH an environment with the packages of python/requirements-NAME.txt.
+need_python() {
+    local environment
+    environment=$(realpath -m "${CARGO_TARGET_DIR:-target}/python-$1")
+    if ! cat python/requirements-*.txt | cmp -s - "$environment/installed.txt"; then
+        python3 -c 'import ensurepip' 2>/dev/null || need_packages python3-venv
+        python3 -m venv --clear "$environment"
+        "$environment/bin/pip" install --quiet --no-compile --requirement "python/requirements-$1.txt" >&2
+        cat python/requirements-*.txt >"$environment/installed.txt"
+    fi
+    PATH=$environment/bin:$PATH
+}
