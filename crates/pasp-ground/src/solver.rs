@@ -1,9 +1,14 @@
 //! Clingo's answer sets for one world at a time.
 
+use pasp_program::dependencies::{Dependencies, is_disjunction};
 use pasp_program::{Atom, Lit, Program, Rule, Threshold};
 
 use crate::Error;
 use crate::clingo::{Backend, Control, Sealed, WeightedLiteral};
+
+/// Turns weight rules into normal ones. Otherwise clasp can lose an answer set where one is on a head
+/// cycle.
+const UNFOLD_SUMS: &str = "--trans-ext=weight";
 
 /// A solver loaded with a ground program.
 pub struct Solver {
@@ -44,6 +49,15 @@ impl Numbers {
     }
 }
 
+/// Whether a weight rule and a disjunction depend on each other.
+fn may_have_sum_on_head_cycle(program: &Program) -> bool {
+    let dependencies = Dependencies::of(program);
+    dependencies.components().iter().any(|component| {
+        let mut rules = component.iter().flat_map(|&atom| dependencies.rules(atom));
+        rules.clone().any(is_disjunction) && rules.any(|rule| rule.threshold.is_some())
+    })
+}
+
 impl Solver {
     /// Loads `program`. With a `seed`, answer sets come in a random order.
     pub fn new(program: &Program, seed: Option<u64>) -> Result<Self, Error> {
@@ -51,6 +65,9 @@ impl Solver {
         let mut options = vec!["--models=0", "--eq=0"];
         if let Some(seed) = &seed {
             options.extend(["--sign-def=rnd", "--rand-freq=1", seed]);
+        }
+        if may_have_sum_on_head_cycle(program) {
+            options.push(UNFOLD_SUMS);
         }
         let variables: Vec<Atom> = program
             .variables
@@ -111,8 +128,7 @@ pub struct Effort {
     pub conflicts: Option<u32>,
     /// At most about this many learned clauses are kept.
     pub lemmas: Option<u32>,
-    /// Turns weight rules into normal ones. Otherwise clasp can lose an answer set where one is on a
-    /// head cycle.
+    /// Turns weight rules into normal ones, which those on a head cycle need.
     pub unfolds_sums: bool,
 }
 
@@ -125,7 +141,7 @@ impl Searcher {
         let mut options = vec!["--models=0", "--eq=0"];
         options.extend(conflicts.as_deref());
         options.extend(lemmas.as_deref());
-        options.extend(effort.unfolds_sums.then_some("--trans-ext=weight"));
+        options.extend(effort.unfolds_sums.then_some(UNFOLD_SUMS));
 
         let mut occurring = inputs.to_vec();
         for rule in program.rules() {
@@ -178,5 +194,55 @@ impl Searcher {
         self.control.search(&literals, |model| {
             visit(&|atom| model.holds(numbers.atom(atom) as i32))
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sum_on_a_head_cycle_loses_no_answer_set() {
+        let mut program = Program::default();
+        program.reserve(Atom::at(10));
+        let mut add = |is_choice, head: &[usize], body: &[isize], sum: Option<(i64, &[i64])>| {
+            let literal = |&number: &isize| Lit::new(Atom::at(number.unsigned_abs()), number > 0);
+            program.add(Rule {
+                is_choice,
+                head: &Vec::from_iter(head.iter().copied().map(Atom::at)),
+                body: &Vec::from_iter(body.iter().map(literal)),
+                threshold: sum.map(|(bound, weights)| Threshold { bound, weights }),
+            });
+        };
+        add(true, &[1, 2, 3, 4], &[], None);
+        add(false, &[6, 7], &[5, 9], None);
+        add(false, &[10], &[1, -8], None);
+        add(false, &[9, 10], &[3], None);
+        add(true, &[5], &[9, 2, 4, 2], Some((3, &[6, 1, 1, 4])));
+        add(
+            false,
+            &[9],
+            &[9, 10, -10, 1, 6],
+            Some((6, &[1, 6, 3, 4, 6])),
+        );
+        add(false, &[], &[6], None);
+        add(true, &[10, 8], &[7, 2], None);
+        add(false, &[6, 8, 5], &[1, -2], None);
+
+        let mut solver = Solver::new(&program, None).unwrap();
+        solver.variables = Vec::from_iter((1..=4).map(Atom::at));
+        let mut found = Vec::new();
+        let visit = |holds: &dyn Fn(Lit) -> bool| {
+            found.push(Vec::from_iter(
+                (5..=10).filter(|&at| holds(Lit::new(Atom::at(at), true))),
+            ));
+            true
+        };
+        solver
+            .answer_sets(&[true, false, true, false], visit)
+            .unwrap();
+
+        found.sort();
+        assert_eq!(found, [vec![5, 7, 9, 10], vec![8, 9]]);
     }
 }

@@ -15,6 +15,9 @@ use crate::{Error, Goal};
 /// Tells which literals an answer set satisfies.
 type AnswerSet<'a> = &'a dyn Fn(Lit) -> bool;
 
+/// Gives the value of each root in a world, from the classes of its answer sets.
+type Values<'a> = &'a dyn Fn(&[bool], &[Class]) -> Vec<Wide>;
+
 /// The answer sets of a world that give the same verdicts.
 pub(super) struct Class {
     pub verdicts: Vec<bool>,
@@ -27,7 +30,7 @@ struct Enumeration<'a> {
     builder: Builder,
     world: Vec<bool>,
     verdicts: &'a dyn Fn(AnswerSet) -> Vec<bool>,
-    values: &'a dyn Fn(&[bool], &[Class]) -> Vec<Wide>,
+    values: Values<'a>,
 }
 
 fn failed(error: pasp_ground::Error) -> Error {
@@ -65,7 +68,7 @@ pub(super) fn compile(context: &Context, goals: &[Goal]) -> Result<Compiled, Err
 pub(super) fn decision_trees(
     context: &Context,
     verdicts: &dyn Fn(AnswerSet) -> Vec<bool>,
-    values: &dyn Fn(&[bool], &[Class]) -> Vec<Wide>,
+    values: Values,
 ) -> Result<Circuit, Error> {
     let count = context.program.variables.len();
     let most = context.config.enumerate_max_variables;
