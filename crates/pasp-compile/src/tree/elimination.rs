@@ -23,6 +23,15 @@ pub(super) struct Order {
     pub cost: f64,
 }
 
+/// Why an attempt gives no order.
+#[derive(Debug, PartialEq)]
+pub(super) enum NoOrder {
+    /// The order would cost too much, or has a bag that is too large.
+    TooCostly,
+    /// The search was cut short, and may find one with more work.
+    OutOfWork,
+}
+
 /// About how many times a variable multiplies the states of a bag.
 pub(super) fn weight(variable: Variable) -> f32 {
     match variable.kind {
@@ -88,8 +97,20 @@ impl PrimalGraph {
         graph
     }
 
-    /// The order of an `attempt`, unless it would cost more than `limit`. Adds the effort to `work`.
-    pub fn order(&self, attempt: u64, limit: f64, work: &mut u64) -> Option<Order> {
+    /// The work of building the graph, which is one step for each pair of variables in each factor.
+    pub fn size(&self) -> u64 {
+        self.work
+    }
+
+    /// The order of an `attempt`, unless it would cost more than `limit`, or take more than about
+    /// `max_work` to find. Adds the effort to `work`.
+    pub fn order(
+        &self,
+        attempt: u64,
+        limit: f64,
+        max_work: u64,
+        work: &mut u64,
+    ) -> Result<Order, NoOrder> {
         const HEURISTICS: [Heuristic; 3] =
             [Heuristic::WeightedFill, Heuristic::Fill, Heuristic::Size];
         let mut search = Search {
@@ -100,7 +121,7 @@ impl PrimalGraph {
             queue: BinaryHeap::new(),
             keys: vec![None; self.weights.len()],
         };
-        let order = search.run(limit);
+        let order = search.run(limit, max_work);
         *work += search.graph.work;
         order
     }
@@ -193,7 +214,7 @@ struct Search {
 }
 
 impl Search {
-    fn run(&mut self, limit: f64) -> Option<Order> {
+    fn run(&mut self, limit: f64, max_work: u64) -> Result<Order, NoOrder> {
         let count = self.keys.len();
         for variable in 0..count as u32 {
             self.update(variable);
@@ -213,13 +234,19 @@ impl Search {
             order.variables.push(variable as Var);
             order.cost += self.graph.bag_bits[variable as usize].exp2();
             if order.cost > limit {
-                return None;
+                return Err(NoOrder::TooCostly);
+            }
+            if self.graph.work > max_work {
+                return Err(NoOrder::OutOfWork);
             }
             for affected in self.graph.eliminate(variable) {
                 self.update(affected);
             }
         }
-        (order.variables.len() == count).then_some(order)
+        if order.variables.len() < count {
+            return Err(NoOrder::TooCostly);
+        }
+        Ok(order)
     }
 
     fn update(&mut self, variable: u32) {
@@ -251,7 +278,7 @@ mod tests {
     use super::*;
     use crate::tree::network::{Factor, Side, Worlds};
 
-    fn cost(count: usize, edges: impl IntoIterator<Item = [Var; 2]>, attempt: u64) -> Option<f64> {
+    fn graph(count: usize, edges: impl IntoIterator<Item = [Var; 2]>) -> PrimalGraph {
         let network = Network {
             variables: vec![
                 Variable {
@@ -269,8 +296,16 @@ mod tests {
             probes: Vec::new(),
             worlds: Worlds::Consistent,
         };
-        let order = PrimalGraph::of(&network).order(attempt, f64::INFINITY, &mut 0)?;
-        Some(order.cost)
+        PrimalGraph::of(&network)
+    }
+
+    fn cost(
+        count: usize,
+        edges: impl IntoIterator<Item = [Var; 2]>,
+        attempt: u64,
+    ) -> Result<f64, NoOrder> {
+        let order = graph(count, edges).order(attempt, f64::INFINITY, u64::MAX, &mut 0)?;
+        Ok(order.cost)
     }
 
     #[test]
@@ -278,16 +313,29 @@ mod tests {
         for attempt in 0..3 {
             // 99 bags of two variables, and one of one.
             let tree = (1..100).map(|child| [child / 3, child]);
-            assert_eq!(cost(100, tree, attempt), Some(99.0 * 4.0 + 2.0));
+            assert_eq!(cost(100, tree, attempt), Ok(99.0 * 4.0 + 2.0));
 
             let cycle = (0..100).map(|at| [at, (at + 1) % 100]);
-            assert_eq!(cost(100, cycle, attempt), Some(98.0 * 8.0 + 4.0 + 2.0));
+            assert_eq!(cost(100, cycle, attempt), Ok(98.0 * 8.0 + 4.0 + 2.0));
         }
     }
 
     #[test]
     fn a_large_clique_has_no_order() {
         let clique = (0..60).flat_map(|first| (0..first).map(move |second| [first, second]));
-        assert_eq!(cost(60, clique, 0), None);
+        assert_eq!(cost(60, clique, 0), Err(NoOrder::TooCostly));
+    }
+
+    #[test]
+    fn a_search_keeps_to_its_work() {
+        let clique = (0..40).flat_map(|first| (0..first).map(move |second| [first, second]));
+        let graph = graph(40, clique);
+        let [mut whole, mut part] = [0, 0];
+
+        assert!(graph.order(0, f64::INFINITY, u64::MAX, &mut whole).is_ok());
+        let cut_short = graph.order(0, f64::INFINITY, whole / 4, &mut part);
+
+        assert_eq!(cut_short.err(), Some(NoOrder::OutOfWork));
+        assert!(part < whole / 2);
     }
 }

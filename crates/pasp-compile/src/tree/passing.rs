@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::elimination::PrimalGraph;
+use super::elimination::{NoOrder, PrimalGraph};
 use super::network::{Factor, Network, Test, Var};
 use super::plan::{Estimate, Message, Plan, Source};
 use super::table::{Join, Table, Workbench};
@@ -10,6 +10,10 @@ use crate::{Config, Error, Stop};
 
 /// The most nodes that a circuit can number.
 const MAX_NODES: u64 = 1 << 30;
+/// The work that the search for an order may take whatever the allowance is: this much, and more for
+/// each pair of variables in a factor. On a dense graph, min-fill takes far longer than a BDD may.
+const FREE_ORDERING_WORK: u64 = 1 << 22;
+const FREE_ORDERING_WORK_PER_PAIR: u64 = 100;
 
 /// The search for a network's marginals, which can be left and taken up again.
 pub(super) struct Passing {
@@ -98,7 +102,7 @@ impl Passing {
             attempts: 0,
             least_bag_cost: f64::INFINITY,
         };
-        let work = ordering.try_another(&network);
+        let work = ordering.try_another(&network, 0);
         Self {
             network,
             leaves,
@@ -219,7 +223,8 @@ impl Ordering {
             if stop() {
                 return Err(Error::Stopped);
             }
-            *work += self.try_another(network);
+            let max_work = allowance / config.tree_work_per_ordering_step.max(1);
+            *work += self.try_another(network, max_work);
         }
 
         if self.best.is_none() && self.attempts >= config.tree_max_order_attempts {
@@ -232,18 +237,22 @@ impl Ordering {
             .take_if(|best| best.estimate.low <= hope || allowance == u64::MAX))
     }
 
-    /// Returns the work that it took.
-    fn try_another(&mut self, network: &Network) -> u64 {
+    /// Returns the work that it took. An attempt that runs out of work is made again the next time.
+    fn try_another(&mut self, network: &Network, max_work: u64) -> u64 {
         /// An order whose bags cost this many times those of another is not worth a plan.
         const MARGIN: f64 = 2.0;
         const WORK_PER_STEP: u64 = 20;
 
+        let free_work = FREE_ORDERING_WORK + FREE_ORDERING_WORK_PER_PAIR * self.graph.size();
+        let limit = MARGIN * self.least_bag_cost;
         let mut work = 0;
         let order = self
             .graph
-            .order(self.attempts, MARGIN * self.least_bag_cost, &mut work);
-        self.attempts += 1;
-        let Some(order) = order else { return work };
+            .order(self.attempts, limit, max_work.max(free_work), &mut work);
+        if !matches!(order, Err(NoOrder::OutOfWork)) {
+            self.attempts += 1;
+        }
+        let Ok(order) = order else { return work };
         self.least_bag_cost = self.least_bag_cost.min(order.cost);
 
         let plan = Plan::new(network, &order.variables);
